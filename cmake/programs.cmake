@@ -1,0 +1,36 @@
+# How this project builds its own tests and examples. None of it reaches a user's targets.
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag(-march=native MICROMACRO_HAS_NATIVE)
+find_package(Threads REQUIRED)
+find_package(OpenMP QUIET COMPONENTS CXX)
+micromacro_report(OpenMP_CXX_FOUND "OpenMP" "threads within a solver")
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+
+# A library of the solver's kernels, so that they are compiled once and not in every program.
+function(micromacro_add_kernels name native)
+  set(folder ${PROJECT_SOURCE_DIR}/cmake/kernels)
+  add_library(${name} STATIC EXCLUDE_FROM_ALL ${folder}/implicit.cpp ${folder}/imex.cpp)
+  target_link_libraries(${name} PUBLIC micromacro::micromacro Threads::Threads
+                        $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>)
+  target_include_directories(${name} PUBLIC ${PROJECT_SOURCE_DIR}/examples)
+  target_precompile_headers(${name} INTERFACE ${folder}/kernels.hpp)
+  if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+    # g++ 12 warns falsely inside Eigen and the AVX-512 intrinsics.
+    target_compile_options(${name} PUBLIC -Wall -Wextra
+      $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-uninitialized>)
+  endif()
+  if(native AND MICROMACRO_HAS_NATIVE)
+    target_compile_options(${name} PUBLIC -march=native)
+  endif()
+endfunction()
+
+micromacro_add_kernels(micromacro_kernels ${MICROMACRO_NATIVE})
+# For the tests and benchmarks that must run both with and without -march=native.
+if(MICROMACRO_NATIVE)
+  set(other_build portable)
+  micromacro_add_kernels(micromacro_other_kernels OFF)
+else()
+  set(other_build native)
+  micromacro_add_kernels(micromacro_other_kernels ON)
+endif()

@@ -1,0 +1,141 @@
+#pragma once
+
+#include <cmath>
+#include <numbers>
+#include <vector>
+
+#include <micromacro/micromacro.hpp>
+
+// The problems that the examples and the tests share.
+namespace support {
+
+namespace mm = micromacro;
+
+inline mm::Mesh circle(mm::Index cells) {
+  return mm::Mesh::uniform(0, 2 * std::numbers::pi, cells);
+}
+
+/// The paper's Example 1: a sine wave in local equilibrium.
+inline mm::Problem smooth(mm::Index cells, double epsilon) {
+  return {.mesh = circle(cells),
+          .epsilon = epsilon,
+          .initial = mm::micro_macro([](double x) { return std::sin(x); },
+                                     [](double x, double v) { return -v * std::cos(x); })};
+}
+
+/// Example 2: the same data, with varying scattering and a source.
+inline mm::Problem varying_scattering(mm::Index cells, double epsilon) {
+  mm::Problem problem = smooth(cells, epsilon);
+  problem.scattering = [](double x) { return 1 + 10 * std::sin(x) * std::sin(x); };
+  problem.source = 1.0;
+  return problem;
+}
+
+/// Example 3: an absorber in front of a strong scatterer. `refinement` = 1 is the paper's mesh.
+inline mm::Problem two_materials(mm::Index refinement, mm::Wall wall) {
+  return {.mesh = mm::Mesh::regions(0, {{1.5, 30}, {11, 20}}).refined(refinement),
+          .velocities = mm::double_gauss(32),
+          .scattering = mm::Piecewise({1}, {0, 100}),
+          .absorption = mm::Piecewise({1}, {1, 0}),
+          .left = mm::inflow(5.0, wall),
+          .right = mm::inflow(0.0, wall)};
+}
+
+/// Example 4: a Riemann problem for the telegraph equation.
+inline mm::Problem riemann(mm::Index cells, double epsilon) {
+  return {.mesh = mm::Mesh::uniform(-1, 1, cells),
+          .velocities = mm::telegraph(),
+          .epsilon = epsilon,
+          .left = mm::inflow(2.0, mm::Wall::close_loop),
+          .right = mm::inflow(1.0, mm::Wall::close_loop),
+          .initial = mm::Piecewise({0}, {2, 1})};
+}
+
+/// Example 5: data far from equilibrium, with g of order 1 / epsilon.
+inline mm::Problem ill_prepared(mm::Index cells, double epsilon) {
+  return {.mesh = circle(cells), .epsilon = epsilon, .initial = [](double x, double v) {
+            return (1 + (v - 0.5) * (v - 0.5)) * (1 + 0.05 * std::cos(x));
+          }};
+}
+
+/// The Gaussian pulse of Bennett and McClarren, on a periodic domain too wide for it to notice.
+inline mm::Problem gaussian_pulse(mm::Index cells, double epsilon, mm::Index ordinates = 16) {
+  return {.mesh = mm::Mesh::uniform(-4, 4, cells),
+          .velocities = mm::gauss_legendre(ordinates),
+          .epsilon = epsilon,
+          .initial = [](double x) { return std::exp(-4 * x * x); }};
+}
+
+/// An inflow switched on against an empty slab.
+inline mm::Problem cold_slab(mm::Index cells, double epsilon) {
+  return {.mesh = mm::Mesh::uniform(0, 1, cells),
+          .epsilon = epsilon,
+          .left = mm::inflow(1.0),
+          .right = mm::vacuum()};
+}
+
+/// Reed's problem: a source, an absorber, a void and a scatterer.
+inline mm::Problem reed(mm::Index cells_per_unit) {
+  const std::vector<double> interfaces{2, 3, 5, 6};
+  return {.mesh = mm::Mesh::uniform(0, 8, 8 * cells_per_unit),
+          .velocities = mm::gauss_legendre(8),
+          .scattering = mm::Piecewise(interfaces, {0, 0, 0, 0.9, 0.9}),
+          .absorption = mm::Piecewise(interfaces, {50, 5, 0, 0.1, 0.1}),
+          .source = mm::Piecewise(interfaces, {50, 0, 0, 1, 0}),
+          .left = mm::reflective(),
+          .right = mm::vacuum()};
+}
+
+/// A mesh of [0, length] whose cells shrink towards both walls.
+inline mm::Mesh wall_mesh(double length, mm::Index cells, double growth) {
+  return mm::Mesh::regions(
+      0, {{length / 2, cells / 2, growth}, {length, cells - cells / 2, 1 / growth}});
+}
+
+/// The slab of Garcia and Siewert: a pure scatterer, lit evenly from the left.
+inline mm::Problem lit_slab(double thickness, mm::Index cells, const mm::Quadrature& velocities) {
+  return {.mesh = wall_mesh(thickness, cells, 1000),
+          .velocities = velocities,
+          .left = mm::inflow(1.0),
+          .right = mm::vacuum()};
+}
+
+/// The inflow f = |v| on both walls, which makes a Milne boundary layer on each.
+inline mm::Problem milne(const mm::Mesh& mesh, double epsilon, mm::Wall wall) {
+  const mm::Boundary side = mm::inflow([](double v) { return std::abs(v); }, wall);
+  return {.mesh = mesh,
+          .velocities = mm::double_gauss(16),
+          .epsilon = epsilon,
+          .left = side,
+          .right = side};
+}
+
+/// published_time_step() for a scheme chosen at run time.
+inline double published_step(const mm::Scheme& scheme, const mm::Problem& problem) {
+  using Formula = double (*)(const mm::Problem&);
+  const std::vector<Formula> explicit_formulas{mm::published_time_step<1, mm::Strategy1>,
+                                               mm::published_time_step<2, mm::Strategy1>,
+                                               mm::published_time_step<3, mm::Strategy1>};
+  const std::vector<Formula> coupled_formulas{mm::published_time_step<1, mm::Strategy3>,
+                                              mm::published_time_step<2, mm::Strategy3>,
+                                              mm::published_time_step<3, mm::Strategy3>};
+  if (scheme.order < 1 || scheme.order > 3 || scheme.strategy == mm::StrategyKind::fully_implicit) {
+    throw mm::InvalidInput("the paper has no step for " + scheme.name() +
+                           ": it covers orders 1 to 3 and Strategies 1 to 3");
+  }
+  return (scheme.strategy == mm::StrategyKind::strategy3 ? coupled_formulas : explicit_formulas)
+      .begin()[scheme.order - 1](problem);
+}
+
+/// The paper's step for Example 4.
+inline double riemann_step(const mm::Scheme& scheme, const mm::Problem& problem) {
+  const double fitted = published_step(scheme, problem);
+  if (scheme.strategy == mm::StrategyKind::strategy3) return fitted;
+  const double h = problem.mesh.width(0);
+  const std::vector<double> steps{0.5 * problem.epsilon + 0.25 * h,
+                                  0.13 * problem.epsilon + 0.013 * h,
+                                  0.053 * problem.epsilon + 0.0014 * h};
+  return h * steps.begin()[scheme.order - 1];
+}
+
+}  // namespace support

@@ -1,0 +1,116 @@
+#pragma once
+
+#include <concepts>
+
+#include "micromacro/core/buffer.hpp"
+#include "micromacro/core/layout.hpp"
+
+namespace micromacro::detail {
+
+/// x[j+1] = x0[j] + t[j] x[j] - r[j] y[j+1],    y[j] = y0[j] + a[j] x[j] + t[j] y[j+1]
+///
+/// A tridiagonal system for two values on each face of a mesh, given x on the first face and y on
+/// the last, with r, a >= 0. Elimination from the right gives y[j] = Y[j] x[j] + z[j], which leaves
+/// one first-order recurrence for z and one for x. Both run in all lanes at once.
+class LaneTridiagonal {
+ public:
+  struct Cell {
+    Lanes t, r, a;
+  };
+  /// Before solve(), a cell's x0 and y0. After it, the x on its left and the y on its right.
+  struct Faces {
+    Lanes x, y;
+  };
+  struct Ends {
+    double x, y;
+  };
+
+  explicit LaneTridiagonal(const Layout& layout)
+      : layout_(layout), rows_(layout.rows()), strips_(layout.strips()) {}
+
+  void set_row(Index row, const Cell& cell) { rows_[row] = {cell.t, cell.r, cell.a, Lanes{}}; }
+
+  /// Call after set_row() on every row.
+  void factor() {
+    double admittance = 0;  // Y, a sum of positive terms, so that it keeps its digits
+    for (int strip = layout_.strips() - 1; strip >= 0; --strip) {
+      for (int lane = lane_count - 1; lane >= 0; --lane) {
+        for (Index i = layout_.last_row(strip); i >= layout_.first_row(strip); --i) {
+          Row& row = rows_[i];
+          const double a = get(row.admittance, lane);
+          const double t = get(row.pass, lane);
+          set(row.admittance, lane, admittance);
+          admittance = a + t * t * admittance / (1 + get(row.resistance, lane) * admittance);
+        }
+      }
+      Lanes pass = splat(1);
+      for (Index i = layout_.first_row(strip); i <= layout_.last_row(strip); ++i) {
+        Row& row = rows_[i];
+        row.pivot = 1.0 / (1.0 + row.resistance * row.admittance);
+        row.pass *= row.pivot;
+        pass *= row.pass;
+      }
+      strips_[strip].pass = pass;
+    }
+    admittance_ = admittance;
+  }
+
+  /// Takes x on the first face and y on the last; returns x on the last and y on the first.
+  Ends solve(const Buffer<Faces>& loads, Ends given, Buffer<Faces>& faces) {
+    const double z = scan<-1>(
+        given.y,
+        [&](Index i) { return loads[i].y + rows_[i].pass * rows_[i].admittance * loads[i].x; },
+        [&](Index i, Lanes right, Lanes /*left*/) { faces[i].y = right; });
+    const double x = scan<1>(
+        given.x,
+        [&](Index i) { return rows_[i].pivot * (loads[i].x - rows_[i].resistance * faces[i].y); },
+        [&](Index i, Lanes left, Lanes right) {
+          faces[i] = {left, faces[i].y + rows_[i].admittance * right};
+        });
+    return {x, admittance_ * given.x + z};
+  }
+
+ private:
+  struct Row {
+    Lanes pass, resistance, admittance, pivot;
+  };
+  struct Strip {
+    Lanes pass;
+  };
+
+  /// Runs value <- pass * value + term(row) through the mesh and calls keep(row, before, after).
+  /// A first sweep from zero finds what each stretch adds, and so the value that it starts from.
+  template <int Direction>
+  double scan(double value, std::invocable<Index> auto term,
+              std::invocable<Index, Lanes, Lanes> auto keep) const {
+    const Index depth = layout_.depth();
+    for (int s = 0; s < layout_.strips(); ++s) {
+      const int strip = Direction > 0 ? s : layout_.strips() - 1 - s;
+      const Index first = Direction > 0 ? layout_.first_row(strip) : layout_.last_row(strip);
+      Lanes added{};
+      for (Index n = 0, i = first; n < depth; ++n, i += Direction) {
+        added = rows_[i].pass * added + term(i);
+      }
+      Lanes before{};
+      MICROMACRO_UNROLL
+      for (int l = 0; l < lane_count; ++l) {
+        const int lane = Direction > 0 ? l : lane_count - 1 - l;
+        set(before, lane, value);
+        value = get(strips_[strip].pass, lane) * value + get(added, lane);
+      }
+      for (Index n = 0, i = first; n < depth; ++n, i += Direction) {
+        const Lanes after = rows_[i].pass * before + term(i);
+        keep(i, before, after);
+        before = after;
+      }
+    }
+    return value;
+  }
+
+  Layout layout_;
+  Buffer<Row> rows_;
+  Buffer<Strip> strips_;
+  double admittance_ = 0;
+};
+
+}  // namespace micromacro::detail

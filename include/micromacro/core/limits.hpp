@@ -1,0 +1,31 @@
+#pragma once
+
+#include <Eigen/Core>
+#include <limits>
+
+namespace micromacro {
+
+using Index = Eigen::Index;
+
+/// Sizes past these are refused before anything is allocated. They catch slips such as a stray
+/// exponent, and do not promise that a machine has the memory.
+namespace limits {
+inline constexpr int order = 5;
+inline constexpr Index cells = 10'000'000;
+inline constexpr Index ordinates = 4096;
+/// Cells x order x ordinates.
+inline constexpr Index unknowns = 500'000'000;
+/// The factors of FullyImplicit and steady_state, which grow as cells x ordinates^2.
+inline constexpr Index factor_bytes = Index{16} << 30;
+}  // namespace limits
+
+/// An order of accuracy that the library has: polynomials of degree Order - 1.
+template <int Order>
+concept ValidOrder = Order >= 1 && Order <= limits::order;
+
+namespace detail {
+inline constexpr double infinity = std::numeric_limits<double>::infinity();
+inline constexpr double round_off = std::numeric_limits<double>::epsilon();
+}  // namespace detail
+
+}  // namespace micromacro

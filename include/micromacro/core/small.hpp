@@ -1,0 +1,111 @@
+#pragma once
+
+#include <concepts>
+
+#include "micromacro/core/lanes.hpp"
+
+namespace micromacro::detail {
+
+/// Anything with the arithmetic of a vector space: a number, Lanes, or a Small of those.
+template <class T>
+concept Linear = requires(T a, T b) {
+  a + b;
+  a - b;
+  2.0 * a;
+};
+
+/// A short array with vector arithmetic. With Lanes as entries, one operation serves as many cells
+/// as there are lanes.
+template <std::semiregular T, int Size>
+struct Small {
+  T entries[static_cast<unsigned>(Size)];  // NOLINT(*-avoid-c-arrays): takes signed indices
+
+  MICROMACRO_INLINE constexpr T& operator[](Index i) { return entries[i]; }
+  MICROMACRO_INLINE constexpr const T& operator[](Index i) const { return entries[i]; }
+};
+
+/// The Legendre coefficients of one row of cells, and a matrix that acts on them, by columns.
+template <int Order>
+using Modes = Small<Lanes, Order>;
+template <int Order>
+using Block = Small<Modes<Order>, Order>;
+
+template <Linear T, int Size>
+MICROMACRO_INLINE Small<T, Size> operator+(Small<T, Size> a, const Small<T, Size>& b) {
+  MICROMACRO_UNROLL
+  for (int i = 0; i < Size; ++i) a[i] = a[i] + b[i];
+  return a;
+}
+
+template <Linear T, int Size>
+MICROMACRO_INLINE Small<T, Size> operator-(Small<T, Size> a, const Small<T, Size>& b) {
+  MICROMACRO_UNROLL
+  for (int i = 0; i < Size; ++i) a[i] = a[i] - b[i];
+  return a;
+}
+
+template <Linear Factor, Linear T, int Size>
+  requires std::same_as<Factor, double> || std::same_as<Factor, Lanes>
+MICROMACRO_INLINE Small<T, Size> operator*(Factor factor, Small<T, Size> a) {
+  MICROMACRO_UNROLL
+  for (int i = 0; i < Size; ++i) a[i] = factor * a[i];
+  return a;
+}
+
+template <int Order>
+MICROMACRO_INLINE Modes<Order> operator*(const Block<Order>& matrix, const Modes<Order>& x) {
+  Modes<Order> product = x[0] * matrix[0];
+  MICROMACRO_UNROLL
+  for (int j = 1; j < Order; ++j) product = product + x[j] * matrix[j];
+  return product;
+}
+
+template <int Order>
+MICROMACRO_INLINE Lanes dot(const Modes<Order>& a, const Modes<Order>& b) {
+  Lanes total = a[0] * b[0];
+  MICROMACRO_UNROLL
+  for (int i = 1; i < Order; ++i) total += a[i] * b[i];
+  return total;
+}
+
+template <int Order>
+MICROMACRO_INLINE Modes<Order> load(const Lanes* from) {
+  Modes<Order> modes;
+  MICROMACRO_UNROLL
+  for (int i = 0; i < Order; ++i) modes[i] = from[i];
+  return modes;
+}
+
+template <int Order>
+MICROMACRO_INLINE Block<Order> load_block(const Lanes* from) {
+  Block<Order> block;
+  MICROMACRO_UNROLL
+  for (Index j = 0; j < Order; ++j) block[j] = load<Order>(from + j * Order);
+  return block;
+}
+
+template <int Order>
+MICROMACRO_INLINE void store(Lanes* to, const Modes<Order>& modes) {
+  MICROMACRO_UNROLL
+  for (int i = 0; i < Order; ++i) to[i] = modes[i];
+}
+
+/// Inverts a positive definite matrix in each lane where `real` is 1; where it is 0, the matrix and
+/// the result are zero. Gauss-Jordan elimination needs no pivoting here, so it vectorises.
+template <int Order>
+Block<Order> inverse(Block<Order> a, const Lanes& real) {
+  for (int k = 0; k < Order; ++k) {
+    const Lanes pivot = real / (a[k][k] + (1.0 - real));
+    a[k][k] = real;
+    a[k] = pivot * a[k];
+    for (int j = 0; j < Order; ++j) {
+      if (j == k) continue;
+      const Lanes factor = a[j][k];
+      a[j][k] = Lanes{};
+      a[j] = a[j] - factor * a[k];
+    }
+  }
+  return a;
+}
+
+}  // namespace micromacro::detail

@@ -1,0 +1,253 @@
+#pragma once
+
+#include <hdf5.h>
+
+#include <filesystem>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "micromacro/io/file.hpp"
+#include "micromacro/io/named_arrays.hpp"
+#include "micromacro/version.hpp"
+
+namespace micromacro::detail {
+
+/// Closes an HDF5 identifier of any kind.
+class Hdf5Id {
+ public:
+  explicit Hdf5Id(hid_t id = H5I_INVALID_HID) : id_(id) {}
+  Hdf5Id(Hdf5Id&& other) noexcept : id_(std::exchange(other.id_, H5I_INVALID_HID)) {}
+  Hdf5Id& operator=(Hdf5Id&& other) noexcept {
+    std::swap(id_, other.id_);
+    return *this;
+  }
+  ~Hdf5Id() {
+    if (id_ >= 0) H5Idec_ref(id_);
+  }
+  operator hid_t() const { return id_; }
+
+ private:
+  hid_t id_;
+};
+
+/// Keeps HDF5 from printing while it lives.
+class Hdf5Silence {
+ public:
+  Hdf5Silence() {
+    H5Eget_auto2(H5E_DEFAULT, &handler_, &data_);
+    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+  }
+  ~Hdf5Silence() { H5Eset_auto2(H5E_DEFAULT, handler_, data_); }
+  Hdf5Silence(const Hdf5Silence&) = delete;
+  Hdf5Silence& operator=(const Hdf5Silence&) = delete;
+
+ private:
+  H5E_auto2_t handler_ = nullptr;
+  void* data_ = nullptr;
+};
+
+/// One of the library's HDF5 files: arrays of doubles, under a format name and a version.
+class Hdf5File {
+ public:
+  static constexpr int version = 1;
+  enum class Mode : std::uint8_t { create, read, update };
+
+  /// A created file stays in memory until commit().
+  Hdf5File(std::filesystem::path path, const std::string& format, Mode mode)
+      : path_(std::move(path)), mode_(mode) {
+    const Hdf5Id access = own(H5Pcreate(H5P_FILE_ACCESS));
+    // The 1.8 format has checksums on its metadata, and no flag that a killed writer leaves set.
+    check(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
+    if (mode == Mode::create) {
+      check(H5Pset_fapl_core(access, 1 << 20, false));
+      file_ =
+          own(H5Fcreate((path_.string() + ".memory").c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access));
+      set_text(file_, "format", format);
+      set_text(file_, "writer", "micromacro " MICROMACRO_VERSION_STRING);
+      set_attribute(file_, "version", H5T_NATIVE_INT, &version);
+      return;
+    }
+    std::FILE* probe = std::fopen(path_.string().c_str(), mode == Mode::read ? "rb" : "rb+");
+    if (probe == nullptr || std::fclose(probe) != 0)
+      cannot("open", path_, std::generic_category().message(errno));
+    file_ = Hdf5Id(H5Fopen(path_.string().c_str(),
+                           mode == Mode::read ? H5F_ACC_RDONLY : H5F_ACC_RDWR, access));
+    if (file_ < 0)
+      refuse({path_.string(), " is truncated, damaged or not an HDF5 file: ", reason()});
+    require_format(format);
+  }
+
+  /// Adds an array. If it `grows`, it gets a first dimension of length 0 before its shape.
+  void add(const std::string& name, const Array& array, const std::string& about = "",
+           bool grows = false) {
+    std::vector<hsize_t> size(array.shape.begin(), array.shape.end());
+    std::vector<hsize_t> chunk = size;
+    if (size.empty() && !grows) size = chunk = {1};  // so that it too can have a checksum
+    std::vector<hsize_t> most = size;
+    if (!chunk.empty()) chunk[0] = std::min<hsize_t>(chunk[0], 1024);
+    if (grows) {
+      size.insert(size.begin(), 0);
+      most.insert(most.begin(), H5S_UNLIMITED);
+      chunk.insert(chunk.begin(), 1);
+    }
+    const int rank = static_cast<int>(size.size());
+    const Hdf5Id links = own(H5Pcreate(H5P_LINK_CREATE));
+    const Hdf5Id layout = own(H5Pcreate(H5P_DATASET_CREATE));
+    check(H5Pset_create_intermediate_group(links, 1));
+    if (chunk[0] > 0) {
+      check(H5Pset_chunk(layout, rank, chunk.data()));
+      check(H5Pset_fletcher32(layout));
+    }
+    const Hdf5Id set = own(H5Dcreate2(file_, name.c_str(), H5T_IEEE_F64LE,
+                                      own(H5Screate_simple(rank, size.data(), most.data())), links,
+                                      layout, H5P_DEFAULT));
+    if (!about.empty()) set_text(set, "description", about);
+    if (size[0] > 0)
+      check(H5Dwrite(set, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, array.values.data()));
+  }
+
+  /// Gives a growing array `count` records, and writes the last one if `values` are given.
+  void set_records(const std::string& name, hsize_t count, const double* values = nullptr) {
+    const Hdf5Id set = open(name);
+    std::vector<hsize_t> size = extent(set);
+    size.at(0) = count;
+    check(H5Dset_extent(set, size.data()));
+    if (values == nullptr) return;
+    std::vector<hsize_t> start(size.size());
+    start[0] = count - 1;
+    size[0] = 1;
+    const Hdf5Id space = own(H5Dget_space(set));
+    check(H5Sselect_hyperslab(space, H5S_SELECT_SET, start.data(), nullptr, size.data(), nullptr));
+    check(H5Dwrite(set, H5T_NATIVE_DOUBLE,
+                   own(H5Screate_simple(static_cast<int>(size.size()), size.data(), nullptr)),
+                   space, H5P_DEFAULT, values));
+  }
+
+  [[nodiscard]] bool has(const std::string& name) const {
+    return H5Lexists(file_, name.c_str(), H5P_DEFAULT) > 0;
+  }
+
+  [[nodiscard]] std::vector<Index> shape(const std::string& name) const {
+    const std::vector<hsize_t> size = extent(open(name));
+    return {size.begin(), size.end()};
+  }
+
+  [[nodiscard]] Array read(const std::string& name) const {
+    Array array{shape(name), {}};
+    double count = 1;
+    for (const Index length : array.shape) count *= static_cast<double>(length);
+    const Hdf5Id set = open(name);
+    if (count < 0 || 8 * count > static_cast<double>(H5Dget_storage_size(set))) {
+      refuse({path_.string(), " is damaged: ", name, " claims ", count,
+              " numbers that are not stored"});
+    }
+    array.values.resize(static_cast<std::size_t>(count));
+    if (count > 0)
+      check(H5Dread(set, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, array.values.data()));
+    return array;
+  }
+
+  /// Adds every array under a group to `arrays`.
+  void read_all(NamedArrays& arrays, const std::string& group = "", int depth = 3) const {
+    const std::string where = "/" + group;
+    H5G_info_t info{};
+    check(H5Gget_info_by_name(file_, where.c_str(), &info, H5P_DEFAULT));
+    for (hsize_t i = 0; i < info.nlinks && depth > 0; ++i) {
+      std::array<char, 64> link{};
+      check(H5Lget_name_by_idx(file_, where.c_str(), H5_INDEX_NAME, H5_ITER_INC, i, link.data(),
+                               link.size(), H5P_DEFAULT));
+      const std::string name = group + link.data();
+      if (H5Iget_type(own(H5Oopen(file_, name.c_str(), H5P_DEFAULT))) == H5I_GROUP) {
+        read_all(arrays, name + "/", depth - 1);
+      } else {
+        arrays[name] = read(name);
+      }
+    }
+  }
+
+  /// Puts what was added on the disk.
+  void commit() {
+    check(H5Fflush(file_, H5F_SCOPE_LOCAL));
+    if (mode_ != Mode::create) return;
+    std::string image(static_cast<std::size_t>(check(H5Fget_file_image(file_, nullptr, 0))), '\0');
+    check(H5Fget_file_image(file_, image.data(), image.size()));
+    replace_file(path_, image);
+  }
+
+ private:
+  /// HDF5's innermost account of its last error.
+  static std::string reason() {
+    std::string result = "HDF5 gives no reason";
+    const H5E_walk2_t first = [](unsigned depth, const H5E_error2_t* error, void* out) -> herr_t {
+      if (depth == 0 && error->desc != nullptr) *static_cast<std::string*>(out) = error->desc;
+      return 0;
+    };
+    H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, first, &result);
+    return result;
+  }
+
+  // NOLINTNEXTLINE(modernize-use-nodiscard): most callers want only the check
+  std::int64_t check(std::int64_t status) const {
+    if (status >= 0) return status;
+    if (mode_ == Mode::read) refuse({path_.string(), " is damaged: ", reason()});
+    cannot("write", path_, reason());
+  }
+  [[nodiscard]] Hdf5Id own(hid_t id) const { return Hdf5Id(check(id)); }
+  [[nodiscard]] Hdf5Id open(const std::string& name) const {
+    return own(H5Dopen2(file_, name.c_str(), H5P_DEFAULT));
+  }
+
+  [[nodiscard]] std::vector<hsize_t> extent(hid_t set) const {
+    const Hdf5Id space = own(H5Dget_space(set));
+    std::vector<hsize_t> size(static_cast<std::size_t>(check(H5Sget_simple_extent_ndims(space))));
+    check(H5Sget_simple_extent_dims(space, size.data(), nullptr));
+    return size;
+  }
+
+  [[nodiscard]] Hdf5Id text_type() const {
+    Hdf5Id type = own(H5Tcopy(H5T_C_S1));
+    check(H5Tset_size(type, H5T_VARIABLE));
+    check(H5Tset_cset(type, H5T_CSET_UTF8));
+    return type;
+  }
+
+  void set_attribute(hid_t object, const char* name, hid_t type, const void* value) const {
+    check(H5Awrite(
+        own(H5Acreate2(object, name, type, own(H5Screate(H5S_SCALAR)), H5P_DEFAULT, H5P_DEFAULT)),
+        type, value));
+  }
+  void set_text(hid_t object, const char* name, const std::string& value) const {
+    const char* letters = value.c_str();
+    set_attribute(object, name, text_type(), &letters);
+  }
+
+  /// Whether the file has that attribute, with a single value.
+  bool get_attribute(const char* name, hid_t type, void* value) const {
+    const Hdf5Id attribute(H5Aopen(file_, name, H5P_DEFAULT));
+    return attribute >= 0 && H5Sget_simple_extent_npoints(own(H5Aget_space(attribute))) == 1 &&
+           H5Aread(attribute, type, value) >= 0;
+  }
+
+  void require_format(const std::string& format) const {
+    char* letters = nullptr;
+    const bool named = get_attribute("format", text_type(), &letters) && letters != nullptr;
+    const std::string found = named ? letters : "none";
+    H5free_memory(letters);
+    int stored = 0;
+    if (found != format || !get_attribute("version", H5T_NATIVE_INT, &stored) || stored < 1) {
+      refuse({path_.string(), " is not a ", format, ": its format is '", found, "', version ",
+              stored});
+    }
+    if (stored <= version) return;
+    refuse({path_.string(), " has the newer format version ", stored,
+            "; this library reads up to version ", version});
+  }
+
+  Hdf5Silence silence_;
+  std::filesystem::path path_;
+  Mode mode_;
+  Hdf5Id file_;
+};
+
+}  // namespace micromacro::detail

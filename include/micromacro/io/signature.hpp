@@ -1,0 +1,90 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+
+#include "micromacro/io/named_arrays.hpp"
+#include "micromacro/solver/solver.hpp"
+
+namespace micromacro::detail {
+
+/// A function cannot be stored, so it is known by samples: its mean, and one moment in v that is
+/// neither even nor odd.
+inline Array samples_of(const Slab& slab, const Buffer<Lanes>& mean, const Buffer<Lanes>& micro,
+                        double micro_scale) {
+  Buffer<Lanes> blend = mean.empty() ? Buffer<Lanes>(slab.macro_size()) : mean;
+  Array samples = array_of(slab, blend);
+  for (Index i = 0; i < blend.count() && !micro.empty(); ++i) {
+    for (Index k = 0; k < slab.ordinates; ++k) {
+      const double weight = micro_scale * std::exp(slab.v[k]) / static_cast<double>(slab.ordinates);
+      blend[i] += weight * micro[slab.offset(i / slab.order, k) + i % slab.order];
+    }
+  }
+  const std::vector<double> second = array_of(slab, blend).values;
+  samples.values.insert(samples.values.end(), second.begin(), second.end());
+  return array_of(samples.values);
+}
+
+/// What a run must share with another to go on from its state at `time`, by the name of the member
+/// of Problem or Options that it comes from.
+inline NamedArrays signature(const Integrator& run, double time) {
+  const Slab& slab = run.slab();
+  const Problem& problem = slab.problem;
+  const Options& options = run.options;
+  const auto number = [](auto value) { return static_cast<double>(value); };
+  std::vector<double> breakpoints = problem.breakpoints;
+  std::sort(breakpoints.begin(), breakpoints.end());
+  NamedArrays result{
+      {"order", array_of({number(run.scheme.order)})},
+      {"strategy", array_of({number(run.scheme.strategy)})},
+      {"time_scheme", array_of({number(run.scheme.time.family), number(run.scheme.time.index)})},
+      {"mesh", array_of(problem.mesh.edges())},
+      {"velocities", array_of(problem.velocities.nodes())},
+      {"epsilon", array_of({problem.epsilon})},
+      {"scattering", array_of(slab.scattering.least)},
+      {"absorption", array_of(slab.absorption.least)},
+      {"breakpoints", array_of(breakpoints)},
+      {"time_step", array_of({options.time_step.value_or(0)})},
+      {"start",
+       array_of({number(options.start), options.ramp_ratio, options.ramp_tolerance.value_or(0)})},
+      {"tolerance", array_of({options.tolerance.value_or(0)})},
+      {"limiter", array_of({number(options.limiter)})},
+      {"nodal_cross_sections", array_of({number(options.nodal_cross_sections)})},
+      {"implicit_absorption", array_of({number(options.implicit_absorption)})},
+      {"mirrored_fluxes", array_of({number(options.mirrored_fluxes)})},
+  };
+  const auto append = [&](const char* name, const Numbers& more) {
+    Array& array = result[name];
+    array.values.insert(array.values.end(), more.values.begin(), more.values.end());
+    array.shape = {std::ssize(array.values)};
+  };
+  append("velocities", problem.velocities.weights());
+  append("scattering", slab.scattering.most);
+  append("absorption", slab.absorption.most);
+  const auto wall = [&](int s) { return slab.side(s) == 0 ? "left" : "right"; };
+  for (int s = 0; s < 2; ++s)
+    append(wall(s), {number(slab.boundary(s).kind), number(slab.boundary(s).wall)});
+  for (const double share : {0.382, 0.854}) {  // unlikely to fall on a jump
+    const Forcing forcing(slab, share * time);
+    append("source", samples_of(slab, forcing.source, forcing.micro_source, 1).values);
+    for (int s = 0; s < 2; ++s) {
+      for (Index i = 0; i < slab.backward; ++i)
+        append(wall(s), {forcing.inflow[slab.entering(s, i)]});
+    }
+  }
+  const Level initial = initial_level(slab, run.stepper.forcing());
+  append("initial", samples_of(slab, initial.density, initial.micro, problem.epsilon).values);
+  return result;
+}
+
+/// Whether two samples are the same, but for the rounding of another compiler or processor.
+inline bool agree(const Array& a, const Array& b) {
+  if (a.shape != b.shape) return false;
+  double scale = 0;
+  for (const double value : a.values) scale = std::max(scale, std::abs(value));
+  return std::equal(a.values.begin(), a.values.end(), b.values.begin(),
+                    [&](double x, double y) { return std::abs(x - y) <= 1e-13 * scale; });
+}
+
+}  // namespace micromacro::detail

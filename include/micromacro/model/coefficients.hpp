@@ -1,0 +1,102 @@
+#pragma once
+
+#include <algorithm>
+#include <functional>
+#include <utility>
+#include <vector>
+
+#include "micromacro/space/field.hpp"
+
+namespace micromacro {
+namespace detail {
+
+/// Refuses a null function pointer or an empty std::function.
+template <std::move_constructible F>
+F callable(const char* name, F function) {
+  if constexpr (requires { function.target_type(); } || std::is_pointer_v<F>) {
+    if (!function) refuse({name, " is an empty function: it must be a number or a callable"});
+  }
+  return function;
+}
+
+}  // namespace detail
+
+/// sigma(x) >= 0, given as a number or a function.
+class CrossSection {
+ public:
+  CrossSection(double value) : value_(value) {}
+  template <RealFunction<double> F>
+  CrossSection(F sigma) : function_(detail::callable("a cross section", std::move(sigma))) {}
+
+  double operator()(double x) const { return function_ ? function_(x) : value_; }
+
+ private:
+  double value_ = 0;
+  std::function<double(double)> function_;
+};
+
+/// G(x, v, t), given as a number, G(x), G(x, t) or G(x, v, t).
+class Source {
+ public:
+  Source(double value) : value_(value) {}
+
+  template <RealFunction<double> F>
+  Source(F g)
+      : function_([g = detail::callable("source", std::move(g))](
+                      double x, double, double) mutable -> double { return g(x); }) {}
+
+  template <RealFunction<double, double> F>
+  Source(F g)
+      : function_([g = detail::callable("source", std::move(g))](
+                      double x, double, double t) mutable -> double { return g(x, t); }),
+        depends_on_time_(true) {}
+
+  template <RealFunction<double, double, double> F>
+  Source(F g)
+      : function_(detail::callable("source", std::move(g))),
+        depends_on_time_(true),
+        depends_on_velocity_(true) {}
+
+  double operator()(double x, double v, double t) const {
+    return function_ ? function_(x, v, t) : value_;
+  }
+  [[nodiscard]] bool is_zero() const { return !function_ && value_ == 0; }
+  [[nodiscard]] bool depends_on_time() const { return depends_on_time_; }
+  [[nodiscard]] bool depends_on_velocity() const { return depends_on_velocity_; }
+
+ private:
+  double value_ = 0;
+  std::function<double(double, double, double)> function_;
+  bool depends_on_time_ = false;
+  bool depends_on_velocity_ = false;
+};
+
+/// u(x) = values[i] between interfaces[i - 1] and interfaces[i]: the layers of a slab. It serves as
+/// a cross section, a source or initial data.
+class Piecewise {
+ public:
+  Piecewise(std::vector<double> interfaces, std::vector<double> values)
+      : interfaces_(std::move(interfaces)), values_(std::move(values)) {
+    if (values_.size() != interfaces_.size() + 1) {
+      detail::refuse({"piecewise: there are ", interfaces_.size(), " interfaces and ",
+                      values_.size(), " values; there must be one more value than interfaces"});
+    }
+    double previous = -detail::infinity;
+    for (const double x : interfaces_) {
+      if (!(x > previous)) {
+        detail::refuse({"piecewise: interface ", x, " follows ", previous, "; they must increase"});
+      }
+      previous = x;
+    }
+  }
+
+  double operator()(double x) const {
+    return values_
+        .begin()[std::upper_bound(interfaces_.begin(), interfaces_.end(), x) - interfaces_.begin()];
+  }
+
+ private:
+  std::vector<double> interfaces_, values_;
+};
+
+}  // namespace micromacro

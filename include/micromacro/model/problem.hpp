@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cmath>
+#include <vector>
+
+#include "micromacro/model/initial.hpp"
+
+namespace micromacro {
+
+/// eps f_t + v f_x = (sigma_s / eps) (<f> - f) - eps sigma_a f + eps G,  from t = 0
+struct Problem {
+  Mesh mesh;
+  Quadrature velocities = gauss_legendre(16);
+  /// The Knudsen number.
+  double epsilon = 1;
+  CrossSection scattering = 1.0;
+  CrossSection absorption = 0.0;
+  Source source = 0.0;
+  Boundary left = periodic();
+  Boundary right = periodic();
+  Initial initial = 0.0;
+  /// Times at which the source or an inflow jumps, in any order.
+  std::vector<double> breakpoints = {};
+};
+
+namespace detail {
+
+/// Checks all that needs no call to the user's functions.
+inline const Problem& validated(const Problem& problem, int order) {
+  require_between("epsilon", problem.epsilon, 1e-100, 1e100);
+  require_between("the number of unknowns (cells x order x ordinates)",
+                  problem.mesh.cells() * order * problem.velocities.size(), 1, limits::unknowns);
+  const bool left_periodic = problem.left.kind == Boundary::Kind::periodic;
+  if (left_periodic != (problem.right.kind == Boundary::Kind::periodic)) {
+    refuse(
+        {left_periodic ? "left" : "right", " is periodic() but ", left_periodic ? "right" : "left",
+         " is not; make both periodic, or give both a wall: vacuum(), reflective() or inflow()"});
+  }
+  for (const double time : problem.breakpoints) {
+    if (time >= 0 && std::isfinite(time)) continue;
+    refuse({"breakpoints: ", time, " is not allowed: each must be finite and at least 0"});
+  }
+  return problem;
+}
+
+/// A sample of a cross section, checked.
+inline double cross_section(const char* name, const CrossSection& sigma, double x) {
+  const double value = sigma(x);
+  if (value >= 0 && std::isfinite(value)) return value;
+  refuse({name, " = ", value, " at x = ", x, " is not allowed: it must be finite and at least 0"});
+}
+
+/// A sample of the user's data, checked. `where` names its arguments.
+inline double finite(const char* name, double value, std::initializer_list<Piece> where) {
+  if (std::isfinite(value)) return value;
+  refuse({name, " = ", value, " at ", text(where), " is not allowed: it must be finite"});
+}
+
+}  // namespace detail
+}  // namespace micromacro

@@ -1,0 +1,99 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "micromacro/model/boundary.hpp"
+#include "micromacro/velocity/quadrature.hpp"
+
+namespace micromacro {
+
+/// incoming, outgoing = sum_q w_q |v_q| f_q over the entering and the leaving ordinates.
+struct WallCurrents {
+  double incoming = 0;
+  double outgoing = 0;
+  /// (incoming - outgoing) / epsilon, the rate at which the slab gains particles here. It is
+  /// computed without that subtraction, which has no digits left when epsilon is small.
+  double net = 0;
+};
+
+/// content = initial + entered - left - absorbed + emitted, for the integral of rho.
+struct Balance {
+  double initial = 0;
+  double content = 0;
+  /// Each wall counts by its net flow over the whole run: as `entered` if that is inward, else as
+  /// `left`. A periodic slab has neither.
+  double entered = 0;
+  double left = 0;
+  double absorbed = 0;
+  double emitted = 0;
+  /// The net flow out through the left and the right wall.
+  std::array<double, 2> leakage{};
+  /// By how much the equation fails, relative to its largest term. For that, the two contents
+  /// count as integrals of |rho|.
+  double residual = 0;
+};
+
+namespace detail {
+
+struct SolutionData {
+  double time;
+  double epsilon;
+  Quadrature velocities;
+  Field density;
+  Field current;
+  Buffer<Eigen::MatrixXd> micro;
+  std::array<WallCurrents, 2> walls;
+};
+
+}  // namespace detail
+
+/// f(x, v_q) = rho(x) + epsilon g_q(x) at one time. It stays valid when the solver moves on.
+class Solution {
+ public:
+  explicit Solution(detail::SolutionData data)
+      : data_(std::make_shared<const detail::SolutionData>(std::move(data))) {}
+
+  [[nodiscard]] double time() const { return data_->time; }
+  [[nodiscard]] double epsilon() const { return data_->epsilon; }
+  [[nodiscard]] Mesh mesh() const { return data_->density.mesh(); }
+  [[nodiscard]] const Quadrature& velocities() const& { return data_->velocities; }
+  [[nodiscard]] Quadrature velocities() && { return data_->velocities; }
+
+  /// rho = <f>.
+  [[nodiscard]] Field density() const { return data_->density; }
+  /// <v g>.
+  [[nodiscard]] Field current() const { return data_->current; }
+
+  /// g at velocities().nodes()[q].
+  [[nodiscard]] Field micro(Index q) const {
+    detail::require_between("the ordinate q", q, 0, data_->velocities.size() - 1);
+    return {mesh(), data_->micro[q]};
+  }
+
+  /// f at velocities().nodes()[q].
+  [[nodiscard]] Field distribution(Index q) const {
+    return {mesh(), data_->density.coefficients() + epsilon() * micro(q).coefficients()};
+  }
+
+  /// The integral of <f^2> = rho^2 + epsilon^2 <g^2>.
+  [[nodiscard]] double energy() const {
+    double total = 0;
+    for (Index q = 0; q < velocities().size(); ++q) {
+      total += velocities().weights()[q] * micro(q).squared_norm();
+    }
+    return data_->density.squared_norm() + epsilon() * epsilon() * total;
+  }
+
+  [[nodiscard]] WallCurrents wall_currents(Side side) const {
+    return data_->walls.at(static_cast<std::size_t>(side));
+  }
+
+ private:
+  std::shared_ptr<const detail::SolutionData> data_;
+};
+
+}  // namespace micromacro

@@ -1,0 +1,86 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+
+#include "micromacro/strategy/strategies.hpp"
+
+namespace micromacro {
+
+/// How the first steps are taken, at t = 0 and again after each breakpoint.
+enum class Start : std::uint8_t {
+  /// The graded start, with only as many levels as the data need.
+  automatic,
+  /// The paper's first approach: whole steps of the Runge-Kutta scheme of one order less.
+  runge_kutta,
+  runge_kutta_same_order,
+  /// The paper's second approach: adaptive steps of BDF1, BDF2, ..., and then a ramp.
+  bdf_ramp,
+  /// Steps that double from a tiny one, which keeps the order through an initial layer.
+  graded,
+};
+
+/// Whether, and when, the oscillation-eliminating limiter acts on rho in each step.
+enum class Limiter : std::uint8_t {
+  none,
+  after_step,
+  /// Before g is solved for. That differs from after_step with Strategies 2 and 3 only.
+  before_micro,
+};
+
+struct Options {
+  /// Replaces the automatic step, even above the stability limit. With a tolerance, caps the step.
+  std::optional<double> time_step = {};
+  Start start = Start::automatic;
+  /// Chooses the steps so that the error in time, relative and in the L1 norm, is about this.
+  std::optional<double> tolerance = {};
+  Limiter limiter = Limiter::none;
+  /// Interpolates sigma u at the Gauss points, instead of projecting it.
+  bool nodal_cross_sections = false;
+  /// Makes absorption implicit for Strategies 1 and 2, as it is for the others.
+  bool implicit_absorption = false;
+  /// Takes rho on a face from the right and <v g> from the left.
+  bool mirrored_fluxes = false;
+  /// The most threads for Strategies 1 to 3. Small problems, and builds without OpenMP, use one.
+  int threads = 1;
+  /// The most steps that one call may take.
+  std::int64_t step_budget = 100'000'000;
+  /// For Start::bdf_ramp: the ratio nu of successive steps, and the error allowed in the first
+  /// ones. That is by default the paper's, 1e-4 (10 / cells)^order.
+  double ramp_ratio = 2;
+  std::optional<double> ramp_tolerance = {};
+};
+
+namespace detail {
+
+inline const Options& validated(const Options& options, const Scheme& scheme) {
+  if (options.time_step) require_positive("time_step", *options.time_step);
+  if (options.tolerance) require_between("tolerance", *options.tolerance, 1e-12, 0.1);
+  if (options.ramp_tolerance) require_positive("ramp_tolerance", *options.ramp_tolerance);
+  require_between("threads", options.threads, 1, 1024);
+  require_between("step_budget", options.step_budget, 1, INT64_MAX);
+  if (!(options.ramp_ratio > 1 && options.ramp_ratio <= 2)) {
+    refuse(
+        {"ramp_ratio = ", options.ramp_ratio, " is not allowed: it must be above 1 and at most 2"});
+  }
+  if (options.start == Start::bdf_ramp &&
+      (scheme.time.family != TimeFamily::imex_bdf || scheme.time.index > 3 || options.tolerance)) {
+    refuse({"start = bdf_ramp is not allowed with ",
+            options.tolerance ? "a tolerance" : scheme.name(),
+            ": it needs BDF1, BDF2 or BDF3 and no tolerance"});
+  }
+  return options;
+}
+
+inline SlabOptions slab_options(int order, const Options& options) {
+  return {order, options.nodal_cross_sections, options.mirrored_fluxes, options.threads};
+}
+
+inline Partition partition_of(const Scheme& scheme, const Options& options) {
+  Partition partition = scheme.partition();
+  partition.absorption |= options.implicit_absorption;
+  return partition;
+}
+
+}  // namespace detail
+}  // namespace micromacro

@@ -1,0 +1,119 @@
+#pragma once
+
+#include <concepts>
+#include <cstdint>
+#include <type_traits>
+
+#include "micromacro/solver/integrator.hpp"
+
+namespace micromacro {
+
+/// Something to call after each step with the solver, or else with a Solution. If it returns a
+/// bool, false stops the run there.
+template <class F, class S>
+concept Observer = std::invocable<F&, const S&> || std::invocable<F&, const Solution&>;
+
+/// What every scheme's solver can do. Make one as a MicroMacroSolver, or choose the scheme at run
+/// time with make_solver(). It owns a copy of its problem, and a copy of it runs on by itself.
+class Solver {
+ public:
+  /// Afterwards time() == t exactly.
+  void advance_to(double t) {
+    advance_to(t, [](const Solver& /*solver*/) {});
+  }
+  void advance_to(double t, Observer<Solver> auto&& observer) { run(*this, t, observer); }
+
+  /// Takes one step, of time_step() at most.
+  void step() { integrator_.step_towards(detail::infinity); }
+
+  [[nodiscard]] double time() const { return integrator_.clock.time; }
+  [[nodiscard]] std::int64_t steps() const {
+    return static_cast<std::int64_t>(integrator_.clock.steps);
+  }
+  /// The step given or chosen; with a tolerance, the present one.
+  [[nodiscard]] double time_step() const {
+    return integrator_.control ? integrator_.clock.step : integrator_.fixed.step;
+  }
+  /// The longest step that this run may take, and what sets it.
+  [[nodiscard]] StepLimit step_limit() const { return integrator_.limit(); }
+
+  /// rho = <f>.
+  [[nodiscard]] Field density() const { return density_of(slab(), integrator_.level()); }
+  /// <v g>.
+  [[nodiscard]] Field current() const { return current_of(slab(), integrator_.level()); }
+  [[nodiscard]] Solution solution() const {
+    return solution_of(slab(), integrator_.level(), time());
+  }
+  [[nodiscard]] Balance balance() const {
+    return balance_of(slab(), integrator_.level(), integrator_.initial);
+  }
+
+  [[nodiscard]] const Problem& problem() const { return slab().problem; }
+  [[nodiscard]] const Options& options() const { return integrator_.options; }
+  [[nodiscard]] const Scheme& scheme() const { return integrator_.scheme; }
+
+  /// For the library's own use.
+  explicit Solver(detail::Integrator integrator) : integrator_(std::move(integrator)) {}
+  friend const detail::Integrator& integrator_of(const Solver& solver) {
+    return solver.integrator_;
+  }
+
+ protected:
+  template <std::derived_from<Solver> Self, Observer<Self> F>
+  static void run(Self& self, double t, F& observer) {
+    detail::Integrator& integrator = self.integrator_;
+    integrator.admit(t);
+    const std::int64_t first = self.steps();
+    while (self.time() < t) {
+      if (self.options().tolerance && self.steps() - first >= self.options().step_budget) {
+        detail::fail({"the run used up step_budget = ", self.options().step_budget,
+                      " at t = ", self.time(), ", with a step of ", self.time_step(),
+                      ". Loosen the tolerance, or declare jumps in the data as breakpoints"});
+      }
+      integrator.step_towards(t);
+      if constexpr (std::invocable<F&, const Self&>) {
+        if (!goes_on(observer, self)) return;
+      } else {
+        if (!goes_on(observer, self.solution())) return;
+      }
+    }
+  }
+
+ private:
+  template <class Argument, std::invocable<const Argument&> F>
+  static bool goes_on(F& observer, const Argument& argument) {
+    if constexpr (std::same_as<std::invoke_result_t<F&, const Argument&>, bool>) {
+      return observer(argument);
+    } else {
+      observer(argument);
+      return true;
+    }
+  }
+
+  [[nodiscard]] const detail::Slab& slab() const { return integrator_.slab(); }
+
+  detail::Integrator integrator_;
+};
+
+/// eps f_t + v f_x = (sigma_s / eps) (<f> - f) - eps sigma_a f + eps G,    f = rho + eps g
+///
+/// Discontinuous Galerkin of order `Order` in space, discrete ordinates in v, and the time scheme
+/// `Time`, with the terms that `Strategy` makes implicit.
+template <int Order, StrategyPolicy Strategy,
+          TimeScheme Time = typename Strategy::template DefaultTimeScheme<Order>>
+  requires(scheme_of<Order, Strategy, Time>.exists())
+class MicroMacroSolver : public Solver {
+ public:
+  explicit MicroMacroSolver(const Problem& problem, const Options& options = {})
+      : Solver({problem, scheme_of<Order, Strategy, Time>, options,
+                Strategy::template stage<Order>}) {}
+
+  void advance_to(double t) { Solver::advance_to(t); }
+  template <class F>
+    requires Observer<F, MicroMacroSolver>
+  void advance_to(double t, F&& observer) {
+    run(*this, t, observer);
+  }
+};
+
+}  // namespace micromacro

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cmath>
+
+#include "micromacro/solver/options.hpp"
+#include "micromacro/strategy/snapshot.hpp"
+
+namespace micromacro {
+namespace detail {
+
+inline void require_unique_steady_state(const Slab& slab) {
+  if (!slab.absorbs() && !slab.is_open(0) && !slab.is_open(1)) {
+    refuse(
+        {"steady_state: there is no unique steady state, since nothing absorbs and nothing "
+         "leaks; give some absorption, or a vacuum() or inflow() wall"});
+  }
+  for (Index j = 0; j < slab.layout.cells() && slab.forward() > slab.backward; ++j) {
+    if (slab.scattering.least[j] + slab.absorption.least[j] > 0) continue;
+    refuse(
+        {"steady_state: there is no unique steady state, since particles with v = 0 stay for "
+         "ever in the void of cell ",
+         j, "; use velocities without a node at 0"});
+  }
+}
+
+inline Solution solve_steady(const Problem& problem, const Scheme& scheme, const Options& options,
+                             StageFactory factory) {
+  const Slab slab(problem, slab_options(scheme.order, validated(options, scheme)));
+  require_unique_steady_state(slab);
+  const std::unique_ptr<Stage> stage = factory(slab);
+  const Forcing forcing(slab, 0);
+  Level level(slab);
+  {
+    const FlushSubnormals mode;
+    stage->solve(slab, {{}, infinity, scheme.partition(), &backward_euler, &forcing}, level);
+  }
+  if (!std::isfinite(size_of(slab, level))) {
+    fail(
+        {"the steady state is not finite: the data or the cross sections are likely beyond the "
+         "range of double precision"});
+  }
+  return solution_of(slab, level, 0);
+}
+
+}  // namespace detail
+
+/// v f_x = (sigma_s / eps) (<f> - f) - eps sigma_a f + eps G, in one direct solve.
+///
+/// A source or an inflow that depends on time is taken at t = 0. Of the options, only
+/// nodal_cross_sections and mirrored_fluxes matter.
+template <int Order>
+  requires ValidOrder<Order>
+Solution steady_state(const Problem& problem, const Options& options = {}) {
+  return detail::solve_steady(problem, scheme_of<Order, FullyImplicit>, options,
+                              FullyImplicit::stage<Order>);
+}
+
+}  // namespace micromacro

@@ -1,0 +1,189 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "micromacro/solver/options.hpp"
+#include "micromacro/space/limiter.hpp"
+#include "micromacro/strategy/initial_level.hpp"
+
+namespace micromacro::detail {
+
+/// A set of slots, as bits.
+using Slots = unsigned;
+inline constexpr int no_slot = -1;
+constexpr Slots slot_bit(int slot) {
+  return slot == no_slot ? 0U : 1U << static_cast<unsigned>(slot);
+}
+
+/// The levels that a step reads, newest first.
+struct History {
+  int size = 1;
+  Small<int, most_terms> slots{};
+  Small<double, most_terms> gaps{};  // gaps[k] is the step that made level k
+
+  [[nodiscard]] Slots all() const {
+    Slots result = 0;
+    for (int k = 0; k < size; ++k) result |= slot_bit(slots[k]);
+    return result;
+  }
+
+  /// Adds a level and keeps the newest `depth`.
+  void push(int slot, double gap, int depth) {
+    size = std::min(size + 1, depth);
+    for (int k = size - 1; k > 0; --k) {
+      slots[k] = slots[k - 1];
+      gaps[k] = gaps[k - 1];
+    }
+    slots[0] = slot;
+    gaps[0] = gap;
+  }
+
+  /// The BDF stage that reads all these levels.
+  [[nodiscard]] TableRow bdf(double dt) const {
+    Small<double, most_terms> ages{1};
+    for (int k = 1; k < size; ++k) ages[k] = ages[k - 1] + gaps[k - 1] / dt;
+    return bdf_row(size, ages);
+  }
+};
+
+/// Where a step lies. The data are smooth from `earliest` to `latest`, and are sampled only there.
+struct Span {
+  double from;
+  double dt;
+  double earliest;
+  double latest;
+};
+
+/// Holds the levels, and takes one step of any table through the stages.
+class Stepper {
+ public:
+  Stepper(Slab slab, StageFactory factory, int nodes, Limiter limiter, double start)
+      : slab_(std::move(slab)), stage_(factory(slab_)), forcings_(1), limiter_(limiter) {
+    forcings_[0] = Forcing(slab_, start);
+    while (forcings_.count() < nodes) forcings_.push_back(forcings_[0]);
+    note(forcings_[0]);
+    levels_[0] = initial_level(slab_, forcings_[0]);
+    if (limiter == Limiter::none) return;
+    unlimited_.resize(slab_.order, slab_.layout.cells());
+    limited_.resize(slab_.order, slab_.layout.cells());
+  }
+
+  [[nodiscard]] const Slab& slab() const { return slab_; }
+  [[nodiscard]] const Level& level(int slot) const { return levels_[slot]; }
+  /// Allocates the level if it is not there.
+  Level& claim(int slot) {
+    if (levels_[slot].micro.empty()) levels_[slot] = Level(slab_);
+    return levels_[slot];
+  }
+  /// The data that the last stage saw.
+  [[nodiscard]] const Forcing& forcing() const { return forcings_[0]; }
+
+  /// The maximum principle's bound on |f| after the last step, given the bound before it.
+  [[nodiscard]] double bound_after(double bound, double dt) {
+    bound = std::max(bound, inflow_size_) + dt * source_size_;
+    inflow_size_ = source_size_ = 0;
+    return bound;
+  }
+
+  /// Gives a level the inflow of time t, which differs from its own just after a jump.
+  void resample(int slot, double t) {
+    forcings_[0].update(slab_, t);
+    note(forcings_[0]);
+    levels_[slot].take_inflow(forcings_[0]);
+  }
+
+  /// Frees every level but these.
+  void keep_only(Slots kept) {
+    for (int slot = 0; slot < capacity; ++slot) {
+      if ((kept & slot_bit(slot)) == 0) levels_[slot] = Level();
+    }
+  }
+
+  /// Returns the slot of the new level. No slot in `held` changes, except that the last stage may
+  /// overwrite `spare`. That stage has its data by then, so an exception loses nothing.
+  int take(std::span<const TableRow> rows, const History& history, const Span& span,
+           const Partition& partition, Slots held, int spare) {
+    Small<int, most_terms + most_stages> slots;
+    std::copy_n(&history.slots[0], history.size, &slots[0]);
+    // A one-step table reads only the newest level, and numbers its stages from 1.
+    int made = rows.size() > 1 ? 1 : history.size;
+    const int first_stage = made;
+    for (auto row = rows.begin(); row != rows.end(); ++row) {
+      Slots needed = held;
+      for (auto later = row + 1; later != rows.end(); ++later) {
+        for (int k = 0; k < later->count; ++k) {
+          const int from = later->terms[k].from;
+          if (from >= first_stage && from < made) needed |= slot_bit(slots[from]);
+        }
+      }
+      const int target = row + 1 == rows.end() && spare != no_slot ? spare : free_slot(needed);
+      Small<Term, most_terms> terms;
+      for (int k = 0; k < row->count; ++k) {
+        const TableTerm& term = row->terms[k];
+        terms[k] = {&levels_[slots[term.from]], term.alpha, term.beta * span.dt};
+      }
+      run(*row, {&terms[0], static_cast<std::size_t>(row->count)}, span, partition, claim(target));
+      slots[made++] = target;
+    }
+    if (limiter_ != Limiter::none) limit(levels_[slots[made - 1]], span.dt, rows.back().c > 0);
+    return slots[made - 1];
+  }
+
+ private:
+  static constexpr int capacity = 16;
+
+  /// A level that is already allocated, if one is free.
+  [[nodiscard]] int free_slot(Slots needed) const {
+    int found = no_slot;
+    for (int slot = capacity - 1; slot >= 0; --slot) {
+      if ((needed & slot_bit(slot)) != 0) continue;
+      if (found == no_slot || levels_[found].micro.empty() || !levels_[slot].micro.empty())
+        found = slot;
+    }
+    return found;
+  }
+
+  void note(const Forcing& forcing) {
+    inflow_size_ = std::max({inflow_size_, forcing.inflow_size[0], forcing.inflow_size[1]});
+    source_size_ = std::max(source_size_, forcing.source_size);
+  }
+
+  void run(const TableRow& row, std::span<const Term> terms, const Span& span,
+           const Partition& partition, Level& out) {
+    if (row.c == 0) return combine(terms, out);
+    for (int n = 0; n < row.rule->node_count; ++n) {
+      const double t = span.from + span.dt * (row.time - (1 - row.rule->nodes[n]) * row.c);
+      forcings_[n].update(slab_, std::max(span.earliest, std::min(t, span.latest)));
+      note(forcings_[n]);
+    }
+    const FlushSubnormals mode;
+    stage_->solve(slab_, {terms, row.c * span.dt, partition, row.rule, forcings_.data()}, out);
+  }
+
+  void limit(Level& level, double dt, bool ends_in_solve) {
+    const Problem& problem = slab_.problem;
+    // The wave speed 1 / eps would wipe out the slopes of a thick cell, where nothing is that fast.
+    const auto courant = [&](Index j) {
+      const double h = problem.mesh.width(j);
+      return std::min(1.0, dt / (h * std::max(problem.epsilon, slab_.scattering.least[j] * h)));
+    };
+    slab_.unpack(level.density, unlimited_);
+    damp_oscillations(problem.mesh, slab_.is_periodic() ? Ends::periodic : Ends::own_trace,
+                      unlimited_, courant, limited_);
+    slab_.pack(limited_, level.density);
+    if (limiter_ == Limiter::before_micro && ends_in_solve) stage_->follow_density(slab_, level);
+  }
+
+  Slab slab_;
+  StageValue stage_;
+  Buffer<Forcing> forcings_;
+  Small<Level, capacity> levels_{};
+  double inflow_size_ = 0;  // the largest sampled since bound_after()
+  double source_size_ = 0;
+  Limiter limiter_;
+  Eigen::MatrixXd unlimited_, limited_;
+};
+
+}  // namespace micromacro::detail

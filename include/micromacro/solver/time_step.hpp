@@ -1,0 +1,106 @@
+#pragma once
+
+#include <algorithm>
+#include <string>
+
+#include "micromacro/solver/safe_step.hpp"
+
+namespace micromacro {
+
+/// A step, and what sets it.
+struct StepLimit {
+  double step = detail::infinity;
+  /// The cell that sets it, or -1 if none does.
+  Index cell = -1;
+  /// In words, such as "stability in cell 3, from x = 0.15 to 0.2".
+  std::string reason = "nothing";
+};
+
+namespace detail {
+
+inline StepLimit limit_in_cell(const char* what, double step, const Mesh& mesh, Index j) {
+  return {step, j,
+          text({what, " in cell ", j, ", from x = ", mesh.edge(j), " to ", mesh.edge(j + 1)})};
+}
+
+/// The least safe step of any cell. A cell's own values are not enough where the mesh or the
+/// material changes, so each takes the worst of its own and its neighbours'.
+inline StepLimit stability_limit(const Slab& slab, const Scheme& scheme,
+                                 const Partition& partition) {
+  const Mesh& mesh = slab.problem.mesh;
+  const Index cells = mesh.cells();
+  if (partition.streaming) return {};
+  if (partition.current && partition.gradient && scheme.time.levels() > 3 &&
+      slab.has_close_loop()) {
+    refuse({"Wall::close_loop is not allowed with ", scheme.name(),
+            ", which it makes unstable: use Wall::upwind, or a time scheme of order 3 at most"});
+  }
+  const SafeStep safe(slab, scheme, partition);
+  double step = infinity;
+  double own_step = infinity;
+  Index limiting = 0;
+  for (Index j = 0; j < cells; ++j) {
+    double width = mesh.width(j);
+    double scattering = slab.scattering.least[j];
+    const double own = safe(width, scattering);
+    for (const Index neighbour : {j - 1, j + 1}) {
+      if (!slab.is_periodic() && (neighbour < 0 || neighbour == cells)) continue;
+      width = std::min(width, mesh.width((neighbour + cells) % cells));
+      scattering = std::min(scattering, slab.scattering.least[(neighbour + cells) % cells]);
+    }
+    const double here = safe(width, scattering);
+    if (here > step || (here == step && own >= own_step)) continue;  // ties name the real culprit
+    step = here;
+    own_step = own;
+    limiting = j;
+  }
+  return step == infinity ? StepLimit{} : limit_in_cell("stability", step, mesh, limiting);
+}
+
+/// The step without error control: the one given, or the stable one capped for accuracy. The cap is
+/// half a cell, in units of the time to cross it if that is longer. FullyImplicit goes by the mean
+/// cell, so that refining a boundary layer does not shorten its step.
+inline StepLimit fixed_step(const Slab& slab, const Options& options, const Partition& partition,
+                            const StepLimit& stable) {
+  if (options.time_step) return {*options.time_step, -1, "the given time_step"};
+  const Mesh& mesh = slab.problem.mesh;
+  const double factor = std::max(1.0, slab.problem.epsilon) / 2;
+  if (partition.streaming) {
+    return {factor * (mesh.length() / static_cast<double>(mesh.cells())), -1,
+            "accuracy in the mean cell"};
+  }
+  const double* widths = mesh.widths().data();
+  const Index j = std::min_element(widths, widths + mesh.cells()) - widths;
+  const double cap = factor * widths[j];
+  return stable.step < cap ? stable : limit_in_cell("accuracy", cap, mesh, j);
+}
+
+}  // namespace detail
+
+/// dt = a eps h + b sigma_s h^2 for Strategies 1 and 2, and
+/// dt = min(h / 2, a eps^2 h / (eps - b sigma_s h)) for Strategy 3.
+///
+/// The paper's fitted step for IMEX-BDF, with the least h and sigma_s. With explicit absorption it
+/// is dt / (1 + sigma_a dt / 2). It holds for 16 Gauss ordinates and may be unstable for others;
+/// the solver's own automatic step is safe for all.
+template <int Order, StrategyPolicy Strategy>
+  requires(Order >= 1 && Order <= 3 && !Strategy::partition.streaming)
+double published_time_step(const Problem& problem) {
+  const detail::Slab slab(problem, {1});
+  const double epsilon = problem.epsilon;
+  const double h = problem.mesh.widths().minCoeff();
+  const double thickness = h * std::ranges::min(slab.scattering.least);
+  if constexpr (Strategy::kind == StrategyKind::strategy3) {
+    constexpr detail::Small<double, 3> a{1, 0.2, 0.07};
+    constexpr detail::Small<double, 3> b{0.5, 0.056, 0.01};
+    const double margin = epsilon - b[Order - 1] * thickness;
+    return margin <= 0 ? h / 2 : std::min(h / 2, a[Order - 1] * epsilon * epsilon * h / margin);
+  } else {
+    constexpr detail::Small<double, 3> a{0.7, 0.151, 0.062};
+    constexpr detail::Small<double, 3> b{0.62, 0.027, 0.0021};
+    const double dt = a[Order - 1] * epsilon * h + b[Order - 1] * thickness * h;
+    return dt / (1 + dt * std::ranges::max(slab.absorption.most) / 2);
+  }
+}
+
+}  // namespace micromacro

@@ -1,0 +1,91 @@
+#pragma once
+
+#include <cmath>
+
+#include "micromacro/strategy/snapshot.hpp"
+
+namespace micromacro::detail {
+
+inline void project_functions(const Slab& slab, const InitialParts& parts, Level& level) {
+  const Problem& problem = slab.problem;
+  const Projector projector(slab.order);
+  const auto& anisotropic = parts.f ? parts.f : parts.g;
+  const double to_g = parts.f ? 1 / problem.epsilon : 1;
+  slab.layout.for_each_cell([&](Index j, Place at) {
+    CellModes rho = projector(problem.mesh, slab.cell(j), [&](double x) {
+      return finite("initial", parts.rho ? parts.rho(x) : parts.constant, {"x = ", x});
+    });
+    if (anisotropic) {
+      const auto at_ordinate = [&](Index q) {
+        const double v = problem.velocities.nodes()[q];
+        return projector(problem.mesh, slab.cell(j), [&](double x) {
+          return finite("initial", anisotropic(x, v), {"x = ", x, ", v = ", v});
+        });
+      };
+      const CellModes mean = project_ordinates(slab, at, at_ordinate, to_g, level.micro);
+      rho = rho + (parts.f ? 1 : problem.epsilon) * mean;
+    }
+    slab.put(&level.density[at.row * slab.order], at.lane, rho);
+  });
+}
+
+inline void require_compatible(const Problem& problem, const Solution& solution) {
+  const Mesh mesh = solution.mesh();
+  if (!mesh.contains(problem.mesh.left()) || !mesh.contains(problem.mesh.right())) {
+    refuse({"initial: the solution is on [", mesh.left(), ", ", mesh.right(),
+            "]; it must cover the mesh, [", problem.mesh.left(), ", ", problem.mesh.right(), "]"});
+  }
+  const Quadrature& ours = problem.velocities;
+  const Quadrature& theirs = solution.velocities();
+  bool same = ours.size() == theirs.size();
+  for (Index q = 0; same && q < ours.size(); ++q) {
+    same = std::abs(ours.nodes()[q] - theirs.nodes()[q]) < 1e-14 &&
+           std::abs(ours.weights()[q] - theirs.weights()[q]) < 1e-14;
+  }
+  if (same) return;
+  refuse({"initial: the solution's ", theirs.size(), " ordinates are not the problem's ",
+          ours.size(), "; both must have the same velocities"});
+}
+
+inline void project_solution(const Slab& slab, const Solution& solution, Level& level) {
+  const Mesh& mesh = slab.problem.mesh;
+  require_compatible(slab.problem, solution);
+  slab.pack(solution.density().projected(mesh, slab.order).coefficients(), level.density);
+  Buffer<Lanes> g(slab.macro_size());
+  const double rescale = solution.epsilon() / slab.problem.epsilon;
+  for (Index k = 0; k < slab.ordinates; ++k) {
+    slab.pack(solution.micro(slab.ordinate(k)).projected(mesh, slab.order).coefficients(), g);
+    for (Index i = 0; i < g.count(); ++i) {
+      level.micro[slab.offset(i / slab.order, k) + i % slab.order] = rescale * g[i];
+    }
+  }
+}
+
+/// The L2 projection of the initial data.
+inline Level initial_level(const Slab& slab, const Forcing& forcing) {
+  Level level(slab);
+  const InitialParts& parts = parts_of(slab.problem.initial);
+  if (parts.solution) {
+    project_solution(slab, *parts.solution, level);
+  } else {
+    project_functions(slab, parts, level);
+  }
+  for (Index row = 0; row < slab.layout.rows(); ++row) {
+    for (Index k = 0; k < slab.ordinates; ++k) {
+      const Lanes* g = &level.micro[slab.offset(row, k)];
+      for (int i = 0; i < slab.order; ++i) {
+        level.current[row * slab.order + i] += slab.w[k] * slab.v[k] * g[i];
+      }
+    }
+  }
+  level.take_inflow(forcing);
+  for (int s = 0; s < 2; ++s) {
+    if (slab.is_periodic()) level.net[s] = inward(s) * slab.trace(0, level.current);
+    if (slab.is_open(s)) {
+      level.net[s] = (level.incoming[s] - outgoing(slab, level, s)) / slab.problem.epsilon;
+    }
+  }
+  return level;
+}
+
+}  // namespace micromacro::detail

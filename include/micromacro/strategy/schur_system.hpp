@@ -1,0 +1,182 @@
+#pragma once
+
+#include <Eigen/LU>
+
+#include "micromacro/core/lane_tridiagonal.hpp"
+#include "micromacro/strategy/imex_walls.hpp"
+
+namespace micromacro::detail {
+
+/// (M + c Sigma_a) rho + D+ J = b,    J = J0 - kappa W D- rho,    W = (eps^2 M + c Sigma)^-1
+///
+/// The equation for rho in an IMEX stage. Putting J in gives the block tridiagonal matrix H, with
+/// kappa = c^2 <v^2> if both couplings are implicit and 0 otherwise. Cells meet only through one
+/// value of rho and one of J on each face, so their interiors are eliminated and a scalar
+/// tridiagonal system remains. The walls close it with four unknowns.
+///
+/// To solve: load() every row, then close(), then read density() of every row.
+template <int Order>
+  requires ValidOrder<Order>
+class SchurSystem {
+ public:
+  explicit SchurSystem(const Slab& slab)
+      : mobility_(slab.layout.rows()),
+        inverse_(slab.layout.rows()),
+        responses_(slab.layout.rows()),
+        interior_(slab.layout.rows()),
+        loads_(slab.layout.rows()),
+        faces_(slab.layout.rows()),
+        chain_(slab.layout) {}
+
+  /// Does nothing if the factors are already these.
+  void factor(const Slab& slab, double c, const Partition& partition) {
+    if (c == c_ && partition == partition_) return;
+    c_ = c;
+    partition_ = partition;
+    kappa_ = partition.current && partition.gradient ? c * c * slab.second_moment : 0;
+    absorbs_ = partition.absorption && slab.absorbs();
+    slab.layout.for_each_strip([&](int strip) {
+      for (Index row = slab.layout.first_row(strip); row <= slab.layout.last_row(strip); ++row) {
+        factor_row(slab, row);
+      }
+    });
+    chain_.factor();
+    Eigen::Matrix4d closure;
+    for (int i = 0; i < 4; ++i) {
+      std::fill(interior_.begin(), interior_.end(), Modes<Order>{});
+      std::fill(loads_.begin(), loads_.end(), LaneTridiagonal::Faces{});
+      right_current_ = 0;
+      sweep(slab, Eigen::Vector4d::Unit(i));
+      closure.col(i) = wall_equations(slab, c, walls_);
+    }
+    closure_ = closure.inverse();
+  }
+
+  /// Gives b and J0 of one row.
+  MICROMACRO_INLINE void load(const Slab& slab, Index row, const Modes<Order>& b,
+                              const Modes<Order>& current) {
+    interior_[row] = inverse_[row] * (b - plus_own(current));
+    loads_[row] = {right_trace(interior_[row]), content(slab, row, interior_[row]) - b[0]};
+    const Place wall = slab.wall_place[1];
+    if (row == wall.row) right_current_ = get(right_trace(current), wall.lane);
+  }
+
+  /// Couples the cells, given the data of wall_equations().
+  void close(const Slab& slab, const Eigen::Vector4d& data) {
+    sweep(slab, Eigen::Vector4d::Zero());
+    sweep(slab, closure_ * (data - wall_equations(slab, c_, walls_)));
+  }
+
+  [[nodiscard]] MICROMACRO_INLINE Modes<Order> density(Index row) const {
+    return interior_[row] + faces_[row].x * responses_[row].to_density -
+           faces_[row].y * responses_[row].to_current;
+  }
+
+  /// W D- rho in one row, given density(row).
+  [[nodiscard]] MICROMACRO_INLINE Modes<Order> gradient(const Slab& slab, Index row,
+                                                        const Modes<Order>& rho) const {
+    Lanes right = right_trace(rho);
+    if (row == slab.wall_place[1].row) right += only(slab.wall_place[1].lane, right_jump_);
+    return mobility_[row] * weak_derivative(rho, faces_[row].x, right);
+  }
+
+  /// W.
+  [[nodiscard]] const Block<Order>& mobility(Index row) const { return mobility_[row]; }
+  [[nodiscard]] const PerWall<WallValues>& walls() const { return walls_; }
+  [[nodiscard]] double c() const { return c_; }
+  [[nodiscard]] const Partition& partition() const { return partition_; }
+
+ private:
+  /// The change in a cell's rho for a unit rho on its left face, and a unit -J on its right.
+  struct Responses {
+    Modes<Order> to_density, to_current;
+  };
+
+  /// The parts of D+ and D- that a cell takes from itself.
+  MICROMACRO_INLINE static Modes<Order> plus_own(const Modes<Order>& u) {
+    return weak_derivative(u, left_trace(u), Lanes{});
+  }
+  MICROMACRO_INLINE static Modes<Order> minus_own(const Modes<Order>& u) {
+    return weak_derivative(u, Lanes{}, right_trace(u));
+  }
+
+  /// The first row of (M + c Sigma_a) rho. A cell's left current is taken from this balance, so
+  /// that particles are conserved however stiff H is.
+  [[nodiscard]] MICROMACRO_INLINE Lanes content(const Slab& slab, Index row,
+                                                const Modes<Order>& rho) const {
+    const Lanes mass = slab.width[row] * rho[0];
+    return absorbs_ ? mass + c_ * dot(block_of<Order>(slab.absorption, row)[0], rho) : mass;
+  }
+
+  void factor_row(const Slab& slab, Index row) {
+    Block<Order> identity{};
+    Block<Order> mass;
+    for (int j = 0; j < Order; ++j) {
+      identity[j][j] = splat(1);
+      mass[j] = times_mass(slab.width[row], identity[j]);
+    }
+    if (absorbs_) mass = mass + c_ * block_of<Order>(slab.absorption, row);
+    const double epsilon = slab.problem.epsilon;
+    mobility_[row] = inverse(epsilon * epsilon * mass + c_ * block_of<Order>(slab.scattering, row),
+                             slab.real[row]);
+    Block<Order> own;
+    for (int j = 0; j < Order; ++j) {
+      own[j] = mass[j] - kappa_ * plus_own(mobility_[row] * minus_own(identity[j]));
+    }
+    inverse_[row] = inverse(own, slab.real[row]);
+
+    // A constant has no gradient, which gives the first response with no large terms to cancel.
+    Responses& responses = responses_[row];
+    responses.to_density = identity[0] - inverse_[row] * mass[0];
+    responses.to_current = inverse_[row] * weak_derivative(Modes<Order>{}, Lanes{}, splat(1));
+    chain_.set_row(row, {.t = right_trace(responses.to_density),
+                         .r = right_trace(responses.to_current),
+                         .a = content(slab, row, responses.to_density)});
+  }
+
+  void add_load(const Slab& slab, Index row, const Modes<Order>& b) {
+    const Modes<Order> change = inverse_[row] * b;
+    interior_[row] = interior_[row] + change;
+    loads_[row].x += right_trace(change);
+    loads_[row].y += content(slab, row, change);
+  }
+
+  /// Solves with given values of the walls' four unknowns, and fills walls_. They are rho on the
+  /// left wall and J on the right, and the two jumps from the own trace: J left and rho right.
+  void sweep(const Slab& slab, const Eigen::Vector4d& unknowns) {
+    const auto [first, last] = slab.wall_place.entries;
+    const double left_jump = unknowns[2];
+    right_jump_ = unknowns[1];
+    const Modes<Order> none{};
+    if (left_jump != 0) {
+      add_load(slab, first.row, weak_derivative(none, only(first.lane, -left_jump), Lanes{}));
+    }
+    if (right_jump_ != 0) {
+      const Modes<Order> lift = weak_derivative(none, Lanes{}, only(last.lane, right_jump_));
+      add_load(slab, last.row, kappa_ * plus_own(mobility_[last.row] * lift));
+    }
+    const auto ends = chain_.solve(loads_, {unknowns[0], unknowns[3]}, faces_);
+    const double pull = get(right_trace(gradient(slab, last.row, density(last.row))), last.lane);
+    walls_[0] = {get(left_trace(density(first.row)), first.lane), ends.y - left_jump, unknowns[0],
+                 ends.y};
+    walls_[1] = {ends.x, right_current_ - kappa_ * pull, ends.x + right_jump_, unknowns[3]};
+  }
+
+  double c_ = -1;
+  Partition partition_;
+  double kappa_ = 0;
+  bool absorbs_ = false;
+  Buffer<Block<Order>> mobility_;
+  Buffer<Block<Order>> inverse_;  // of the block that a cell takes from itself
+  Buffer<Responses> responses_;
+  Eigen::Matrix4d closure_ = Eigen::Matrix4d::Zero();
+
+  Buffer<Modes<Order>> interior_;  // rho with nothing coming in by the faces
+  Buffer<LaneTridiagonal::Faces> loads_, faces_;
+  LaneTridiagonal chain_;
+  double right_current_ = 0;
+  double right_jump_ = 0;
+  PerWall<WallValues> walls_{};
+};
+
+}  // namespace micromacro::detail

@@ -1,0 +1,96 @@
+#pragma once
+
+#include <cmath>
+#include <utility>
+
+#include "micromacro/strategy/level.hpp"
+
+// Between a level and what the user gives and sees.
+namespace micromacro::detail {
+
+inline Field density_of(const Slab& slab, const Level& level) {
+  Eigen::MatrixXd columns;
+  slab.unpack(level.density, columns);
+  return {slab.problem.mesh, std::move(columns)};
+}
+
+inline Field current_of(const Slab& slab, const Level& level) {
+  Eigen::MatrixXd columns;
+  slab.unpack(level.current, columns);
+  for (Index i = 0; i < columns.size(); ++i) columns(i) *= slab.sign(1);
+  return {slab.problem.mesh, std::move(columns)};
+}
+
+/// sum w |v| f over the ordinates that leave by wall s.
+inline double outgoing(const Slab& slab, const Level& level, int s) {
+  const WallTrace g(slab, level, s);
+  double total = 0;
+  for (Index i = 0; i < slab.backward; ++i) total -= slab.w[i] * slab.v[i] * g(slab.leaving(s, i));
+  return slab.half_speed * slab.trace(s, level.density) + slab.problem.epsilon * total;
+}
+
+inline WallCurrents wall_currents(const Slab& slab, const Level& level, int s) {
+  const double gain = slab.problem.epsilon * level.net[s];
+  if (slab.is_open(s)) return {level.incoming[s], level.incoming[s] - gain, level.net[s]};
+  if (!slab.is_periodic()) return {outgoing(slab, level, s), outgoing(slab, level, s), 0};
+  const double from_right = outgoing(slab, level, 0);  // both ends are one face
+  const double from_left = from_right + inward(s) * gain;
+  return {s == 0 ? from_left : from_right, s == 0 ? from_right : from_left, level.net[s]};
+}
+
+inline Solution solution_of(const Slab& slab, const Level& level, double time) {
+  SolutionData data{
+      time,
+      slab.problem.epsilon,
+      slab.problem.velocities,
+      density_of(slab, level),
+      current_of(slab, level),
+      Buffer<Eigen::MatrixXd>(slab.ordinates),
+      {wall_currents(slab, level, slab.side(0)), wall_currents(slab, level, slab.side(1))}};
+  for (Eigen::MatrixXd& g : data.micro) g.resize(slab.order, slab.layout.cells());
+  slab.layout.for_each_cell([&](Index j, Place at) {
+    for (Index k = 0; k < slab.ordinates; ++k) {
+      Eigen::MatrixXd& g = data.micro[slab.ordinate(k)];
+      for (int i = 0; i < slab.order; ++i)
+        g(i, slab.cell(j)) = slab.sign(i) * level.g(slab, at, k, i);
+    }
+  });
+  return Solution(std::move(data));
+}
+
+/// The integral of rho, and an estimate of that of |rho|.
+struct Content {
+  double total = 0;
+  double magnitude = 0;
+};
+
+inline Content content_of(const Slab& slab, const Level& level) {
+  Lanes total{};
+  Lanes size{};
+  for (Index row = 0; row < slab.layout.rows(); ++row) {
+    total += slab.width[row] * level.density[row * slab.order];
+    for (int i = 0; i < slab.order; ++i) {
+      size += slab.width[row] * mode_mass(i) * magnitude(level.density[row * slab.order + i]);
+    }
+  }
+  return {sum(total), sum(size)};
+}
+
+inline Balance balance_of(const Slab& slab, const Level& level, const Content& initial) {
+  const Content now = content_of(slab, level);
+  Balance balance{.initial = initial.total,
+                  .content = now.total,
+                  .absorbed = level.totals[Level::absorbed],
+                  .emitted = level.totals[Level::emitted],
+                  .leakage = {0 - level.totals[slab.side(0)], 0 - level.totals[slab.side(1)]}};
+  for (const double loss : balance.leakage)
+    (loss > 0 ? balance.left : balance.entered) += std::abs(loss);
+  const double scale = std::max({initial.magnitude, now.magnitude, balance.entered, balance.left,
+                                 std::abs(balance.absorbed), std::abs(balance.emitted)});
+  const double expected =
+      balance.initial + balance.entered - balance.left - balance.absorbed + balance.emitted;
+  balance.residual = scale == 0 ? 0 : std::abs(balance.content - expected) / scale;
+  return balance;
+}
+
+}  // namespace micromacro::detail

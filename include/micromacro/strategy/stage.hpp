@@ -1,0 +1,113 @@
+#pragma once
+
+#include <concepts>
+#include <memory>
+#include <span>
+#include <utility>
+
+#include "micromacro/strategy/level.hpp"
+#include "micromacro/time/step_table.hpp"
+
+namespace micromacro {
+
+/// Which terms of the micro-macro equations are implicit. Scattering always is.
+///
+///     rho_t + <v g>_x = -sigma_a rho + <G>
+///     g_t + (v g_x - <v g_x>) / eps + v rho_x / eps^2 = -(sigma_s / eps^2 + sigma_a) g + ...
+struct Partition {
+  bool current = false;     ///< <v g>_x
+  bool gradient = false;    ///< v rho_x
+  bool absorption = false;  ///< both terms with sigma_a
+  bool streaming = false;   ///< v g_x - <v g_x>
+
+  friend bool operator==(const Partition&, const Partition&) = default;
+};
+
+namespace detail {
+
+struct Term {
+  const Level* level;
+  double alpha;
+  double beta;  // includes the step
+};
+
+/// u - c G(u) = sum_k alpha_k u_k + F(sum_k beta_k u_k) + data
+struct StageTask {
+  std::span<const Term> terms;
+  double c;
+  Partition partition;
+  const Collocation* rule;
+  const Forcing* forcing;  // one for each node of the rule
+};
+
+/// sum_k weight_k field_k in one row, where the weight is alpha or beta.
+template <int Order>
+MICROMACRO_INLINE Modes<Order> weighted(std::span<const Term> terms, double Term::*weight,
+                                        Buffer<Lanes> Level::*field, Index row) {
+  Modes<Order> total{};
+  for (const Term& term : terms) {
+    total = total + term.*weight * load<Order>(&(term.level->*field)[row * Order]);
+  }
+  return total;
+}
+
+/// sum_k alpha_k member_k, for one of a level's short arrays.
+template <int Size>
+Small<double, Size> carried(std::span<const Term> terms, Small<double, Size> Level::*member) {
+  Small<double, Size> total{};
+  for (const Term& term : terms) total = total + term.alpha * (term.level->*member);
+  return total;
+}
+
+/// out = sum_k alpha_k u_k, for levels that are all at one time.
+inline void combine(std::span<const Term> terms, Level& out) {
+  for (const auto field : level_fields) {
+    for (Index i = 0; i < (out.*field).count(); ++i) {
+      Lanes total{};
+      for (const Term& term : terms) total += term.alpha * (term.level->*field)[i];
+      (out.*field)[i] = total;
+    }
+  }
+  out.totals = carried(terms, &Level::totals);
+  out.net = carried(terms, &Level::net);
+  out.inflow = terms.back().level->inflow;
+  out.incoming = terms.back().level->incoming;
+  out.size = terms.back().level->size;
+}
+
+/// Solves stages for one order in space. This is the only call through a pointer in a step, and it
+/// lets one time loop serve every scheme.
+class Stage {
+ public:
+  virtual ~Stage() = default;
+  [[nodiscard]] virtual std::unique_ptr<Stage> clone() const = 0;
+
+  /// `out` may be one of the task's own levels.
+  virtual void solve(const Slab& slab, const StageTask& task, Level& out) = 0;
+
+  /// After a change to the density that solve() gave, solves for g again if g came second.
+  virtual void follow_density(const Slab& /*slab*/, Level& /*level*/) {}
+};
+
+/// Owns a Stage, and copies it when it is copied.
+class StageValue {
+ public:
+  explicit StageValue(std::unique_ptr<Stage> stage) : stage_(std::move(stage)) {}
+  StageValue(const StageValue& other) : stage_(other.stage_->clone()) {}
+  StageValue(StageValue&&) noexcept = default;
+  StageValue& operator=(StageValue other) noexcept {
+    stage_ = std::move(other.stage_);
+    return *this;
+  }
+  ~StageValue() = default;
+
+  Stage* operator->() { return stage_.get(); }
+
+ private:
+  std::unique_ptr<Stage> stage_;
+};
+
+using StageFactory = std::unique_ptr<Stage> (*)(const Slab&);
+
+}  // namespace detail
+}  // namespace micromacro

@@ -1,0 +1,67 @@
+// Built twice: with and without -march=native, since the layout depends on the vector width.
+#include "support/random_problem.hpp"
+#include "support/sparse_reference.hpp"
+
+namespace {
+
+/// The largest difference in rho or epsilon g, relative to the largest value.
+double disagreement(const mm::Scheme& scheme, const mm::Problem& problem, mm::Options options) {
+  constexpr int steps = 6;
+  const double dt = mm::make_solver(scheme, problem).time_step();
+  options.time_step = dt;
+  options.start = mm::Start::runge_kutta;
+  const mm::Solution ours = solve(scheme, problem, steps * dt, options);
+  Eigen::MatrixXd theirs = reference::solve(scheme, problem, options, dt, steps)
+                               .reshaped(Eigen::AutoSize, problem.velocities.size() + 1);
+  theirs.rightCols(problem.velocities.size()) *= problem.epsilon;
+  const double scale = largest(theirs);
+  theirs.col(0) -= ours.density().coefficients().reshaped();
+  for (Index q = 0; q < problem.velocities.size(); ++q) {
+    theirs.col(q + 1) -= problem.epsilon * ours.micro(q).coefficients().reshaped();
+  }
+  return largest(theirs) / scale;
+}
+
+}  // namespace
+
+TEST_CASE("The kernels agree with the sparse matrix form on random problems", "[unit]") {
+  std::vector<mm::Scheme> choices = schemes({1, 2, 3, 4});
+  for (const mm::StrategyKind strategy : {strategy1, strategy2, strategy3}) {
+    choices.push_back({2, strategy, {imex_rk, 2}});
+    choices.push_back({5, strategy, {imex_rk, 3}});
+  }
+  for (int order = 1; order <= 5; ++order) {
+    choices.push_back({order, fully_implicit, {order % 2 == 0 ? imex_bdf : radau, 2}});
+  }
+  Random random(1);
+  double worst = 0;
+  for (const mm::Scheme& scheme : choices) {
+    for (const Index cells : {1, 2, 3, 7, 33}) {
+      std::vector<mm::Wall> walls = walls_for(scheme);
+      std::erase(walls, mm::Wall::half_space);  // it changes only the data
+      const mm::Problem problem = random_problem(random, cells, 1e-3, walls);
+      const mm::Options options{.nodal_cross_sections = random.chance(0.3),
+                                .implicit_absorption = random.chance(0.3),
+                                .mirrored_fluxes = random.chance(0.3)};
+      CAPTURE(scheme.name(), cells, problem.epsilon, problem.velocities.size());
+      const double difference = disagreement(scheme, problem, options);
+      CHECK(difference < 1e-11);
+      worst = std::max(worst, difference);
+    }
+  }
+  SUCCEED("worst difference " << worst);
+}
+
+TEST_CASE("An odd number of ordinates agrees with the sparse form at every wall", "[unit]") {
+  Random random(2);
+  for (const mm::Scheme& scheme : schemes({3}, {strategy1, strategy2, strategy3, fully_implicit})) {
+    for (const mm::Boundary& wall : {mm::periodic(), mm::reflective(), mm::inflow(2.0),
+                                     mm::inflow(2.0, mm::Wall::close_loop)}) {
+      mm::Problem problem = random_problem(random, 7, 1e-2);
+      problem.velocities = mm::gauss_legendre(5);
+      problem.left = problem.right = wall;
+      CAPTURE(scheme.name(), wall.kind, wall.wall);
+      CHECK(disagreement(scheme, problem, {}) < 1e-11);
+    }
+  }
+}

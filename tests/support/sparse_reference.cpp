@@ -1,0 +1,359 @@
+#include "support/sparse_reference.hpp"
+
+#include <Eigen/SparseLU>
+#include <cmath>
+#include <functional>
+#include <vector>
+
+namespace reference {
+namespace {
+
+namespace mm = micromacro;
+using mm::Index;
+using Real = long double;  // so that the reference's own rounding does not blur the comparison
+using Sparse = Eigen::SparseMatrix<Real>;
+using Vector = Eigen::Matrix<Real, Eigen::Dynamic, 1>;
+using Entries = std::vector<Eigen::Triplet<Real, Index>>;
+using Rows = std::vector<std::vector<Real>>;
+
+Real legendre(Index n, Real y) {
+  const std::vector<Real> values{1, y, (3 * y * y - 1) / 2, (5 * y * y - 3) * y / 2,
+                                 ((35 * y * y - 30) * y * y + 3) / 8};
+  return values.begin()[n];
+}
+
+Sparse assemble(Index size, const Entries& entries) {
+  Sparse result(size, size);
+  result.setFromTriplets(entries.begin(), entries.end());
+  return result;
+}
+
+void add_block(Entries& entries, Index row, Index column, Real factor, const Sparse& block) {
+  for (Index k = 0; k < block.outerSize(); ++k) {
+    for (Sparse::InnerIterator it(block, k); it; ++it) {
+      entries.emplace_back(row * block.rows() + it.row(), column * block.rows() + it.col(),
+                           factor * it.value());
+    }
+  }
+}
+
+/// The matrices of one field.
+struct Space {
+  mm::Mesh mesh;
+  Index order;
+  bool periodic;
+  Index size = mesh.cells() * order;
+
+  /// The values of the basis on the left (-1) or right (1) face of a cell.
+  [[nodiscard]] Vector trace(Index cell, Real side) const {
+    Vector result = Vector::Zero(size);
+    for (Index i = 0; i < order; ++i) result[cell * order + i] = legendre(i, side);
+    return result;
+  }
+  [[nodiscard]] Vector wall(int s) const {
+    return s == 0 ? trace(0, -1) : trace(mesh.cells() - 1, 1);
+  }
+
+  [[nodiscard]] Sparse outer(const Vector& test, const Vector& trial) const {
+    Entries entries;
+    for (Index i = 0; i < size; ++i) {
+      for (Index k = 0; k < size && test[i] != 0; ++k) {
+        if (trial[k] != 0) entries.emplace_back(i, k, test[i] * trial[k]);
+      }
+    }
+    return assemble(size, entries);
+  }
+
+  /// -(u, p') - sum of u* [p], with u* from one side, or the own trace on a wall.
+  [[nodiscard]] Sparse derivative(bool from_left) const {
+    Entries entries;
+    for (Index i = 0; i < size; ++i) {
+      for (Index k = i - 1; k >= i - i % order; k -= 2) entries.emplace_back(i, k, -2);
+    }
+    const Index n = mesh.cells();
+    for (Index face = periodic ? 0 : 1; face < n; ++face) {
+      const Vector before = trace((face + n - 1) % n, 1);
+      const Vector after = trace(face, -1);
+      add_block(entries, 0, 0, -1, outer(after - before, from_left ? before : after));
+    }
+    for (int s = 0; s < 2 && !periodic; ++s)
+      add_block(entries, 0, 0, 2 * s - 1, outer(wall(s), wall(s)));
+    return assemble(size, entries);
+  }
+
+  /// (sigma u, p), by a Gauss rule.
+  [[nodiscard]] Sparse mass(const std::function<double(double)>& sigma, Index points = 10) const {
+    Entries entries;
+    for (Index j = 0; j < mesh.cells(); ++j) {
+      for (const auto& [y, weight] : mm::detail::gauss_rule(points)) {
+        const Real sample = mesh.width(j) * weight * sigma(mesh.point(j, y));
+        for (Index i = 0; i < order * order; ++i) {
+          entries.emplace_back(j * order + i / order, j * order + i % order,
+                               sample * legendre(i / order, y) * legendre(i % order, y));
+        }
+      }
+    }
+    return assemble(size, entries);
+  }
+
+  /// (u, p).
+  [[nodiscard]] Vector load(const std::function<double(double)>& u) const {
+    Vector first = Vector::Zero(size);
+    for (Index i = 0; i < size; i += order) first[i] = 1;
+    return mass(u) * first;
+  }
+};
+
+/// M u' = F u + G u + explicit data + implicit data, where block 0 of u is rho and block q + 1 is
+/// g_q.
+class Model {
+ public:
+  Model(const mm::Scheme& scheme, const mm::Problem& problem, const mm::Options& options)
+      : problem_(problem),
+        space_{problem.mesh, scheme.order, problem.left.kind == mm::Boundary::Kind::periodic},
+        v_(problem.velocities.nodes().cast<Real>()),
+        w_(problem.velocities.weights().cast<Real>()),
+        eps_(problem.epsilon),
+        streaming_(scheme.strategy == mm::StrategyKind::fully_implicit),
+        current_(scheme.strategy != mm::StrategyKind::strategy2),
+        penalised_(options.mirrored_fluxes ? 0 : 1) {
+    const bool gradient = scheme.strategy != mm::StrategyKind::strategy1;
+    const bool absorption = (gradient && current_) || options.implicit_absorption;
+    const Index points = options.nodal_cross_sections ? scheme.order : 10;
+    const Sparse minus = space_.derivative(true);
+    const Sparse plus = space_.derivative(false);
+    const Sparse unit = space_.mass([](double) { return 1.0; });
+    const Sparse sigma_s = space_.mass(problem.scattering, points);
+    const Sparse sigma_a = space_.mass(problem.absorption, points);
+    Entries masses;
+    for (Index block = 0; block <= v_.size(); ++block) {
+      add_block(masses, block, block, 1, unit);
+      add(absorption, block, block, -1, sigma_a);
+    }
+    for (Index q = 0; q < v_.size(); ++q) {
+      add(current_, 0, q + 1, -w_[q] * v_[q], options.mirrored_fluxes ? minus : plus);
+      add(gradient, q + 1, 0, -v_[q] / (eps_ * eps_), options.mirrored_fluxes ? plus : minus);
+      add(true, q + 1, q + 1, -1 / (eps_ * eps_), sigma_s);
+      add_micro(q, q + 1, -v_[q] / eps_, v_[q] >= 0 ? minus : plus);
+    }
+    for (int s = 0; s < 2 && !space_.periodic; ++s) add_wall(s, gradient);
+    mass = assemble(size(), masses);
+    explicit_part = assemble(size(), explicit_);
+    implicit_part = assemble(size(), implicit_);
+  }
+
+  [[nodiscard]] Index size() const { return space_.size * (v_.size() + 1); }
+
+  /// Splits f(x, v) into the loads on rho and g.
+  [[nodiscard]] Vector load(const std::function<double(double, double)>& f) const {
+    Vector result = Vector::Zero(size());
+    for (Index q = 0; q < v_.size(); ++q) {
+      const Vector one =
+          space_.load([&](double x) { return f(x, problem_.velocities.nodes()[q]); });
+      result.head(space_.size) += w_[q] * one;
+      add_micro(result, q, one / eps_);
+    }
+    return result;
+  }
+
+  [[nodiscard]] Vector data(bool implicit, Real t) const {
+    const auto time = static_cast<double>(t);
+    Vector result = Vector::Zero(size());
+    if (implicit) result = load([&](double x, double v) { return problem_.source(x, v, time); });
+    for (const Inflow& inflow : inflows_) {
+      if (inflow.implicit == implicit)
+        result += inflow.load * boundary(inflow.side).data(inflow.v, time);
+    }
+    return result;
+  }
+
+  Sparse mass, explicit_part, implicit_part;
+
+ private:
+  struct Inflow {
+    bool implicit;
+    int side;
+    double v;
+    Vector load;
+  };
+  /// A value on a wall: factors on the traces of the blocks, and then on the inflows f(v_q).
+  using Form = Vector;
+
+  [[nodiscard]] const mm::Boundary& boundary(int s) const {
+    return s == 0 ? problem_.left : problem_.right;
+  }
+  [[nodiscard]] Form trace(Index block) const { return Form::Unit(2 * v_.size() + 1, block); }
+  [[nodiscard]] Form given(Index q) const { return trace(v_.size() + 1 + q); }
+
+  void add(bool implicit, Index row, Index column, Real factor, const Sparse& block) {
+    add_block(implicit ? implicit_ : explicit_, row, column, factor, block);
+  }
+  /// Adds a term of ordinate q's equation to the g equations, less its mean.
+  void add_micro(Index q, Index column, Real factor, const Sparse& block) {
+    for (Index p = 0; p < v_.size(); ++p)
+      add(streaming_, p + 1, column, ((p == q ? 1 : 0) - w_[q]) * factor, block);
+  }
+  void add_micro(Vector& result, Index q, const Vector& term) const {
+    for (Index p = 0; p < v_.size(); ++p) {
+      result.segment((p + 1) * space_.size, space_.size) += ((p == q ? 1 : 0) - w_[q]) * term;
+    }
+  }
+
+  /// Adds form times the test function's value on wall s to the equation of a block.
+  void add_form(bool implicit, int s, Index row, const Form& form) {
+    const Sparse face = space_.outer(space_.wall(s), space_.wall(s));
+    for (Index block = 0; block <= v_.size(); ++block) add(implicit, row, block, form[block], face);
+    for (Index q = 0; q < v_.size(); ++q) {
+      if (form[v_.size() + 1 + q] == 0) continue;
+      Vector load = Vector::Zero(size());
+      load.segment(row * space_.size, space_.size) = form[v_.size() + 1 + q] * space_.wall(s);
+      inflows_.push_back({implicit, s, problem_.velocities.nodes()[q], load});
+    }
+  }
+
+  void add_wall(int s, bool gradient) {
+    const Real inward = 1 - 2 * s;
+    const bool mirror = boundary(s).kind == mm::Boundary::Kind::reflective;
+    const bool close_loop = !mirror && boundary(s).wall == mm::Wall::close_loop;
+    const auto f = [&](Index q) -> Form { return trace(0) + eps_ * trace(q + 1); };
+    Form on_wall = close_loop ? Form(0 * trace(0)) : trace(0);  // rho as D- takes it
+    for (Index q = 0; q < v_.size() && close_loop; ++q)
+      on_wall += w_[q] * (inward * v_[q] > 0 ? given(q) : f(q));
+
+    std::vector<Form> terms;  // m d
+    Form mean = 0 * on_wall;
+    for (Index q = 0; q < v_.size(); ++q) {
+      Index opposite = 0;
+      while (v_[opposite] != -v_[q]) ++opposite;
+      const Form d = (mirror ? f(opposite) : given(q)) - on_wall - eps_ * trace(q + 1);
+      terms.emplace_back(std::max<Real>(inward * v_[q], 0) * d);
+      mean += w_[q] * terms.back();
+    }
+    for (Index q = 0; q < v_.size(); ++q)
+      add_form(streaming_, s, q + 1, (terms.begin()[q] - mean) / (eps_ * eps_));
+
+    if (!close_loop) {
+      Form micro = 0 * mean;
+      micro.segment(1, v_.size()) = mean.segment(1, v_.size());
+      add_form(true, s, 0, (mean - micro) / eps_);
+      add_form(current_, s, 0, micro / eps_);
+      return;
+    }
+    for (Index q = 0; q < v_.size(); ++q) {
+      add_form(gradient, s, q + 1, -inward * v_[q] / (eps_ * eps_) * trace(0));
+      add_form(streaming_, s, q + 1, inward * v_[q] / (eps_ * eps_) * on_wall);
+    }
+    if (s != penalised_) return;
+    add_form(true, s, 0, -trace(0));
+    add_form(streaming_, s, 0, on_wall);
+  }
+
+  mm::Problem problem_;
+  Space space_;
+  Vector v_, w_;
+  Real eps_;
+  bool streaming_, current_;
+  int penalised_;
+  Entries explicit_, implicit_;
+  std::vector<Inflow> inflows_;
+};
+
+Vector solve_system(const Sparse& matrix, const Vector& rhs) {
+  return Eigen::SparseLU<Sparse>(matrix).solve(rhs);
+}
+
+Vector rate(const Model& model, bool implicit, const Vector& u, Real t) {
+  return (implicit ? model.implicit_part : model.explicit_part) * u + model.data(implicit, t);
+}
+
+Vector implicit_solve(const Model& model, Real c, const Vector& rhs, Real t) {
+  return solve_system(model.mass - c * model.implicit_part, rhs + c * model.data(true, t));
+}
+
+Vector runge_kutta(const Model& model, int order, const Vector& u, Real t, Real dt) {
+  const Real g = 1 - std::sqrt(0.5L);
+  const Real d = 1 - 1 / (2 * g);
+  const Rows e = order == 1   ? Rows{{1}}
+                 : order == 2 ? Rows{{g}, {d, 1 - d}}
+                              : Rows{{0.5},
+                                     {11.0L / 18, 1.0L / 18},
+                                     {5.0L / 6, -5.0L / 6, 0.5},
+                                     {0.25, 1.75, 0.75, -1.75}};
+  const Rows a =
+      order == 1 ? Rows{{0, 1}}
+      : order == 2
+          ? Rows{{0, g}, {0, 1 - g, g}}
+          : Rows{{0, 0.5}, {0, 1.0L / 6, 0.5}, {0, -0.5, 0.5, 0.5}, {0, 1.5, -1.5, 0.5, 0.5}};
+  std::vector<Vector> stages{u};
+  std::vector<Real> times{t};
+  for (std::size_t i = 0; i < e.size(); ++i) {
+    Vector rhs = model.mass * u;
+    Real time = t;
+    for (std::size_t j = 0; j <= i; ++j) {
+      rhs += dt * (e[i][j] * rate(model, false, stages[j], times[j]) +
+                   a[i][j] * rate(model, true, stages[j], times[j]));
+      time += dt * e[i][j];
+    }
+    stages.push_back(implicit_solve(model, dt * a[i][i + 1], rhs, time));
+    times.push_back(time);
+  }
+  return stages.back();
+}
+
+/// Radau IIA with two stages, both solved at once.
+Vector radau(const Model& model, const Vector& u, Real t, Real dt) {
+  const Rows a{{5.0L / 12, -1.0L / 12}, {0.75, 0.25}};
+  Entries entries;
+  Vector rhs(2 * u.size());
+  for (Index i = 0; i < 2; ++i) {
+    const std::vector<Real>& row = a.begin()[i];
+    add_block(entries, i, i, 1, model.mass);
+    for (Index j = 0; j < 2; ++j)
+      add_block(entries, i, j, -dt * row.begin()[j], model.implicit_part);
+    rhs.segment(i * u.size(), u.size()) =
+        model.mass * u +
+        dt * (row[0] * model.data(true, t + dt / 3) + row[1] * model.data(true, t + dt));
+  }
+  return solve_system(assemble(rhs.size(), entries), rhs).tail(u.size());
+}
+
+/// `levels` ends with the newest, at time t.
+Vector bdf(const Model& model, std::size_t order, const std::vector<Vector>& levels, Real t,
+           Real dt) {
+  // a, b and c, each times the last number of its row of c.
+  const Rows a{{1}, {-1, 4}, {2, -9, 18}, {-3, 16, -36, 48}};
+  const Rows b{{1}, {-2, 4}, {6, -18, 18}, {-12, 48, -72, 48}};
+  const Rows c{{1, 1}, {2, 3}, {6, 11}, {12, 25}};
+  Vector rhs = Vector::Zero(model.size());
+  for (std::size_t k = 0; k < order; ++k) {
+    const Vector& u = levels[levels.size() - order + k];
+    const Real time = t - dt * static_cast<Real>(order - 1 - k);
+    rhs += a[order - 1][k] * (model.mass * u) + dt * b[order - 1][k] * rate(model, false, u, time);
+  }
+  return implicit_solve(model, dt * c[order - 1][0] / c[order - 1][1], rhs / c[order - 1][1],
+                        t + dt);
+}
+
+}  // namespace
+
+Eigen::VectorXd solve(const mm::Scheme& scheme, const mm::Problem& problem,
+                      const mm::Options& options, double dt, int steps) {
+  const Model model(scheme, problem, options);
+  const int index = scheme.time.index;
+  std::vector<Vector> levels{solve_system(model.mass, model.load(parts_of(problem.initial).f))};
+  for (int n = 0; n < steps; ++n) {
+    const Real t = n * static_cast<Real>(dt);
+    if (scheme.time.family == mm::TimeFamily::radau) {
+      levels.push_back(radau(model, levels.back(), t, dt));
+    } else if (scheme.time.family == mm::TimeFamily::imex_rk) {
+      levels.push_back(runge_kutta(model, index, levels.back(), t, dt));
+    } else if (n + 1 < index) {
+      levels.push_back(runge_kutta(model, index - 1, levels.back(), t, dt));
+    } else {
+      levels.push_back(bdf(model, static_cast<std::size_t>(index), levels, t, dt));
+    }
+  }
+  return levels.back().cast<double>();
+}
+
+}  // namespace reference

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <Eigen/Core>
+
+#include <micromacro/micromacro.hpp>
+
+namespace reference {
+
+/// The coefficients of rho and of each g_q, as [ordinate + 1][cell][mode], after `steps` equal
+/// steps of the paper's matrix form, begun by its first approach. Sparse matrices are assembled
+/// from the weak form and factored whole; no discretisation or table of the library is used.
+Eigen::VectorXd solve(const micromacro::Scheme& scheme, const micromacro::Problem& problem,
+                      const micromacro::Options& options, double dt, int steps);
+
+}  // namespace reference
