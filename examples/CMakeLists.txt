@@ -1,0 +1,3 @@
+if(MICROMACRO_BUILD_BENCHMARKS)
+  add_subdirectory(benchmarks)
+endif()

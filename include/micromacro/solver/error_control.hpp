@@ -111,7 +111,7 @@ struct ErrorControl {
   /// C, measured so that the error comes near the tolerance: much of each step's error decays.
   [[nodiscard]] double constant() const {
     constexpr Small<Small<double, 5>, 3> constants{
-        {{0.5, 0.3, 0.06, 0.05, 0.05}, {0.5, 0.1, 0.02}, {0.5, 0.002, 1e-4, 1e-5}}};
+        {{0.5, 0.3, 0.08, 0.15, 0.15}, {0.5, 0.1, 0.03}, {0.5, 0.003, 1e-4, 2e-6}}};
     return constants[static_cast<int>(method.family)][method.index - 1];
   }
 

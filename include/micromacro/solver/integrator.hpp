@@ -126,6 +126,14 @@ class Integrator {
     return options.start == Start::automatic || options.start == Start::graded;
   }
 
+  /// Whether the steps grow to their full size by ramp_ratio. Runge-Kutta steps are only second
+  /// order at a close-loop wall, so there they must be far shorter than Strategy 3's own.
+  [[nodiscard]] bool ramps() const {
+    return main_.levels > 1 && !control &&
+           (options.start == Start::bdf_ramp ||
+            (grades() && scheme.strategy == StrategyKind::strategy3 && slab().has_close_loop()));
+  }
+
   [[nodiscard]] StepTable starter_table() const {
     if (scheme.time.family != TimeFamily::imex_bdf) return main_;
     const int order =
@@ -163,8 +171,8 @@ class Integrator {
       clock.step = is_free && needed >= 2 && std::isfinite(gap) ? gap / needed : fixed.step;
     }
     if (!fresh || !grades()) return;
-    clock.graded_span = clock.step;
-    clock.graded_first = std::ldexp(clock.step, control ? 0 : -levels_to_grade());
+    clock.graded_span = ramps() ? clock.step / 256 : clock.step;
+    clock.graded_first = std::min(clock.graded_span, std::ldexp(clock.step, control ? 0 : -levels_to_grade()));
   }
 
   [[nodiscard]] int levels_to_grade() const {
@@ -182,8 +190,8 @@ class Integrator {
 
   double next_step() {
     if (is_grading()) return std::max(clock.graded_first, elapsed());
-    if (options.start != Start::bdf_ramp || main_.levels == 1) return clock.step;
-    if (!is_starting()) return std::min(clock.step, options.ramp_ratio * history.gaps[0]);
+    if (!ramps()) return clock.step;
+    if (grades() || !is_starting()) return std::min(clock.step, options.ramp_ratio * history.gaps[0]);
     return ramp_step(stepper, history, span(clock.step), partition_of(scheme, options), held(),
                      options, main_.levels);
   }

@@ -77,6 +77,13 @@ inline StepLimit fixed_step(const Slab& slab, const Options& options, const Part
 
 }  // namespace detail
 
+/// The longest step that is safe for a scheme on a problem; infinite if any step is. The solver's
+/// automatic step is this, capped for accuracy.
+inline double stable_time_step(const Scheme& scheme, const Problem& problem, const Options& options = {}) {
+  const detail::Slab slab(problem, detail::slab_options(detail::validated(scheme).order, options));
+  return detail::stability_limit(slab, scheme, detail::partition_of(scheme, options)).step;
+}
+
 /// dt = a eps h + b sigma_s h^2 for Strategies 1 and 2, and
 /// dt = min(h / 2, a eps^2 h / (eps - b sigma_s h)) for Strategy 3.
 ///

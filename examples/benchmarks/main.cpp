@@ -1,0 +1,28 @@
+// Usage: benchmarks [steps] [scaling] [memory] [time_to_error] [Google Benchmark's flags]
+#include <benchmark/benchmark.h>
+
+#include <exception>
+#include <iostream>
+#include <map>
+
+#include "suite.hpp"
+
+int main(int argc, char** argv) try {
+  benchmark::Initialize(&argc, argv);
+  const std::map<std::string, void (*)(bench::Suite&)> groups{
+      {"steps", bench::add_steps},
+      {"scaling", bench::add_scaling},
+      {"memory", [](bench::Suite& /*suite*/) { bench::print_memory(); }},
+      {"time_to_error", bench::add_time_to_error}};
+  std::vector<std::string> chosen(argv + 1, argv + argc);
+  if (chosen.empty()) chosen = {"memory", "steps", "scaling", "time_to_error"};
+  for (const std::string& name : chosen) {
+    if (!groups.contains(name)) throw std::invalid_argument("no group is called " + name + "; there are steps, scaling, memory and time_to_error");
+    bench::Suite suite;
+    groups.at(name)(suite);
+    suite.run();
+  }
+} catch (const std::exception& error) {
+  std::cerr << "benchmarks: " << error.what() << '\n';
+  return 1;
+}

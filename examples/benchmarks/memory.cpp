@@ -1,0 +1,49 @@
+// Memory as the system sees it, from Linux's counters of resident pages.
+#include <fstream>
+
+#include <micromacro/solver/runtime.hpp>
+
+#include "suite.hpp"
+#include "support/problems.hpp"
+#include "support/text_table.hpp"
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
+namespace bench {
+namespace {
+
+namespace mm = micromacro;
+
+double resident_bytes(const std::string& counter) {
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
+  std::ifstream status("/proc/self/status");
+  double kilobytes = NAN;
+  for (std::string word; status >> word;) {
+    if (word == counter) status >> kilobytes;
+  }
+  return 1024 * kilobytes;
+}
+
+}  // namespace
+
+void print_memory() {
+  const support::TextTable table({"bytes an unknown", "stepping", "peak"}, 40);
+  const auto measure = [&](const mm::Scheme& scheme, mm::Index cells, mm::Index ordinates) {
+    const double before = resident_bytes("VmRSS:");
+    mm::Problem problem = support::cold_slab(cells, 1e-2);
+    problem.velocities = mm::gauss_legendre(ordinates);
+    mm::Solver solver = mm::make_solver(scheme, problem);
+    double peak = 0;
+    solver.advance_to(6 * solver.time_step(), [&](const mm::Solver& /*now*/) { peak = std::max(peak, resident_bytes("VmRSS:")); });
+    const auto unknowns = static_cast<double>(cells * ordinates * scheme.order);
+    table.row({mm::detail::text({scheme.name(), ", ", cells, " x ", ordinates}), (resident_bytes("VmRSS:") - before) / unknowns, (peak - before) / unknowns});
+  };
+  measure({3}, 131072, 32);
+  for (const mm::Index cells : {1000, 10000, 100000}) measure({3, mm::StrategyKind::fully_implicit}, cells, 16);
+}
+
+}  // namespace bench
