@@ -1,11 +1,13 @@
 #include "arkode.hpp"
 
 #include <arkode/arkode_arkstep.h>
-#include <nvector/nvector_serial.h>
 
 #include <Eigen/SparseCholesky>
 #include <Eigen/SparseLU>
 #include <memory>
+
+#include "fast_vector.hpp"
+#include "support/stopwatch.hpp"
 
 namespace bench {
 namespace {
@@ -55,7 +57,7 @@ class System {
     const double squared = epsilon_ * epsilon_;
     if (split_ != Split::scattering && std::abs(gamma - gamma_) > 1e-12 * gamma) factor(gamma);
     if (split_ == Split::everything) {
-      Eigen::VectorXd::Map(N_VGetArrayPointer(x), size()) = lu_.solve(Eigen::VectorXd::Map(N_VGetArrayPointer(b), size()));
+      values(x) = Eigen::VectorXd(lu_.solve(values(b).matrix()));
       return;
     }
     g(x) = squared / (squared + gamma) * g(b);
@@ -69,15 +71,20 @@ class System {
     g(x).noalias() -= work_ * (gamma / (squared + gamma) * v_).transpose();
   }
 
-  Eigen::Map<Eigen::VectorXd> rho(N_Vector y) const { return {N_VGetArrayPointer(y), mass_.size()}; }
+  Eigen::Map<Eigen::VectorXd> rho(N_Vector y) const {
+    return {N_VGetArrayPointer(y), mass_.size()};
+  }
 
   void* integrator = nullptr;
+  support::Stopwatch watch;
 
  private:
   using Micro = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
   using Sparse = Eigen::SparseMatrix<double>;
 
-  Eigen::Map<Micro> g(N_Vector y) const { return {N_VGetArrayPointer(y) + mass_.size(), mass_.size(), v_.size()}; }
+  Eigen::Map<Micro> g(N_Vector y) const {
+    return {N_VGetArrayPointer(y) + mass_.size(), mass_.size(), v_.size()};
+  }
 
   void factor(double gamma) {
     const bool first = std::exchange(gamma_, gamma) == 0;
@@ -104,11 +111,14 @@ class System {
       for (Index q = 0; q < count; ++q) {
         const auto at = [&](Index row, Index ordinate) { return n + row * count + ordinate; };
         using Entry = Matrices::Sparse::InnerIterator;
-        for (Entry e(plus_, i); e; ++e) entries.emplace_back(i, at(e.col(), q), gamma * wv_[q] * e.value());
-        for (Entry e(minus_, i); e; ++e) entries.emplace_back(at(i, q), e.col(), stiff * v_[q] * e.value());
+        for (Entry e(plus_, i); e; ++e)
+          entries.emplace_back(i, at(e.col(), q), gamma * wv_[q] * e.value());
+        for (Entry e(minus_, i); e; ++e)
+          entries.emplace_back(at(i, q), e.col(), stiff * v_[q] * e.value());
         for (Entry e(v_[q] > 0 ? minus_ : plus_, i); e; ++e) {
           for (Index p = 0; p < count; ++p) {
-            entries.emplace_back(at(i, p), at(e.col(), q), gamma / epsilon_ * ((p == q ? v_[q] : 0) - wv_[q]) * e.value());
+            entries.emplace_back(at(i, p), at(e.col(), q),
+                                 gamma / epsilon_ * ((p == q ? v_[q] : 0) - wv_[q]) * e.value());
           }
         }
       }
@@ -131,7 +141,7 @@ class System {
 template <bool Implicit>
 int rate(double /*t*/, N_Vector y, N_Vector out, void* system) {
   static_cast<System*>(system)->rate(Implicit, y, out);
-  return 0;
+  return static_cast<System*>(system)->watch.seconds() < 0.5 ? 0 : -1;  // far behind other settings
 }
 
 SUNLinearSolver direct_solver(System& system, SUNContext context) {
@@ -154,20 +164,27 @@ void set_ars_tables(void* integrator) {
     Eigen::Matrix<double, 5, 5, Eigen::RowMajor> a = Eigen::Matrix<double, 5, 5>::Zero();
     for (Index i = 0; i < 20; ++i) a(1 + i / 5, i % 5) = rows[i / 5][i % 5];
     Eigen::Matrix<double, 5, 1> times = a.rowwise().sum();
-    return std::shared_ptr<ARKodeButcherTableMem>(ARKodeButcherTable_Create(5, 3, 0, times.data(), a.data(), &a(4, 0), nullptr), ARKodeButcherTable_Free);
+    return std::shared_ptr<ARKodeButcherTableMem>(
+        ARKodeButcherTable_Create(5, 3, 0, times.data(), a.data(), &a(4, 0), nullptr),
+        ARKodeButcherTable_Free);
   };
-  ARKStepSetTables(integrator, 3, 0, table(ars.implicit_rows).get(), table(ars.explicit_rows).get());
+  ARKStepSetTables(integrator, 3, 0, table(ars.implicit_rows).get(),
+                   table(ars.explicit_rows).get());
 }
 
 }  // namespace
 
 std::vector<ArkodeMethod> arkode_methods() {
   std::vector<ArkodeMethod> methods;
-  for (const auto& [name, split] : {std::pair(", scattering", Split::scattering), std::pair(", Schur", Split::coupled)}) {
+  for (const auto& [name, split] :
+       {std::pair(", scattering", Split::scattering), std::pair(", Schur", Split::coupled)}) {
     methods.push_back({std::string("ARS443") + name, split, -1, -1});
-    methods.push_back({std::string("ARK324") + name, split, ARKODE_ARK324L2SA_DIRK_4_2_3, ARKODE_ARK324L2SA_ERK_4_2_3});
-    methods.push_back({std::string("ARK437") + name, split, ARKODE_ARK437L2SA_DIRK_7_3_4, ARKODE_ARK437L2SA_ERK_7_3_4});
-    methods.push_back({std::string("ARK548") + name, split, ARKODE_ARK548L2SAb_DIRK_8_4_5, ARKODE_ARK548L2SAb_ERK_8_4_5});
+    methods.push_back({std::string("ARK324") + name, split, ARKODE_ARK324L2SA_DIRK_4_2_3,
+                       ARKODE_ARK324L2SA_ERK_4_2_3});
+    methods.push_back({std::string("ARK437") + name, split, ARKODE_ARK437L2SA_DIRK_7_3_4,
+                       ARKODE_ARK437L2SA_ERK_7_3_4});
+    methods.push_back({std::string("ARK548") + name, split, ARKODE_ARK548L2SAb_DIRK_8_4_5,
+                       ARKODE_ARK548L2SAb_ERK_8_4_5});
   }
   methods.push_back({"SDIRK534, LU", Split::everything, ARKODE_SDIRK_5_3_4, -1});
   methods.push_back({"ESDIRK547, LU", Split::everything, ARKODE_ESDIRK547L2SA2_7_4_5, -1});
@@ -179,17 +196,18 @@ Eigen::VectorXd solve_by_arkode(const Matrices& matrices, const Eigen::VectorXd&
   SUNContext context = nullptr;
   SUNContext_Create(nullptr, &context);
   System system(matrices, method.split);
-  N_Vector y = N_VNew_Serial(system.size(), context);
-  N_VEnableFusedOps_Serial(y, SUNTRUE);
+  N_Vector y = fast_vector(system.size(), context);
   N_VConst(0, y);
   system.rho(y) = initial;
-  void* integrator = system.integrator = ARKStepCreate(method.split == Split::everything ? nullptr : rate<false>, rate<true>, 0, y, context);
+  void* integrator = system.integrator = ARKStepCreate(
+      method.split == Split::everything ? nullptr : rate<false>, rate<true>, 0, y, context);
   SUNLinearSolver solver = direct_solver(system, context);
   ARKStepSetErrFile(integrator, nullptr);
   ARKStepSetUserData(integrator, &system);
   ARKStepSStolerances(integrator, tolerance, tolerance);
   ARKStepSetLinearSolver(integrator, solver, nullptr);
   ARKStepSetLinear(integrator, 0);
+  ARKStepSetDeduceImplicitRhs(integrator, SUNTRUE);
   ARKStepSetInterpolantType(integrator, ARK_INTERP_LAGRANGE);  // needs no extra right-hand side
   ARKStepSetInterpolantDegree(integrator, 1);
   ARKStepSetStopTime(integrator, t);
@@ -198,7 +216,8 @@ Eigen::VectorXd solve_by_arkode(const Matrices& matrices, const Eigen::VectorXd&
   if (method.implicit_table < 0) {
     set_ars_tables(integrator);
   } else {
-    ARKStepSetTableNum(integrator, static_cast<ARKODE_DIRKTableID>(method.implicit_table), static_cast<ARKODE_ERKTableID>(method.explicit_table));
+    ARKStepSetTableNum(integrator, static_cast<ARKODE_DIRKTableID>(method.implicit_table),
+                       static_cast<ARKODE_ERKTableID>(method.explicit_table));
   }
   double reached = 0;
   const int status = ARKStepEvolve(integrator, t, y, &reached, ARK_NORMAL);

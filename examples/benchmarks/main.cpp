@@ -1,6 +1,7 @@
 // Usage: benchmarks [steps] [scaling] [memory] [time_to_error] [Google Benchmark's flags]
 #include <benchmark/benchmark.h>
 
+#include <Eigen/Core>
 #include <exception>
 #include <iostream>
 #include <map>
@@ -9,6 +10,7 @@
 
 int main(int argc, char** argv) try {
   benchmark::Initialize(&argc, argv);
+  Eigen::setNbThreads(1);
   const std::map<std::string, void (*)(bench::Suite&)> groups{
       {"steps", bench::add_steps},
       {"scaling", bench::add_scaling},
@@ -17,7 +19,9 @@ int main(int argc, char** argv) try {
   std::vector<std::string> chosen(argv + 1, argv + argc);
   if (chosen.empty()) chosen = {"memory", "steps", "scaling", "time_to_error"};
   for (const std::string& name : chosen) {
-    if (!groups.contains(name)) throw std::invalid_argument("no group is called " + name + "; there are steps, scaling, memory and time_to_error");
+    if (!groups.contains(name))
+      throw std::invalid_argument("no group is called " + name +
+                                  "; there are steps, scaling, memory and time_to_error");
     bench::Suite suite;
     groups.at(name)(suite);
     suite.run();

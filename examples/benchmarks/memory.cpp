@@ -38,12 +38,16 @@ void print_memory() {
     problem.velocities = mm::gauss_legendre(ordinates);
     mm::Solver solver = mm::make_solver(scheme, problem);
     double peak = 0;
-    solver.advance_to(6 * solver.time_step(), [&](const mm::Solver& /*now*/) { peak = std::max(peak, resident_bytes("VmRSS:")); });
+    solver.advance_to(6 * solver.time_step(), [&](const mm::Solver& /*now*/) {
+      peak = std::max(peak, resident_bytes("VmRSS:"));
+    });
     const auto unknowns = static_cast<double>(cells * ordinates * scheme.order);
-    table.row({mm::detail::text({scheme.name(), ", ", cells, " x ", ordinates}), (resident_bytes("VmRSS:") - before) / unknowns, (peak - before) / unknowns});
+    table.row({mm::detail::text({scheme.name(), ", ", cells, " x ", ordinates}),
+               (resident_bytes("VmRSS:") - before) / unknowns, (peak - before) / unknowns});
   };
   measure({3}, 131072, 32);
-  for (const mm::Index cells : {1000, 10000, 100000}) measure({3, mm::StrategyKind::fully_implicit}, cells, 16);
+  for (const mm::Index cells : {1000, 10000, 100000})
+    measure({3, mm::StrategyKind::fully_implicit}, cells, 16);
 }
 
 }  // namespace bench

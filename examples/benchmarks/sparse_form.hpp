@@ -18,7 +18,8 @@ template <int Layout>
 class SparseForm {
  public:
   /// `start` holds three solutions dt apart, oldest first.
-  SparseForm(Matrices matrices, mm::Partition implicit, double dt, const std::vector<mm::Solution>& start)
+  SparseForm(Matrices matrices, mm::Partition implicit, double dt,
+             const std::vector<mm::Solution>& start)
       : m_(std::move(matrices)),
         implicit_(implicit),
         c_(6 * dt / 11),
@@ -28,7 +29,8 @@ class SparseForm {
     for (std::size_t n = 0; n < 3; ++n) {
       rho_.at(n) = start.at(n).density().coefficients().reshaped();
       g_.at(n).resize(m_.mass.size(), v_.size());
-      for (Index q = 0; q < v_.size(); ++q) g_.at(n).col(q) = start.at(n).micro(q).coefficients().reshaped();
+      for (Index q = 0; q < v_.size(); ++q)
+        g_.at(n).col(q) = start.at(n).micro(q).coefficients().reshaped();
     }
     streaming_ = g_[0];
     Eigen::SparseMatrix<double> h = m_.plus * mobility_.asDiagonal() * m_.minus;

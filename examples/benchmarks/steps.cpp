@@ -21,17 +21,20 @@ struct Case {
   int threads = 1;
 
   [[nodiscard]] std::string name() const {
-    return mm::detail::text({mm::Scheme{3, strategy}.name(), ", ", cells, " x ", ordinates, threads > 1 ? ", 2 threads" : ""});
+    return mm::detail::text({mm::Scheme{3, strategy}.name(), ", ", cells, " x ", ordinates,
+                             threads > 1 ? ", 2 threads" : ""});
   }
   [[nodiscard]] mm::Problem problem() const {
     mm::Problem posed = support::smooth(cells, 0.5);
     posed.velocities = ordinates == 2 ? mm::telegraph() : mm::gauss_legendre(ordinates);
-    // The constant keeps a long run away from subnormal numbers, which only the baselines would feel.
+    // The constant keeps a long run away from subnormal numbers, which only the baselines would
+    // feel.
     posed.initial = [](double x) { return 2 + std::sin(x); };
     return posed;
   }
   [[nodiscard]] mm::Solver solver() const {
-    return mm::make_solver({3, strategy}, problem(), {.start = mm::Start::runge_kutta, .threads = threads});
+    return mm::make_solver({3, strategy}, problem(),
+                           {.start = mm::Start::runge_kutta, .threads = threads});
   }
 };
 
@@ -46,25 +49,32 @@ std::string ours(Suite& suite, const Case& size) {
 
 template <int Layout>
 std::string sparse(Suite& suite, const Case& size) {
-  return suite.time(size.name() + (Layout == Eigen::RowMajor ? ", blocked" : ", sparse"), [=]() -> Suite::Work {
-    mm::Solver solver = size.solver();
-    std::vector<mm::Solution> start;
-    for (; start.size() < 3; solver.step()) start.push_back(solver.solution());
-    const auto form = std::make_shared<SparseForm<Layout>>(Matrices::of<3>(solver.problem()), solver.scheme().partition(), solver.time_step(), start);
-    form->step();
-    for (int n = 0; n < 50; ++n) {
-      form->step();
-      solver.step();
-    }
-    require_same(size.name(), (form->density() - solver.density().coefficients().reshaped()).cwiseAbs().maxCoeff(), 1e-12);
-    return [form] { form->step(); };
-  });
+  return suite.time(
+      size.name() + (Layout == Eigen::RowMajor ? ", blocked" : ", sparse"), [=]() -> Suite::Work {
+        mm::Solver solver = size.solver();
+        std::vector<mm::Solution> start;
+        for (; start.size() < 3; solver.step()) start.push_back(solver.solution());
+        const auto form = std::make_shared<SparseForm<Layout>>(Matrices::of<3>(solver.problem()),
+                                                               solver.scheme().partition(),
+                                                               solver.time_step(), start);
+        form->step();
+        for (int n = 0; n < 50; ++n) {
+          form->step();
+          solver.step();
+        }
+        require_same(
+            size.name(),
+            (form->density() - solver.density().coefficients().reshaped()).cwiseAbs().maxCoeff(),
+            1e-12);
+        return [form] { form->step(); };
+      });
 }
 
 /// Reads three arrays of the size of g and overwrites the oldest.
 std::string floor(Suite& suite, const Case& size) {
   return suite.time(size.name() + ", floor", [=]() -> Suite::Work {
-    const auto levels = std::make_shared<std::vector<Eigen::VectorXd>>(3, Eigen::VectorXd::Ones(3 * size.cells * size.ordinates));
+    const auto levels = std::make_shared<std::vector<Eigen::VectorXd>>(
+        3, Eigen::VectorXd::Ones(3 * size.cells * size.ordinates));
     return [levels] {
       std::vector<Eigen::VectorXd>& g = *levels;
       g[0] = 0.25 * g[0] + 0.25 * g[1] + 0.5 * g[2];
@@ -82,17 +92,23 @@ void add_real_slabs(Suite& suite) {
                                            .scattering = scattering,
                                            .absorption = mm::Piecewise({2, 5}, {1, 0, 0.1}),
                                            .left = mm::inflow(1.0),
-                                           .right = mm::vacuum()}), 40);
+                                           .right = mm::vacuum()}),
+                      40);
     };
   };
   const std::string uniform = ours(suite, {1280, 16});
-  suite.compare("graded, layers, walls, cold start / uniform", suite.time("layers", layered(mm::Piecewise({2, 5}, {0, 10, 1}))), uniform, "<= 1.4");
-  suite.compare("the same, varying within cells / uniform", suite.time("varying", layered([](double x) { return 1 + x * x; })), uniform, "<= 1.4");
+  suite.compare("graded, layers, walls, cold start / uniform",
+                suite.time("layers", layered(mm::Piecewise({2, 5}, {0, 10, 1}))), uniform,
+                "<= 1.4");
+  suite.compare("the same, varying within cells / uniform",
+                suite.time("varying", layered([](double x) { return 1 + x * x; })), uniform,
+                "<= 1.4");
 }
 
 void add_threads([[maybe_unused]] Suite& suite) {
 #ifdef _OPENMP
-  for (const Case& one : {Case{40, 16}, Case{1280, 16}, Case{4096, 16}, Case{16384, 32}, Case{131072, 32}}) {
+  for (const Case& one :
+       {Case{40, 16}, Case{1280, 16}, Case{4096, 16}, Case{16384, 32}, Case{131072, 32}}) {
     Case two = one;
     two.threads = 2;
     const auto run = [](mm::Solver solver) {
@@ -100,7 +116,8 @@ void add_threads([[maybe_unused]] Suite& suite) {
       return solver.density().coefficients();
     };
     require_same(two.name(), (run(one.solver()) - run(two.solver())).cwiseAbs().maxCoeff(), 1e-13);
-    suite.compare("1 thread / 2, " + one.name(), ours(suite, one), ours(suite, two), one.cells >= 16384 ? ">= 1.5" : ">= 1");
+    suite.compare("1 thread / 2, " + one.name(), ours(suite, one), ours(suite, two),
+                  one.cells >= 16384 ? ">= 1.5" : ">= 1");
   }
 #endif
 }
@@ -109,12 +126,17 @@ void add_threads([[maybe_unused]] Suite& suite) {
 
 void add_steps(Suite& suite) {
   const bool native = mm::detail::lane_count > 2;
-  const std::vector<std::pair<Case, const char*>> cases{
-      {{1280, 16}, native ? ">= 8" : ">= 3"}, {{1280, 64}, ">= 12"}, {{1280, 16, strategy1}, ">= 10"},
-      {{1280, 16, strategy2}, ">= 10"},       {{40, 16}, ">= 4"},    {{1280, 2}, ">= 4"}};
+  const std::vector<std::pair<Case, const char*>> cases{{{1280, 16}, native ? ">= 8" : ">= 3"},
+                                                        {{1280, 64}, ">= 12"},
+                                                        {{1280, 16, strategy1}, ">= 10"},
+                                                        {{1280, 16, strategy2}, ">= 10"},
+                                                        {{40, 16}, ">= 4"},
+                                                        {{1280, 2}, ">= 4"}};
   for (const auto& [size, target] : cases) {
-    suite.compare("sparse form / ours, " + size.name(), sparse<Eigen::ColMajor>(suite, size), ours(suite, size), target);
-    suite.compare("  blocked over ordinates / ours", sparse<Eigen::RowMajor>(suite, size), ours(suite, size));
+    suite.compare("sparse form / ours, " + size.name(), sparse<Eigen::ColMajor>(suite, size),
+                  ours(suite, size), target);
+    suite.compare("  blocked over ordinates / ours", sparse<Eigen::RowMajor>(suite, size),
+                  ours(suite, size));
     suite.compare("  ours / floor", ours(suite, size), floor(suite, size));
     if (!native) return;
   }
@@ -126,12 +148,17 @@ void add_scaling(Suite& suite) {
   suite.compare("ours / floor, " + large.name(), ours(suite, large), floor(suite, large), "<= 2.2");
   add_threads(suite);
   const auto set_up = [&](const Case& size) {
-    return suite.time(size.name() + ", set-up", [=]() -> Suite::Work { return [=] { size.solver().step(); }; });
+    return suite.time(size.name() + ", set-up",
+                      [=]() -> Suite::Work { return [=] { size.solver().step(); }; });
   };
   const auto tenfold = [&](const Case& small, const Case& big) {
-    suite.compare(mm::detail::text({big.name(), " / ", small.cells, " x ", small.ordinates, ": step"}), ours(suite, big), ours(suite, small), "<= 12");
+    suite.compare(
+        mm::detail::text({big.name(), " / ", small.cells, " x ", small.ordinates, ": step"}),
+        ours(suite, big), ours(suite, small), "<= 12");
     suite.compare("  set-up and first step", set_up(big), set_up(small), "<= 12");
-    if (big.strategy != fully_implicit) suite.compare("  the floor, which shows the cache effects", floor(suite, big), floor(suite, small));
+    if (big.strategy != fully_implicit)
+      suite.compare("  the floor, which shows the cache effects", floor(suite, big),
+                    floor(suite, small));
   };
   tenfold({64, 16}, {640, 16});
   tenfold({1280, 16}, {12800, 16});

@@ -14,10 +14,7 @@ namespace {
 /// Keeps the least time of each benchmark, which is the one least disturbed by other work.
 class BestTimes : public benchmark::BenchmarkReporter {
  public:
-  bool ReportContext(const Context& context) override {
-    PrintBasicContext(&std::cout, context);
-    return true;
-  }
+  bool ReportContext(const Context& /*context*/) override { return true; }
   void ReportRuns(const std::vector<Run>& runs) override {
     for (const Run& run : runs) {
       if (run.run_type != Run::RT_Iteration) continue;
@@ -37,6 +34,8 @@ std::string Suite::time(const std::string& name, const std::function<Work()>& pr
 }
 
 void Suite::run() const {
+  if (timings_.empty()) return;
+  benchmark::ClearRegisteredBenchmarks();
   // Only the benchmark that is running keeps its memory.
   Work work;
   std::string prepared;
@@ -50,7 +49,10 @@ void Suite::run() const {
       while (state.KeepRunning()) work();
     };
     // NOLINTNEXTLINE(clang-analyzer-cplusplus.NewDeleteLeaks): the registry owns it
-    benchmark::RegisterBenchmark(timing.first.c_str(), repeat)->UseRealTime()->MinTime(0.05)->Repetitions(3);
+    benchmark::RegisterBenchmark(timing.first.c_str(), repeat)
+        ->UseRealTime()
+        ->MinTime(0.05)
+        ->Repetitions(3);
   }
   // Several rounds, so that a busy spell on the machine does not fall on one side of a ratio.
   BestTimes best;
@@ -60,13 +62,15 @@ void Suite::run() const {
     if (!best.seconds.contains(ratio.above) || !best.seconds.contains(ratio.below)) continue;
     const double above = best.seconds[ratio.above];
     const double below = best.seconds[ratio.below];
-    table.row({ratio.about, 1e6 * above, 1e6 * below, support::show(above / below, 3), ratio.target});
+    table.row(
+        {ratio.about, 1e6 * above, 1e6 * below, support::show(above / below, 3), ratio.target});
   }
 }
 
 void require_same(const std::string& about, double difference, double allowed) {
   if (difference <= allowed) return;
-  throw std::runtime_error(about + ": the answers differ by " + support::show(difference) + ", more than " + support::show(allowed));
+  throw std::runtime_error(about + ": the answers differ by " + support::show(difference) +
+                           ", more than " + support::show(allowed));
 }
 
 }  // namespace bench

@@ -15,7 +15,8 @@ class Suite {
   /// `prepare` sets up, outside the timing, the work that is repeated. Returns the name.
   std::string time(const std::string& name, const std::function<Work()>& prepare);
 
-  void compare(const std::string& about, const std::string& above, const std::string& below, const std::string& target = "") {
+  void compare(const std::string& about, const std::string& above, const std::string& below,
+               const std::string& target = "") {
     ratios_.push_back({about, above, below, target});
   }
 

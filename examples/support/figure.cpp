@@ -17,29 +17,37 @@ namespace mm = micromacro;
 /// gnuplot and CSV both escape a quote by doubling it.
 std::string in_quotes(const std::string& words, char quote = '\'') {
   std::string result(1, quote);
-  for (const char letter : words) result.append(letter == quote ? 2 : 1, letter == '\n' ? ' ' : letter);
+  for (const char letter : words)
+    result.append(letter == quote ? 2 : 1, letter == '\n' ? ' ' : letter);
   return result + quote;
 }
 
 std::string look(const Series& series, int number) {
   // The palette of Okabe and Ito, which colour-blind readers can tell apart.
-  constexpr std::array colours{"#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#666666"};
+  constexpr std::array colours{"#0072b2", "#d55e00", "#009e73", "#cc79a7",
+                               "#e69f00", "#56b4e9", "#666666"};
   constexpr std::array marks{6, 4, 8, 12, 10, 2};
   constexpr std::array styles{"lines", "points", "linespoints"};
   if (series.style == Style::map) return "pm3d";
   if (series.style == Style::reference) return "lines dt 2 lw 1.5 lc 'black'";
   const auto n = static_cast<std::size_t>(number);
-  return mm::detail::text({styles.at(static_cast<std::size_t>(series.style)), " lw 1.6 lc '", colours.at(n % colours.size()), "'",
-                           series.style == Style::line ? "" : " pt " + std::to_string(marks.at(n % marks.size()))});
+  return mm::detail::text(
+      {styles.at(static_cast<std::size_t>(series.style)), " lw 1.6 lc '",
+       colours.at(n % colours.size()), "'",
+       series.style == Style::line ? "" : " pt " + std::to_string(marks.at(n % marks.size()))});
 }
 
 void write_panel(std::ostream& script, const Panel& panel) {
   const bool is_map = panel.series.front().style == Style::map;
-  script << "unset logscale; set autoscale; set format; set grid; set key default; set key noenhanced\n"
-         << "set title " << in_quotes(panel.title) << " noenhanced\nset xlabel " << in_quotes(panel.x_label)
-         << " noenhanced\nset ylabel " << in_quotes(panel.y_label) << " noenhanced\n";
-  if (panel.axes == Axes::log_x || panel.axes == Axes::log_log) script << "set logscale x; set format x '%h'\n";
-  if (panel.axes == Axes::log_y || panel.axes == Axes::log_log) script << "set logscale y; set format y '%h'\n";
+  script << "unset logscale; set autoscale; set format; set grid; set key default; set key "
+            "noenhanced\n"
+         << "set title " << in_quotes(panel.title) << " noenhanced\nset xlabel "
+         << in_quotes(panel.x_label) << " noenhanced\nset ylabel " << in_quotes(panel.y_label)
+         << " noenhanced\n";
+  if (panel.axes == Axes::log_x || panel.axes == Axes::log_log)
+    script << "set logscale x; set format x '%h'\n";
+  if (panel.axes == Axes::log_y || panel.axes == Axes::log_log)
+    script << "set logscale y; set format y '%h'\n";
   if (is_map) script << "set view map; set autoscale fix; set palette cubehelix negative\n";
   script << panel.settings << '\n' << (is_map ? "splot" : "plot");
   int number = 0;
@@ -59,19 +67,23 @@ void write_panel(std::ostream& script, const Panel& panel) {
 
 }  // namespace
 
-Series& Panel::add(const std::string& label, Style style) { return series.emplace_back(label, style); }
+Series& Panel::add(const std::string& label, Style style) {
+  return series.emplace_back(label, style);
+}
 
 Series& Panel::add(const std::string& label, const mm::Field& field, Style style) {
   Series& curve = add(label, style);
   const mm::Mesh& mesh = field.mesh();
   const int parts = style == Style::points || mesh.cells() > 1000 ? 0 : 2;
   for (mm::Index j = 0; j < mesh.cells(); j += 1 + mesh.cells() / 5000) {
-    for (int k = -parts; k <= parts; ++k) curve.add(mesh.point(j, k / 2.0), field.in_cell(j, k / 2.0));
+    for (int k = -parts; k <= parts; ++k)
+      curve.add(mesh.point(j, k / 2.0), field.in_cell(j, k / 2.0));
   }
   return curve;
 }
 
-Series& Panel::add(const std::string& label, const std::function<double(double)>& exact, double from, double to) {
+Series& Panel::add(const std::string& label, const std::function<double(double)>& exact,
+                   double from, double to) {
   Series& curve = add(label, Style::reference);
   for (int i = 0; i <= 800; ++i) {
     const double x = from + (to - from) * i / 800;
@@ -85,7 +97,8 @@ void write_points(const std::filesystem::path& stem, const std::vector<Panel>& p
   for (const Panel& panel : panels) {
     for (const Series& series : panel.series) {
       const std::string names = in_quotes(panel.title, '"') + ',' + in_quotes(series.label, '"');
-      for (std::size_t i = 0; i < series.x.size(); ++i) lines += mm::detail::text({names, ",", series.x[i], ",", series.y[i], "\n"});
+      for (std::size_t i = 0; i < series.x.size(); ++i)
+        lines += mm::detail::text({names, ",", series.x[i], ",", series.y[i], "\n"});
     }
   }
   mm::detail::replace_file(stem.string() + ".csv", lines);
@@ -102,8 +115,9 @@ void draw(const std::filesystem::path& stem, const std::vector<Panel>& panels, i
   const int rows = (count - 1) / columns + 1;
   std::ostringstream script;
   script.precision(12);
-  script << "set encoding utf8; set terminal pngcairo font 'sans,10' size " << (count == 1 ? 720 : 500 * columns) << ','
-         << (count == 1 ? 480 : 400 * rows) << "\nset multiplot layout " << rows << ',' << columns << '\n';
+  script << "set encoding utf8; set terminal pngcairo font 'sans,10' size "
+         << (count == 1 ? 720 : 500 * columns) << ',' << (count == 1 ? 480 : 400 * rows)
+         << "\nset multiplot layout " << rows << ',' << columns << '\n';
   for (const Panel& panel : panels) write_panel(script, panel);
   script << "unset multiplot\n";
 
@@ -113,8 +127,10 @@ void draw(const std::filesystem::path& stem, const std::vector<Panel>& panels, i
   setenv("MICROMACRO_SCRIPT", source.c_str(), 1);
   std::FILE* pipe = popen("gnuplot < \"$MICROMACRO_SCRIPT\"", "r");
   std::string bytes;
-  for (int byte = 0; pipe != nullptr && (byte = std::fgetc(pipe)) != EOF;) bytes += static_cast<char>(byte);
-  if (pipe == nullptr || pclose(pipe) != 0) mm::detail::cannot("draw", picture, "gnuplot failed on " + source.string());
+  for (int byte = 0; pipe != nullptr && (byte = std::fgetc(pipe)) != EOF;)
+    bytes += static_cast<char>(byte);
+  if (pipe == nullptr || pclose(pipe) != 0)
+    mm::detail::cannot("draw", picture, "gnuplot failed on " + source.string());
   mm::detail::replace_file(picture, bytes);
   std::filesystem::remove(source);
   std::cout << "The picture is " << picture.string() << std::endl;

@@ -42,7 +42,8 @@ struct Panel {
   Series& add(const std::string& label, Style style = Style::marked_line);
   /// A field, with its jumps between cells.
   Series& add(const std::string& label, const micromacro::Field& field, Style style = Style::line);
-  Series& add(const std::string& label, const std::function<double(double)>& exact, double from, double to);
+  Series& add(const std::string& label, const std::function<double(double)>& exact, double from,
+              double to);
 };
 
 /// Writes the points to `stem`.csv.

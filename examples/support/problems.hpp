@@ -127,6 +127,11 @@ inline double published_step(const mm::Scheme& scheme, const mm::Problem& proble
       .begin()[scheme.order - 1](problem);
 }
 
+/// How far the cell averages of Example 4 leave [1, 2].
+inline double riemann_overshoot(const mm::Solution& solution) {
+  return std::max(0.0, (solution.density().cell_averages().array() - 1.5).abs().maxCoeff() - 0.5);
+}
+
 /// The paper's step for Example 4.
 inline double riemann_step(const mm::Scheme& scheme, const mm::Problem& problem) {
   const double fitted = published_step(scheme, problem);

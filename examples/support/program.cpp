@@ -28,8 +28,10 @@ void add_flag(CLI::App& app, const Flag& flag, T& value) {
 
 int Program::run(int argc, char** argv, const std::function<void()>& body) {
   CLI::App app(about_, name_);
-  for (const Flag& flag : flags_) std::visit([&](auto* value) { add_flag(app, flag, *value); }, flag.value);
-  app.add_option("--output", output_, "The folder for the CSV file and the picture")->capture_default_str();
+  for (const Flag& flag : flags_)
+    std::visit([&](auto* value) { add_flag(app, flag, *value); }, flag.value);
+  app.add_option("--output", output_, "The folder for the CSV file and the picture")
+      ->capture_default_str();
   try {
     app.parse(argc, argv);
     std::filesystem::create_directories(output_);

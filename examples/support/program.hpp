@@ -18,7 +18,9 @@ namespace mm = micromacro;
 /// A flag, and the variable that holds its default and gets its value.
 struct Flag {
   const char* name;
-  std::variant<double*, int*, mm::Index*, mm::StrategyKind*, mm::Wall*, std::vector<double>*, std::vector<mm::Index>*> value;
+  std::variant<double*, int*, mm::Index*, mm::StrategyKind*, mm::Wall*, std::vector<double>*,
+               std::vector<mm::Index>*>
+      value;
   const char* help;
 };
 
@@ -32,7 +34,8 @@ class Program {
   int run(int argc, char** argv, const std::function<void()>& body);
 
   /// Writes the panels as CSV and as a picture, named after the program.
-  void save(const std::vector<Panel>& panels, int columns = 3, const std::string& suffix = "") const;
+  void save(const std::vector<Panel>& panels, int columns = 3,
+            const std::string& suffix = "") const;
 
  private:
   std::string name_, about_;

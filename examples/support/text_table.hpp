@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <concepts>
 #include <iomanip>
 #include <iostream>
@@ -11,6 +12,7 @@
 namespace support {
 
 inline std::string show(double value, int digits = 4) {
+  if (std::isnan(value)) return "-";
   std::ostringstream out;
   out << std::setprecision(digits) << value;
   return out.str();
@@ -29,7 +31,8 @@ class TextTable {
 
   explicit TextTable(const std::vector<Cell>& header, int first_width = 20) {
     for (const Cell& cell : header) {
-      widths_.push_back(widths_.empty() ? first_width : 2 + std::max(10, static_cast<int>(cell.text.size())));
+      widths_.push_back(widths_.empty() ? first_width
+                                        : 2 + std::max(10, static_cast<int>(cell.text.size())));
     }
     std::cout << '\n';
     row(header);

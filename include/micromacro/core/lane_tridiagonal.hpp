@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 
 #include "micromacro/core/buffer.hpp"
@@ -50,7 +51,8 @@ class LaneTridiagonal {
         row.pass *= row.pivot;
         pass *= row.pass;
       }
-      strips_[strip].pass = pass;
+      strips_[strip] = {
+          pass, std::max(reach(layout_.first_row(strip), 1), reach(layout_.last_row(strip), -1))};
     }
     admittance_ = admittance;
   }
@@ -76,7 +78,17 @@ class LaneTridiagonal {
   };
   struct Strip {
     Lanes pass;
+    Index reach;
   };
+
+  /// The number of rows, from one end of a strip, beyond which nothing gets through to that end.
+  [[nodiscard]] Index reach(Index row, int direction) const {
+    Index rows = 0;
+    for (Lanes pass = splat(1); rows < layout_.depth() && !(sum(magnitude(pass)) < 1e-20); ++rows) {
+      pass *= rows_[row + direction * rows].pass;
+    }
+    return rows;
+  }
 
   /// Runs value <- pass * value + term(row) through the mesh and calls keep(row, before, after).
   /// A first sweep from zero finds what each stretch adds, and so the value that it starts from.
@@ -88,7 +100,8 @@ class LaneTridiagonal {
       const int strip = Direction > 0 ? s : layout_.strips() - 1 - s;
       const Index first = Direction > 0 ? layout_.first_row(strip) : layout_.last_row(strip);
       Lanes added{};
-      for (Index n = 0, i = first; n < depth; ++n, i += Direction) {
+      for (Index n = depth - strips_[strip].reach, i = first + Direction * n; n < depth;
+           ++n, i += Direction) {
         added = rows_[i].pass * added + term(i);
       }
       Lanes before{};

@@ -172,7 +172,8 @@ class Integrator {
     }
     if (!fresh || !grades()) return;
     clock.graded_span = ramps() ? clock.step / 256 : clock.step;
-    clock.graded_first = std::min(clock.graded_span, std::ldexp(clock.step, control ? 0 : -levels_to_grade()));
+    clock.graded_first =
+        std::min(clock.graded_span, std::ldexp(clock.step, control ? 0 : -levels_to_grade()));
   }
 
   [[nodiscard]] int levels_to_grade() const {
@@ -191,7 +192,8 @@ class Integrator {
   double next_step() {
     if (is_grading()) return std::max(clock.graded_first, elapsed());
     if (!ramps()) return clock.step;
-    if (grades() || !is_starting()) return std::min(clock.step, options.ramp_ratio * history.gaps[0]);
+    if (grades() || !is_starting())
+      return std::min(clock.step, options.ramp_ratio * history.gaps[0]);
     return ramp_step(stepper, history, span(clock.step), partition_of(scheme, options), held(),
                      options, main_.levels);
   }

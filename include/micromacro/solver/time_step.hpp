@@ -79,7 +79,8 @@ inline StepLimit fixed_step(const Slab& slab, const Options& options, const Part
 
 /// The longest step that is safe for a scheme on a problem; infinite if any step is. The solver's
 /// automatic step is this, capped for accuracy.
-inline double stable_time_step(const Scheme& scheme, const Problem& problem, const Options& options = {}) {
+inline double stable_time_step(const Scheme& scheme, const Problem& problem,
+                               const Options& options = {}) {
   const detail::Slab slab(problem, detail::slab_options(detail::validated(scheme).order, options));
   return detail::stability_limit(slab, scheme, detail::partition_of(scheme, options)).step;
 }

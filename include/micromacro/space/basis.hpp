@@ -52,6 +52,15 @@ MICROMACRO_INLINE Modes<Order> times_mass(const Lanes& width, Modes<Order> u) {
   return u;
 }
 
+/// The modes, times `factor`, of the function whose (u, P_i) on a cell of unit width are given.
+template <int Order>
+MICROMACRO_INLINE Modes<Order> over_mass(Lanes factor, Modes<Order> moments) {
+  const Lanes twice = factor + factor;
+  MICROMACRO_UNROLL
+  for (int i = 0; i < Order; ++i, factor += twice) moments[i] *= factor;
+  return moments;
+}
+
 /// The coefficients of one cell, for code in which the order is known only at run time.
 using CellModes = Small<double, limits::order>;
 using CellMatrix = Small<CellModes, limits::order>;

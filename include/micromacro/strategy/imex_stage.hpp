@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "micromacro/strategy/micro_kernel.hpp"
+#include "micromacro/strategy/schur_system.hpp"
 
 namespace micromacro::detail {
 
@@ -29,7 +30,7 @@ class ImexStage final : public Stage {
     const Small<double, 4> totals = carried(task.terms, &Level::totals);
     schur_.factor(slab, task.c, task.partition);
     walls_.gather(slab, task);
-    kernel_.run({slab, task, schur_, walls_.entering, out});
+    kernel_.run({slab, task, schur_.mobility(), walls_.entering, out});
     slab.layout.for_each_strip([&](int strip) { load_density(slab, task, strip); });
     schur_.close(slab, walls_.data(slab, task, out, kernel_.mean));
     slab.layout.for_each_strip([&](int strip) { finish(slab, task, strip, out); });
@@ -77,7 +78,7 @@ class ImexStage final : public Stage {
       const Modes<Order> u = rho(row);
       Lanes right = right_trace(u);
       if (row == slab.wall_place[1].row) set(right, slab.wall_place[1].lane, on_walls[1]);
-      store(&drive_[row * Order], schur_.mobility(row) * weak_derivative(u, left, right));
+      store(&drive_[row * Order], schur_.mobility().times(row, weak_derivative(u, left, right)));
       left = right;
     }
   }

@@ -2,7 +2,8 @@
 
 #include <utility>
 
-#include "micromacro/strategy/schur_system.hpp"
+#include "micromacro/core/block_diagonal.hpp"
+#include "micromacro/strategy/stage.hpp"
 
 namespace micromacro::detail {
 
@@ -23,8 +24,8 @@ class MicroKernel {
   struct Pass {
     const Slab& slab;
     const StageTask& task;
-    const SchurSystem<Order>& schur;
-    const Buffer<double>& entering;  // epsilon B on the wall by which each ordinate enters
+    const BlockDiagonal<Order>& mobility;  // W
+    const Buffer<double>& entering;        // epsilon B on the wall by which each ordinate enters
     Level& out;
   };
 
@@ -38,44 +39,51 @@ class MicroKernel {
   Buffer<Lanes> mean, current;
 
  private:
+  /// Where the old levels are, and their weights.
+  template <int Count>
+  struct Levels {
+    MICROMACRO_INLINE explicit Levels(const Pass& pass) {
+      const double epsilon = pass.slab.problem.epsilon;
+      const Term* terms = pass.task.terms.data();
+      MICROMACRO_UNROLL
+      for (int n = 0; n < Count; ++n) {
+        micro[n] = terms[n].level->micro.data();
+        mean[n] = terms[n].level->mean.data();
+        drive[n] = terms[n].level->drive.data();
+        alpha[n] = splat(epsilon * epsilon * terms[n].alpha);
+        beta[n] = splat(epsilon * terms[n].beta);
+      }
+    }
+    Small<const Lanes*, Count> micro, mean, drive;
+    Modes<Count> alpha, beta;
+  };
+
   /// sum_n weight_n g_n in one row, for any ordinate.
   template <int Count>
   struct Sum {
-    MICROMACRO_INLINE Sum(const Term* terms, double Term::*which, double scale) {
-      MICROMACRO_UNROLL
-      for (int n = 0; n < Count; ++n) weight[n] = scale * terms[n].*which;
-    }
-
-    MICROMACRO_INLINE void enter_row(const Term* terms, Index row) {
-      mean = drive = Modes<Order>{};
+    MICROMACRO_INLINE Sum(const Levels<Count>& levels, const Modes<Count>& weights, Index row)
+        : weight(weights) {
       MICROMACRO_UNROLL
       for (int n = 0; n < Count; ++n) {
-        mean = mean - weight[n] * load<Order>(&terms[n].level->mean[row * Order]);
-        drive = drive - weight[n] * load<Order>(&terms[n].level->drive[row * Order]);
+        mean = mean - weight[n] * load<Order>(levels.mean[n] + row * Order);
+        drive = drive - weight[n] * load<Order>(levels.drive[n] + row * Order);
       }
     }
 
-    MICROMACRO_INLINE Modes<Order> operator()(const Small<const Lanes*, Count>& micro, Index at,
+    MICROMACRO_INLINE Modes<Order> operator()(const Levels<Count>& levels, Index at,
                                               double v) const {
       Modes<Order> total = mean + v * drive;
       MICROMACRO_UNROLL
-      for (int n = 0; n < Count; ++n) total = total + weight[n] * load<Order>(micro[n] + at);
+      for (int n = 0; n < Count; ++n) total = total + weight[n] * load<Order>(levels.micro[n] + at);
       return total;
     }
 
-    Small<double, Count> weight;
-    Modes<Order> mean, drive;
+    Modes<Count> weight;
+    Modes<Order> mean{}, drive{};
   };
 
   /// Spaces the strips' parts of upwind_ so that no two threads write to one cache line.
   static Index stride(const Slab& slab) { return slab.ordinates + 16; }
-
-  template <int Count>
-  static Small<const Lanes*, Count> micro_of(const Term* terms) {
-    Small<const Lanes*, Count> micro;
-    for (int n = 0; n < Count; ++n) micro[n] = terms[n].level->micro.data();
-    return micro;
-  }
 
   template <int Count>
   void run(const Pass& pass) {
@@ -89,20 +97,18 @@ class MicroKernel {
   template <int Count>
   void hand_over(const Pass& pass, bool forward) {
     const Slab& slab = pass.slab;
-    const Term* terms = pass.task.terms.data();
-    const auto micro = micro_of<Count>(terms);
+    const Levels<Count> levels(pass);
     const int strips = slab.layout.strips();
-    Sum<Count> b(terms, &Term::beta, slab.problem.epsilon);
     // Against the flow, so that a strip can still pass its last lane on to the one after it.
     for (int n = 0; n < strips; ++n) {
       const int strip = forward ? strips - 1 - n : n;
       const Index row = forward ? slab.layout.last_row(strip) : slab.layout.first_row(strip);
       Lanes* upwind = &upwind_[strip * stride(slab)];
-      b.enter_row(terms, row);
+      const Sum<Count> b(levels, levels.beta, row);
       Index k = forward ? slab.backward : 0;
       const Index end = forward ? slab.ordinates : slab.backward;
       for (Index at = slab.offset(row, k); k < end; ++k, at += Order) {
-        const Modes<Order> g = b(micro, at, slab.v[k]);
+        const Modes<Order> g = b(levels, at, slab.v[k]);
         const Lanes exit = forward ? right_trace(g) : left_trace(g);
         upwind[k] = forward ? shifted<1>(exit, 0) : shifted<-1>(exit, 0);
         if (n > 0 && forward) set(upwind[k + stride(slab)], 0, get(exit, lane_count - 1));
@@ -114,12 +120,10 @@ class MicroKernel {
   template <int Count>
   void sweep(const Pass& pass, int strip, bool forward) {
     const Slab& slab = pass.slab;
-    const double epsilon = slab.problem.epsilon;
-    const Term* terms = pass.task.terms.data();
-    const auto micro = micro_of<Count>(terms);
-    const Buffer<Lanes>& given = pass.task.forcing->micro_source;
-    const Lanes* source = given.empty() ? nullptr : given.data();
-    const bool absorbs = slab.absorbs() && !pass.task.partition.absorption;
+    const Levels<Count> levels(pass);
+    const bool dense = pass.mobility.is_dense();
+    const bool plain = !dense && pass.task.forcing->micro_source.empty() &&
+                       (!slab.absorbs() || pass.task.partition.absorption);
     const Index begin = forward ? slab.backward : 0;
     const Index end = forward ? slab.ordinates : slab.backward;
     const Place wall = slab.wall_place[forward ? 0 : 1];
@@ -127,34 +131,31 @@ class MicroKernel {
     const double* weights = slab.w.data();
     Lanes* upwind = &upwind_[strip * stride(slab)];
     Lanes* out = pass.out.micro.data();
-    Sum<Count> a(terms, &Term::alpha, epsilon * epsilon);
-    Sum<Count> b(terms, &Term::beta, epsilon);
+    Index row = forward ? slab.layout.first_row(strip) : slab.layout.last_row(strip);
+    Index at = slab.offset(row, begin);
 
-    for (Index n = 0; n < slab.layout.depth(); ++n) {
-      const Index row =
-          forward ? slab.layout.first_row(strip) + n : slab.layout.last_row(strip) - n;
+    for (Index n = slab.layout.depth(); n > 0; --n, row += forward ? 1 : -1) {
       if (row == wall.row) {
         const Lanes lane = only(wall.lane, 1);
         for (Index k = begin; k < end; ++k) upwind[k] += pass.entering[k] * lane;
       }
-      a.enter_row(terms, row);
-      b.enter_row(terms, row);
-      const Lanes width = slab.width[row];
-      const Block<Order>& mobility = pass.schur.mobility(row);
+      // A diagonal W is a factor times M^-1, and goes into the weights.
+      const Lanes factor = dense ? splat(1) : pass.mobility.corner(row);
+      const Sum<Count> a(levels, factor * slab.width[row] * levels.alpha, row);
+      const Sum<Count> b(levels, levels.beta, row);
       Modes<Order> mean_sum = forward ? load<Order>(&mean[row * Order]) : Modes<Order>{};
       Modes<Order> current_sum = forward ? load<Order>(&current[row * Order]) : Modes<Order>{};
 
-      for (Index k = begin, at = slab.offset(row, begin); k < end; ++k, at += Order) {
+      for (Index k = begin; k < end; ++k, at += Order) {
         const double v = speeds[k];
-        Modes<Order> kept = a(micro, at, v);
-        if (source != nullptr) kept = kept + epsilon * pass.task.c * load<Order>(source + at);
-        const Modes<Order> old = b(micro, at, v);
+        const Modes<Order> old = b(levels, at, v);
         const Lanes left = forward ? upwind[k] : left_trace(old);
         const Lanes right = forward ? right_trace(old) : upwind[k];
         upwind[k] = forward ? right : left;
-        Modes<Order> rhs = times_mass(width, kept) - v * weak_derivative(old, left, right);
-        if (absorbs) rhs = rhs - epsilon * (block_of<Order>(slab.absorption, row) * old);
-        const Modes<Order> g = mobility * rhs;
+        Modes<Order> g =
+            a(levels, at, v) - over_mass(v * factor, weak_derivative(old, left, right));
+        if (!plain) [[unlikely]]
+          g = complete(pass, row, at, factor, old, g);
         store(out + at, g);
         mean_sum = mean_sum + weights[k] * g;
         current_sum = current_sum + weights[k] * v * g;
@@ -162,6 +163,20 @@ class MicroKernel {
       store(&mean[row * Order], mean_sum);
       store(&current[row * Order], current_sum);
     }
+  }
+
+  /// The terms that most problems lack: an anisotropic source, explicit absorption and a dense W.
+  MICROMACRO_INLINE static Modes<Order> complete(const Pass& pass, Index row, Index at,
+                                                 const Lanes& factor, const Modes<Order>& old,
+                                                 Modes<Order> g) {
+    const Slab& slab = pass.slab;
+    const Lanes scale = slab.problem.epsilon * factor;
+    const Buffer<Lanes>& source = pass.task.forcing->micro_source;
+    if (!source.empty()) g = g + pass.task.c * scale * slab.width[row] * load<Order>(&source[at]);
+    if (slab.absorbs() && !pass.task.partition.absorption) {
+      g = g - over_mass(scale, block_of<Order>(slab.absorption, row) * old);
+    }
+    return pass.mobility.is_dense() ? pass.mobility.times(row, times_mass(splat(1), g)) : g;
   }
 
   Buffer<Lanes>

@@ -2,6 +2,7 @@
 
 #include <Eigen/LU>
 
+#include "micromacro/core/block_diagonal.hpp"
 #include "micromacro/core/lane_tridiagonal.hpp"
 #include "micromacro/strategy/imex_walls.hpp"
 
@@ -20,8 +21,9 @@ template <int Order>
 class SchurSystem {
  public:
   explicit SchurSystem(const Slab& slab)
-      : mobility_(slab.layout.rows()),
-        inverse_(slab.layout.rows()),
+      : mobility_(slab.layout.rows(),
+                  slab.scattering.varies_in_cells || slab.absorption.varies_in_cells),
+        inverse_(slab.layout.rows(), true),
         responses_(slab.layout.rows()),
         interior_(slab.layout.rows()),
         loads_(slab.layout.rows()),
@@ -35,6 +37,7 @@ class SchurSystem {
     partition_ = partition;
     kappa_ = partition.current && partition.gradient ? c * c * slab.second_moment : 0;
     absorbs_ = partition.absorption && slab.absorbs();
+    inverse_.reshape(kappa_ != 0 || mobility_.is_dense());
     slab.layout.for_each_strip([&](int strip) {
       for (Index row = slab.layout.first_row(strip); row <= slab.layout.last_row(strip); ++row) {
         factor_row(slab, row);
@@ -55,7 +58,7 @@ class SchurSystem {
   /// Gives b and J0 of one row.
   MICROMACRO_INLINE void load(const Slab& slab, Index row, const Modes<Order>& b,
                               const Modes<Order>& current) {
-    interior_[row] = inverse_[row] * (b - plus_own(current));
+    interior_[row] = inverse_.times(row, b - plus_own(current));
     loads_[row] = {right_trace(interior_[row]), content(slab, row, interior_[row]) - b[0]};
     const Place wall = slab.wall_place[1];
     if (row == wall.row) right_current_ = get(right_trace(current), wall.lane);
@@ -77,11 +80,11 @@ class SchurSystem {
                                                         const Modes<Order>& rho) const {
     Lanes right = right_trace(rho);
     if (row == slab.wall_place[1].row) right += only(slab.wall_place[1].lane, right_jump_);
-    return mobility_[row] * weak_derivative(rho, faces_[row].x, right);
+    return mobility_.times(row, weak_derivative(rho, faces_[row].x, right));
   }
 
   /// W.
-  [[nodiscard]] const Block<Order>& mobility(Index row) const { return mobility_[row]; }
+  [[nodiscard]] const BlockDiagonal<Order>& mobility() const { return mobility_; }
   [[nodiscard]] const PerWall<WallValues>& walls() const { return walls_; }
   [[nodiscard]] double c() const { return c_; }
   [[nodiscard]] const Partition& partition() const { return partition_; }
@@ -117,25 +120,26 @@ class SchurSystem {
     }
     if (absorbs_) mass = mass + c_ * block_of<Order>(slab.absorption, row);
     const double epsilon = slab.problem.epsilon;
-    mobility_[row] = inverse(epsilon * epsilon * mass + c_ * block_of<Order>(slab.scattering, row),
-                             slab.real[row]);
+    mobility_.set(row,
+                  inverse(epsilon * epsilon * mass + c_ * block_of<Order>(slab.scattering, row),
+                          slab.real[row]));
     Block<Order> own;
     for (int j = 0; j < Order; ++j) {
-      own[j] = mass[j] - kappa_ * plus_own(mobility_[row] * minus_own(identity[j]));
+      own[j] = mass[j] - kappa_ * plus_own(mobility_.times(row, minus_own(identity[j])));
     }
-    inverse_[row] = inverse(own, slab.real[row]);
+    inverse_.set(row, inverse(own, slab.real[row]));
 
     // A constant has no gradient, which gives the first response with no large terms to cancel.
     Responses& responses = responses_[row];
-    responses.to_density = identity[0] - inverse_[row] * mass[0];
-    responses.to_current = inverse_[row] * weak_derivative(Modes<Order>{}, Lanes{}, splat(1));
+    responses.to_density = identity[0] - inverse_.times(row, mass[0]);
+    responses.to_current = inverse_.times(row, weak_derivative(Modes<Order>{}, Lanes{}, splat(1)));
     chain_.set_row(row, {.t = right_trace(responses.to_density),
                          .r = right_trace(responses.to_current),
                          .a = content(slab, row, responses.to_density)});
   }
 
   void add_load(const Slab& slab, Index row, const Modes<Order>& b) {
-    const Modes<Order> change = inverse_[row] * b;
+    const Modes<Order> change = inverse_.times(row, b);
     interior_[row] = interior_[row] + change;
     loads_[row].x += right_trace(change);
     loads_[row].y += content(slab, row, change);
@@ -153,7 +157,7 @@ class SchurSystem {
     }
     if (right_jump_ != 0) {
       const Modes<Order> lift = weak_derivative(none, Lanes{}, only(last.lane, right_jump_));
-      add_load(slab, last.row, kappa_ * plus_own(mobility_[last.row] * lift));
+      add_load(slab, last.row, kappa_ * plus_own(mobility_.times(last.row, lift)));
     }
     const auto ends = chain_.solve(loads_, {unknowns[0], unknowns[3]}, faces_);
     const double pull = get(right_trace(gradient(slab, last.row, density(last.row))), last.lane);
@@ -166,8 +170,8 @@ class SchurSystem {
   Partition partition_;
   double kappa_ = 0;
   bool absorbs_ = false;
-  Buffer<Block<Order>> mobility_;
-  Buffer<Block<Order>> inverse_;  // of the block that a cell takes from itself
+  BlockDiagonal<Order> mobility_;
+  BlockDiagonal<Order> inverse_;  // of the block that a cell takes from itself
   Buffer<Responses> responses_;
   Eigen::Matrix4d closure_ = Eigen::Matrix4d::Zero();
 
