@@ -9,7 +9,8 @@ int main(int argc, char** argv) {
   mm::StrategyKind strategy = mm::StrategyKind::strategy1;
   int highest = 3;
   double end = 1;
-  Program program("smooth", "Example 1: the orders on a sine wave, between meshes, in three regimes.",
+  Program program("smooth",
+                  "Example 1: the orders on a sine wave, between meshes, in three regimes.",
                   {{"--epsilon", &epsilons, "Knudsen numbers"},
                    {"--cells", &cells, "Meshes"},
                    {"--strategy", &strategy, "What is implicit"},
@@ -24,8 +25,11 @@ int main(int argc, char** argv) {
       currents.push_back(error_panel("ε = " + show(epsilon), "<vg>"));
       for (int order = 1; order <= highest; ++order) {
         const mm::Scheme scheme{order, strategy};
-        const mm::ConvergenceTable table = mm::convergence_study(cells, [&](mm::Index n) { return solve(scheme, smooth(n, epsilon), end); });
-        std::cout << '\n' << scheme.name() << ", epsilon = " << epsilon << '\n' << table << std::flush;
+        const mm::ConvergenceTable table = mm::convergence_study(
+            cells, [&](mm::Index n) { return solve(scheme, smooth(n, epsilon), end); });
+        std::cout << '\n'
+                  << scheme.name() << ", epsilon = " << epsilon << '\n'
+                  << table << std::flush;
         plot_errors(scheme.name(), table, densities.back(), currents.back());
       }
     }

@@ -8,23 +8,28 @@ int main(int argc, char** argv) {
   mm::Wall wall = mm::Wall::upwind;
   mm::Index refinement = 1;
   double end = 1.5;
-  Program program("two_materials", "Example 3: particles cross an absorber and meet a strong scatterer.",
-                  {{"--strategy", &strategy, "What is implicit"},
-                   {"--wall", &wall, "How the inflow enters; the paper uses close_loop"},
-                   {"--refinement", &refinement, "The parts that each of the paper's 50 cells is cut into"},
-                   {"--time", &end, "The final time"}});
+  Program program(
+      "two_materials", "Example 3: particles cross an absorber and meet a strong scatterer.",
+      {{"--strategy", &strategy, "What is implicit"},
+       {"--wall", &wall, "How the inflow enters; the paper uses close_loop"},
+       {"--refinement", &refinement, "The parts that each of the paper's 50 cells is cut into"},
+       {"--time", &end, "The final time"}});
   return program.run(argc, argv, [&] {
     const mm::Field reference = solve({3}, two_materials(8 * refinement, wall), end).density();
-    Panel profile{"An absorber on [0, 1], then a scatterer, t = " + show(end), "x", "ρ", Axes::linear, "set xrange [0:2]"};
-    Panel errors{"Against a mesh 8 times finer", "x", "error in ρ", Axes::log_y, "set xrange [0:2]; set yrange [1e-7:10]"};
-    const TextTable table({"scheme", "steps", "L1 error", "entered", "absorbed", "content", "residual"});
+    Panel profile{"An absorber on [0, 1], then a scatterer, t = " + show(end), "x", "ρ",
+                  Axes::linear, "set xrange [0:2]"};
+    Panel errors{"Against a mesh 8 times finer", "x", "error in ρ", Axes::log_y,
+                 "set xrange [0:2]; set yrange [1e-7:10]"};
+    const TextTable table(
+        {"scheme", "steps", "L1 error", "entered", "absorbed", "content", "residual"});
     for (int order = 1; order <= 3; ++order) {
       mm::Solver solver = mm::make_solver({order, strategy}, two_materials(refinement, wall));
       solver.advance_to(end);
       const mm::Field density = solver.density();
       const mm::Balance balance = solver.balance();
       const std::string name = solver.scheme().name();
-      table.row({name, solver.steps(), mm::l1_error(density, reference), balance.entered, balance.absorbed, balance.content, balance.residual});
+      table.row({name, solver.steps(), mm::l1_error(density, reference), balance.entered,
+                 balance.absorbed, balance.content, balance.residual});
       profile.add(name, density);
       Series& error = errors.add(name);
       for (mm::Index j = 0; j < density.mesh().cells(); ++j) {

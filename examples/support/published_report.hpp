@@ -9,8 +9,9 @@
 namespace support {
 
 /// Prints a density beside published values, and returns a panel with both.
-inline Panel beside_published(const std::string& title, const std::string& label, const micromacro::Field& density,
-                              const std::string& authors, const std::vector<published::Point>& points) {
+inline Panel beside_published(const std::string& title, const std::string& label,
+                              const micromacro::Field& density, const std::string& authors,
+                              const std::vector<published::Point>& points) {
   Panel panel{title, "x", "ρ"};
   panel.add(label, density);
   Series& marks = panel.add(authors, Style::points);

@@ -41,11 +41,16 @@ Panel statistics(const std::vector<mm::Outcome>& outcomes, const mm::Mesh& mesh)
   const Eigen::ArrayXd mean = sums.col(0) / count;
   const Eigen::ArrayXd spread = (sums.col(1) / count - mean.square()).max(0).sqrt();
   const TextTable table({"x", "mean rho", "spread"}, 8);
-  for (mm::Index j = 0; j < mesh.cells(); j += 1 + mesh.cells() / 10) table.row({mesh.centre(j), mean[j], spread[j]});
+  for (mm::Index j = 0; j < mesh.cells(); j += 1 + mesh.cells() / 10)
+    table.row({mesh.centre(j), mean[j], spread[j]});
   Panel panel{show(count, 9) + " random slabs at t = 2", "x", "ρ"};
   for (const int side : {0, 1, -1}) {
-    Series& curve = panel.add(side == 0 ? "mean" : side > 0 ? "one standard deviation" : "", side == 0 ? Style::line : Style::reference);
-    for (mm::Index j = 0; j < mesh.cells(); ++j) curve.add(mesh.centre(j), mean[j] + side * spread[j]);
+    Series& curve = panel.add(side == 0  ? "mean"
+                              : side > 0 ? "one standard deviation"
+                                         : "",
+                              side == 0 ? Style::line : Style::reference);
+    for (mm::Index j = 0; j < mesh.cells(); ++j)
+      curve.add(mesh.centre(j), mean[j] + side * spread[j]);
   }
   return panel;
 }
@@ -58,8 +63,9 @@ int main(int argc, char** argv) {
   MPI_Comm_rank(MPI_COMM_WORLD, &rank);
   mm::Index cases = 200;
   mm::Index cells = 100;
-  Program program("ensemble", "The mean and spread of rho over random slabs. Run it with mpirun -n 2.",
-                  {{"--cases", &cases, "Slabs"}, {"--cells", &cells, "Cells, best a multiple of 10"}});
+  Program program(
+      "ensemble", "The mean and spread of rho over random slabs. Run it with mpirun -n 2.",
+      {{"--cases", &cases, "Slabs"}, {"--cells", &cells, "Cells, best a multiple of 10"}});
   const int status = program.run(argc, argv, [&] {
     const Stopwatch watch;
     const std::vector<mm::Outcome> outcomes = mm::run_ensemble(cases, [&](mm::Index number) {

@@ -9,7 +9,9 @@ int main(int argc, char** argv) {
   mm::Index ordinates = 32;
   int order = 3;
   mm::StrategyKind strategy = mm::StrategyKind::strategy3;
-  Program program("gaussian_pulse", "f = exp(-4 x^2) spreads in a pure scatterer, against Bennett and McClarren's values at t = 1.",
+  Program program("gaussian_pulse",
+                  "f = exp(-4 x^2) spreads in a pure scatterer, against Bennett and McClarren's "
+                  "values at t = 1.",
                   {{"--cells", &cells, "Cells on [-4, 4]"},
                    {"--ordinates", &ordinates, "Gauss ordinates"},
                    {"--order", &order, "The order"},
@@ -17,6 +19,7 @@ int main(int argc, char** argv) {
   return program.run(argc, argv, [&] {
     const mm::Scheme scheme{order, strategy};
     const mm::Field density = solve(scheme, gaussian_pulse(cells, 1, ordinates), 1).density();
-    program.save({beside_published("The Gaussian pulse at t = 1", scheme.name(), density, "Bennett and McClarren", published::gaussian_pulse_at_1)});
+    program.save({beside_published("The Gaussian pulse at t = 1", scheme.name(), density,
+                                   "Bennett and McClarren", published::gaussian_pulse_at_1)});
   });
 }

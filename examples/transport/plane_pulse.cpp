@@ -8,8 +8,12 @@ int main(int argc, char** argv) {
   mm::Index cells = 120;
   mm::Index ordinates = 128;
   int order = 3;
-  Program program("plane_pulse", "A flash on the plane x = 0 in a pure scatterer, against Ganapol's values at t = 5.",
-                  {{"--cells", &cells, "Cells on [0, 6]"}, {"--ordinates", &ordinates, "Gauss ordinates"}, {"--order", &order, "The order"}});
+  Program program(
+      "plane_pulse",
+      "A flash on the plane x = 0 in a pure scatterer, against Ganapol's values at t = 5.",
+      {{"--cells", &cells, "Cells on [0, 6]"},
+       {"--ordinates", &ordinates, "Gauss ordinates"},
+       {"--order", &order, "The order"}});
   return program.run(argc, argv, [&] {
     // Each ordinate would carry a delta function as a spike. So solve for the scattered particles
     // only; the others, exp(-t) / (2t) on |x| < t, are their source. The front is smoothed over a
@@ -27,7 +31,9 @@ int main(int argc, char** argv) {
                               .breakpoints = {0}};
     const mm::Scheme scheme{order};
     const mm::Field scattered = solve(scheme, problem, 5).density();
-    const mm::Field density = mm::Field::project(mesh, order, [&](double x) { return scattered(x) + unscattered(x, 5); });
-    program.save({beside_published("The plane pulse at t = 5", scheme.name(), density, "Ganapol", published::plane_pulse_at_5)});
+    const mm::Field density =
+        mm::Field::project(mesh, order, [&](double x) { return scattered(x) + unscattered(x, 5); });
+    program.save({beside_published("The plane pulse at t = 5", scheme.name(), density, "Ganapol",
+                                   published::plane_pulse_at_5)});
   });
 }

@@ -7,10 +7,14 @@ using namespace support;
 int main(int argc, char** argv) {
   mm::Index cells = 160;
   int order = 3;
-  Program program("reed", "Reed's problem: a source, an absorber, a void and a scatterer, against Warsa's values for 8 ordinates.",
-                  {{"--cells", &cells, "Cells in each unit of length"}, {"--order", &order, "The order"}});
+  Program program(
+      "reed",
+      "Reed's problem: a source, an absorber, a void and a scatterer, against Warsa's values for 8 "
+      "ordinates.",
+      {{"--cells", &cells, "Cells in each unit of length"}, {"--order", &order, "The order"}});
   return program.run(argc, argv, [&] {
     const mm::Field density = mm::steady_state(order, reed(cells)).density();
-    program.save({beside_published("Reed's problem", "steady state", density, "Warsa", published::reed)});
+    program.save(
+        {beside_published("Reed's problem", "steady state", density, "Warsa", published::reed)});
   });
 }

@@ -7,8 +7,12 @@ int main(int argc, char** argv) {
   mm::Index cells = 60;
   mm::Index ordinates = 32;
   int order = 4;
-  Program program("reflection", "What a pure scatterer reflects and transmits, against Garcia and Siewert's slab of 5 mean free paths.",
-                  {{"--cells", &cells, "Cells"}, {"--ordinates", &ordinates, "Double-Gauss ordinates"}, {"--order", &order, "The order"}});
+  Program program("reflection",
+                  "What a pure scatterer reflects and transmits, against Garcia and Siewert's slab "
+                  "of 5 mean free paths.",
+                  {{"--cells", &cells, "Cells"},
+                   {"--ordinates", &ordinates, "Double-Gauss ordinates"},
+                   {"--order", &order, "The order"}});
   return program.run(argc, argv, [&] {
     const mm::Quadrature velocities = mm::double_gauss(ordinates);
     Panel exits{"Exit distributions, thickness 5", "|v|", "f", Axes::linear, "set key center"};
@@ -22,13 +26,16 @@ int main(int argc, char** argv) {
     Series& marks = exits.add("Garcia and Siewert", Style::points);
     const TextTable table({"|v|", "reflected", "published", "transmitted", "published"}, 8);
     for (const auto& [mu, reflected, transmitted] : published::garcia_siewert) {
-      const mm::Solution seen = mm::steady_state(order, lit_slab(5, cells, velocities.observing({mu})));
-      table.row({mu, show(seen.distribution(ordinates)(0), 6), show(reflected, 6), show(seen.distribution(ordinates + 1)(5), 6), show(transmitted, 6)});
+      const mm::Solution seen =
+          mm::steady_state(order, lit_slab(5, cells, velocities.observing({mu})));
+      table.row({mu, show(seen.distribution(ordinates)(0), 6), show(reflected, 6),
+                 show(seen.distribution(ordinates + 1)(5), 6), show(transmitted, 6)});
       marks.add(mu, reflected);
       marks.add(mu, transmitted);
     }
 
-    Panel shares{"Shares of the incoming current", "thickness, in mean free paths", "share", Axes::log_log, "set key bottom center"};
+    Panel shares{"Shares of the incoming current", "thickness, in mean free paths", "share",
+                 Axes::log_log, "set key bottom center"};
     Series& reflection = shares.add("reflected");
     Series& transmission = shares.add("transmitted");
     for (int power = -4; power <= 8; ++power) {

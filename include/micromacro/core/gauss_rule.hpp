@@ -16,7 +16,7 @@ class Legendre {
   /// P'(y), for |y| < 1.
   [[nodiscard]] double slope() const { return n_ * (previous_ - y_ * value_) / (1 - y_ * y_); }
   void raise() {
-    const double next = ((2 * n_ + 1) * y_ * value_ - n_ * previous_) / (n_ + 1);
+    const double next = y_ * value_ + n_ / (n_ + 1) * (y_ * value_ - previous_);
     previous_ = value_;
     value_ = next;
     n_ += 1;
@@ -42,11 +42,12 @@ inline Buffer<GaussPoint> gauss_rule(Index points) {
     const double angle = (static_cast<double>(i) + 0.75) / (static_cast<double>(points) + 0.5);
     double y = 2 * i + 1 == points ? 0 : std::cos(std::numbers::pi * angle);
     double slope = 0;
-    for (int newton = 0; newton < 6; ++newton) {
+    for (double change = 1; std::abs(change) > 1e-15;) {  // Newton's method
       Legendre polynomial(y);
       for (Index n = 0; n < points; ++n) polynomial.raise();
       slope = polynomial.slope();
-      y -= polynomial.value() / slope;
+      change = polynomial.value() / slope;
+ y -= change;
     }
     const double weight = 1 / ((1 - y * y) * slope * slope);
     rule[i] = {-y, weight};

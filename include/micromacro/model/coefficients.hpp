@@ -29,6 +29,7 @@ class CrossSection {
   CrossSection(F sigma) : function_(detail::callable("a cross section", std::move(sigma))) {}
 
   double operator()(double x) const { return function_ ? function_(x) : value_; }
+  [[nodiscard]] bool is_constant() const { return !function_; }
 
  private:
   double value_ = 0;

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cmath>
+#include <string>
+#include <utility>
 #include <vector>
 
 #include "micromacro/model/initial.hpp"
@@ -50,10 +52,21 @@ inline double cross_section(const char* name, const CrossSection& sigma, double 
   refuse({name, " = ", value, " at x = ", x, " is not allowed: it must be finite and at least 0"});
 }
 
-/// A sample of the user's data, checked. `where` names its arguments.
-inline double finite(const char* name, double value, std::initializer_list<Piece> where) {
-  if (std::isfinite(value)) return value;
-  refuse({name, " = ", value, " at ", text(where), " is not allowed: it must be finite"});
+/// The argument of a function that does not take it.
+inline constexpr double unused = infinity;
+
+[[noreturn]] MICROMACRO_COLD void refuse_sample(const char* name, double value, double x, double v, double t) {
+  std::string where;
+  for (const auto& [argument, at] : {std::pair("x = ", x), std::pair("v = ", v), std::pair("t = ", t)}) {
+    if (at != unused) where += text({where.empty() ? "" : ", ", argument, at});
+  }
+  refuse({name, " = ", value, " at ", where, " is not allowed: it must be finite"});
+}
+
+/// A sample of the user's data, checked.
+inline double finite(const char* name, double value, double x, double v = unused, double t = unused) {
+  if (!std::isfinite(value)) refuse_sample(name, value, x, v, t);
+  return value;
 }
 
 }  // namespace detail

@@ -72,7 +72,7 @@ class Projector {
   static constexpr Index accurate = 10;
 
   explicit Projector(int order, Index points = accurate)
-      : order_(order), rule_(gauss_rule(points)), basis_(points) {
+      : order_(order), rule_(rule(points)), basis_(points) {
     for (Index p = 0; p < points; ++p) {
       Legendre polynomial(rule_[p].node);
       for (int i = 0; i < order; ++i, polynomial.raise()) basis_[p][i] = polynomial.value();
@@ -110,6 +110,11 @@ class Projector {
   }
 
  private:
+  static Buffer<GaussPoint> rule(Index points) {
+    static const Buffer<GaussPoint> usual = gauss_rule(accurate);
+    return points == accurate ? usual : gauss_rule(points);
+  }
+
   int order_;
   Buffer<GaussPoint> rule_;
   Buffer<CellModes> basis_;

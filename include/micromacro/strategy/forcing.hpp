@@ -73,11 +73,7 @@ class Forcing {
       const auto at_ordinate = [&](Index q) {
         const double v = problem.velocities.nodes()[q];
         return projector_(problem.mesh, slab.cell(j), [&](double x) {
-          const double value = problem.source(x, v, t);
-          if (std::isfinite(value)) return value;
-          return micro_source.empty()
-                     ? finite("source", value, {"x = ", x, ", t = ", t})
-                     : finite("source", value, {"x = ", x, ", v = ", v, ", t = ", t});
+          return finite("source", problem.source(x, v, t), x, micro_source.empty() ? unused : v, t);
         });
       };
       const CellModes mean = micro_source.empty()
@@ -96,7 +92,7 @@ class Forcing {
     incoming[s] = inflow_size[s] = 0;
     for (Index i = 0; i < slab.backward; ++i) {
       const double v = velocities.nodes()[slab.ordinate(slab.entering(s, i))];
-      const double f = finite(name, slab.boundary(s).data(v, t), {"v = ", v, ", t = ", t});
+      const double f = finite(name, slab.boundary(s).data(v, t), unused, v, t);
       inflow[slab.entering(s, i)] = f;
       incoming[s] -= slab.w[i] * slab.v[i] * f;
       inflow_size[s] = std::max(inflow_size[s], std::abs(f));

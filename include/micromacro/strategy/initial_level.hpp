@@ -13,13 +13,13 @@ inline void project_functions(const Slab& slab, const InitialParts& parts, Level
   const double to_g = parts.f ? 1 / problem.epsilon : 1;
   slab.layout.for_each_cell([&](Index j, Place at) {
     CellModes rho = projector(problem.mesh, slab.cell(j), [&](double x) {
-      return finite("initial", parts.rho ? parts.rho(x) : parts.constant, {"x = ", x});
+      return finite("initial", parts.rho ? parts.rho(x) : parts.constant, x);
     });
     if (anisotropic) {
       const auto at_ordinate = [&](Index q) {
         const double v = problem.velocities.nodes()[q];
         return projector(problem.mesh, slab.cell(j), [&](double x) {
-          return finite("initial", anisotropic(x, v), {"x = ", x, ", v = ", v});
+          return finite("initial", anisotropic(x, v), x, v);
         });
       };
       const CellModes mean = project_ordinates(slab, at, at_ordinate, to_g, level.micro);

@@ -62,9 +62,9 @@ class Slab {
       set(width[at.row], at.lane, problem.mesh.width(cell(j)));
       set(real[at.row], at.lane, 1);
     });
-    const Projector projector(order, options.nodal ? order : Projector::accurate);
-    scattering = material("scattering", problem.scattering, projector);
-    absorption = material("absorption", problem.absorption, projector);
+    const Index points = options.nodal ? order : Projector::accurate;
+    scattering = material("scattering", problem.scattering, points);
+    absorption = material("absorption", problem.absorption, points);
   }
 
   [[nodiscard]] Index cell(Index j) const { return mirrored_ ? layout.cells() - 1 - j : j; }
@@ -127,11 +127,9 @@ class Slab {
 
   /// The value on wall s of the modes that start at `modes`, in the wall's row.
   [[nodiscard]] double trace(int s, const Lanes* modes) const {
-    double value = 0;
-    for (int i = 0; i < order; ++i) {
-      value += (s == 0 ? parity(i) : 1) * get(modes[i], wall_place[s].lane);
-    }
-    return value;
+    Lanes value = modes[order - 1];
+    for (int i = order - 2; i >= 0; --i) value = modes[i] - inward(s) * value;
+    return get(value, wall_place[s].lane);
   }
   [[nodiscard]] double trace(int s, const Buffer<Lanes>& field) const {
     return trace(s, &field[wall_place[s].row * order]);
@@ -162,7 +160,8 @@ class Slab {
   }
 
   [[nodiscard]] Material material(const char* name, const CrossSection& sigma,
-                                  const Projector& projector) const {
+                                  Index points) const {
+    const Projector projector(order, sigma.is_constant() ? 1 : points);
     const Index cells = layout.cells();
     Material result{Buffer<Lanes>(macro_size() * order), Buffer<double>(cells),
                     Buffer<double>(cells)};
