@@ -51,7 +51,12 @@ micromacro_add_example(transport/thick_and_thin --epsilon 0.01)
 if(has_mpi)
   add_executable(ensemble transport/ensemble.cpp)
   target_link_libraries(ensemble PRIVATE example_support micromacro::mpi)
+  if(MICROMACRO_BUILD_TESTS)
+    micromacro_add_mpi_test(example/ensemble 2 $<TARGET_FILE:ensemble> --cases 20
+                            --output ${CMAKE_CURRENT_BINARY_DIR}/output)
+  endif()
 endif()
+add_subdirectory(slab)
 
 # Every table and figure of the paper. A table that differs from the printed one fails the build.
 set(commands)

@@ -1,22 +1,55 @@
+add_subdirectory(package)
+add_subdirectory(slab)
+
 find_package(Catch2 QUIET)
-micromacro_report(Catch2_FOUND "Catch2" "the tests")
+micromacro_report(Catch2_FOUND "Catch2" "the library's tests")
 if(NOT Catch2_FOUND)
   return()
 endif()
 list(APPEND CMAKE_MODULE_PATH ${Catch2_DIR})
 include(Catch)
 
-# The reference uses long double, which no -march flag touches, but Eigen objects cross into it.
-function(micromacro_add_tests name kernels prefix)
+# Files are compiled in batches, since each would otherwise compile the time loop again.
+function(micromacro_add_test_program name kernels)
   add_executable(${name} ${ARGN})
   target_include_directories(${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   target_link_libraries(${name} PRIVATE ${kernels} Catch2::Catch2WithMain)
-  target_precompile_headers(${name} PRIVATE support/catch.hpp)
-  foreach(label unit convergence ap)
-    catch_discover_tests(${name} TEST_SPEC [${label}] TEST_PREFIX "${prefix}" PROPERTIES LABELS ${label})
-  endforeach()
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 10)
 endfunction()
 
 file(GLOB sources CONFIGURE_DEPENDS core/*.cpp space/*.cpp velocity/*.cpp time/*.cpp model/*.cpp
-     strategy/*.cpp solver/*.cpp analysis/*.cpp io/*.cpp)
-micromacro_add_tests(library_tests micromacro_kernels "" ${sources} support/sparse_reference.cpp)
+     analysis/*.cpp strategy/*.cpp solver/*.cpp io/*.cpp)
+if(NOT has_hdf5)
+  list(FILTER sources EXCLUDE REGEX "/io/(checkpoint|time_series|version_1).cpp$")
+endif()
+set(counts_allocations FALSE)
+if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND CMAKE_SIZEOF_VOID_P EQUAL 8)
+  set(counts_allocations TRUE)
+else()
+  list(FILTER sources EXCLUDE REGEX "/solver/resources.cpp$")
+endif()
+
+micromacro_add_test_program(library_tests micromacro_kernels ${sources} support/sparse_reference.cpp)
+target_link_libraries(library_tests PRIVATE $<TARGET_NAME_IF_EXISTS:micromacro::hdf5>)
+target_compile_definitions(library_tests PRIVATE
+                           MICROMACRO_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/io/data")
+if(counts_allocations)
+  target_link_options(library_tests PRIVATE
+    LINKER:--wrap=malloc,--wrap=calloc,--wrap=_Znwm,--wrap=_ZnwmSt11align_val_t)
+endif()
+foreach(label unit convergence ap)
+  catch_discover_tests(library_tests TEST_SPEC [${label}] PROPERTIES LABELS ${label})
+endforeach()
+
+# The layout of the kernels depends on the width of a vector register.
+micromacro_add_test_program(${other_build}_tests micromacro_other_kernels strategy/agreement.cpp
+                            support/sparse_reference.cpp)
+catch_discover_tests(${other_build}_tests TEST_PREFIX "${other_build}: " PROPERTIES LABELS unit)
+
+if(has_mpi)
+  micromacro_add_test_program(mpi_tests micromacro_kernels parallel/ensemble.cpp)
+  target_link_libraries(mpi_tests PRIVATE micromacro::mpi)
+  foreach(ranks 1 2)
+    micromacro_add_mpi_test(mpi/${ranks}_ranks ${ranks} $<TARGET_FILE:mpi_tests> --order decl)
+  endforeach()
+endif()

@@ -21,14 +21,15 @@ int main(int argc, char** argv) {
     const mm::Mesh mesh = mm::Mesh::uniform(0, 6, cells);
     const double h = mesh.width(0);
     const auto unscattered = [=](double x, double t) {
-      return std::exp(-t) / (2 * t) * std::clamp(t / h - std::floor(x / h), 0.0, 1.0);
+      const double near = std::floor(x / h) * h;  // the cell's edge that the front meets first
+      if (t <= h) return near == 0 ? std::exp(-t) / (2 * h) : 0;
+      return std::exp(-t) / (2 * t) * std::clamp((t - near) / h, 0.0, 1.0);
     };
     const mm::Problem problem{.mesh = mesh,
                               .velocities = mm::gauss_legendre(ordinates),
                               .source = unscattered,
                               .left = mm::reflective(),
-                              .right = mm::vacuum(),
-                              .breakpoints = {0}};
+                              .right = mm::vacuum()};
     const mm::Scheme scheme{order};
     const mm::Field scattered = solve(scheme, problem, 5).density();
     const mm::Field density =

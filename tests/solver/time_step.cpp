@@ -1,16 +1,5 @@
 #include "support/random_problem.hpp"
 
-namespace {
-
-/// Rough data, so that every mode is there from the start.
-mm::Initial noise(Random& random) {
-  return [phase = random.uniform(0, 6)](double x, double v) {
-    return std::sin(9137 * x * x + 77 * v * x + phase);
-  };
-}
-
-}  // namespace
-
 TEST_CASE("The automatic step is stable on random slabs", "[convergence]") {
   std::vector<mm::Scheme> choices = all_schemes();
   std::erase_if(choices,

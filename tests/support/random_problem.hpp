@@ -61,6 +61,13 @@ struct Ripple {
   double a, b, c, d;
 };
 
+/// Rough data, so that every mode is there from the start.
+inline mm::Initial noise(Random& random) {
+  return [phase = random.uniform(0, 6)](double x, double v) {
+    return std::sin(9137 * x * x + 77 * v * x + phase);
+  };
+}
+
 /// The walls that a scheme allows.
 inline std::vector<mm::Wall> walls_for(const mm::Scheme& scheme) {
   if (scheme.strategy == strategy3 && scheme.time.levels() > 3)

@@ -124,8 +124,8 @@ class FourierAnalysis {
   }
 
   [[nodiscard]] bool is_stable_at(double dt, double xi) const {
-    return spectral_radius(dt, xi) <=
-           1 + 1e-9;  // the margin covers the rounding of the eigenvalue 1
+    // The margin covers the rounding of the eigenvalue 1.
+    return spectral_radius(dt, xi) <= 1 + 1e-9;
   }
 
   [[nodiscard]] Split operators(double xi) const {

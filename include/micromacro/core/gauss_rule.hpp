@@ -47,7 +47,7 @@ inline Buffer<GaussPoint> gauss_rule(Index points) {
       for (Index n = 0; n < points; ++n) polynomial.raise();
       slope = polynomial.slope();
       change = polynomial.value() / slope;
- y -= change;
+      y -= change;
     }
     const double weight = 1 / ((1 - y * y) * slope * slope);
     rule[i] = {-y, weight};

@@ -183,4 +183,27 @@ class TimeSeries {
   Index count_ = 0;
 };
 
+/// rho and <v g> of each record in a TimeSeries.
+inline std::vector<Frame> read_time_series(const std::filesystem::path& path) {
+  const detail::Hdf5File file(path, detail::series_format, detail::Hdf5File::Mode::read);
+  const Mesh mesh(file.read("edges").values);
+  const std::vector<double> times = file.read("time").values;
+  const auto field = [&](const detail::Array& modes, Index record) -> Field {
+    if (modes.shape.size() != 3 || modes.shape[0] <= record || modes.shape[1] != mesh.cells()) {
+      detail::refuse({path.string(), " is damaged: the modes do not fit record ", record});
+    }
+    const Index order = modes.shape[2];
+    return {mesh, Eigen::MatrixXd::Map(modes.values.data() + record * order * mesh.cells(), order,
+                                       mesh.cells())};
+  };
+  const detail::Array density = file.read("density_modes");
+  const detail::Array current = file.read("current_modes");
+  std::vector<Frame> frames;
+  for (const double time : times) {
+    frames.push_back(
+        {time, field(density, std::ssize(frames)), field(current, std::ssize(frames))});
+  }
+  return frames;
+}
+
 }  // namespace micromacro

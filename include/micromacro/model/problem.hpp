@@ -55,16 +55,19 @@ inline double cross_section(const char* name, const CrossSection& sigma, double 
 /// The argument of a function that does not take it.
 inline constexpr double unused = infinity;
 
-[[noreturn]] MICROMACRO_COLD void refuse_sample(const char* name, double value, double x, double v, double t) {
+[[noreturn]] MICROMACRO_COLD void refuse_sample(const char* name, double value, double x, double v,
+                                                double t) {
   std::string where;
-  for (const auto& [argument, at] : {std::pair("x = ", x), std::pair("v = ", v), std::pair("t = ", t)}) {
+  for (const auto& [argument, at] :
+       {std::pair("x = ", x), std::pair("v = ", v), std::pair("t = ", t)}) {
     if (at != unused) where += text({where.empty() ? "" : ", ", argument, at});
   }
   refuse({name, " = ", value, " at ", where, " is not allowed: it must be finite"});
 }
 
 /// A sample of the user's data, checked.
-inline double finite(const char* name, double value, double x, double v = unused, double t = unused) {
+inline double finite(const char* name, double value, double x, double v = unused,
+                     double t = unused) {
   if (!std::isfinite(value)) refuse_sample(name, value, x, v, t);
   return value;
 }

@@ -37,6 +37,13 @@ struct Balance {
   double residual = 0;
 };
 
+/// rho and <v g> at one time.
+struct Frame {
+  double time;
+  Field density;
+  Field current;
+};
+
 namespace detail {
 
 struct SolutionData {

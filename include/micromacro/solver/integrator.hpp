@@ -33,7 +33,7 @@ class Integrator {
              StageFactory factory)
       : scheme(validated(chosen)),
         options(validated(given, scheme)),
-        stepper(Slab(problem, slab_options(scheme.order, options)), factory,
+        stepper(make_slab(problem, scheme, options), factory,
                 scheme.partition().streaming ? scheme.time.index : 1, options.limiter,
                 jumps_at_zero(problem) ? std::nextafter(0.0, 1.0) : 0),
         initial(content_of(slab(), level())),

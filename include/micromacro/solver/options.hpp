@@ -72,8 +72,12 @@ inline const Options& validated(const Options& options, const Scheme& scheme) {
   return options;
 }
 
-inline SlabOptions slab_options(int order, const Options& options) {
-  return {order, options.nodal_cross_sections, options.mirrored_fluxes, options.threads};
+inline Slab make_slab(const Problem& problem, const Scheme& scheme, const Options& options) {
+  if (scheme.partition().streaming) {
+    require_factors_fit(problem, scheme.order, uniform_table(scheme.time).rows[0].rule->pole_count);
+  }
+  return {problem,
+          {scheme.order, options.nodal_cross_sections, options.mirrored_fluxes, options.threads}};
 }
 
 inline Partition partition_of(const Scheme& scheme, const Options& options) {

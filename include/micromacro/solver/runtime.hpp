@@ -26,8 +26,8 @@ inline Solver make_solver(const Scheme& scheme, const Problem& problem,
 }
 
 inline Solution steady_state(int order, const Problem& problem, const Options& options = {}) {
-  const Scheme scheme{order, StrategyKind::fully_implicit};
-  return detail::solve_steady(problem, scheme, options, detail::stage_factory(scheme));
+  return detail::solve_steady(problem, order, options,
+                              detail::stage_factory({order, StrategyKind::fully_implicit}));
 }
 
 }  // namespace micromacro

@@ -23,9 +23,10 @@ inline void require_unique_steady_state(const Slab& slab) {
   }
 }
 
-inline Solution solve_steady(const Problem& problem, const Scheme& scheme, const Options& options,
+inline Solution solve_steady(const Problem& problem, int order, const Options& options,
                              StageFactory factory) {
-  const Slab slab(problem, slab_options(scheme.order, validated(options, scheme)));
+  const Scheme scheme{order, StrategyKind::fully_implicit, {TimeFamily::imex_bdf, 1}};
+  const Slab slab = make_slab(problem, scheme, validated(options, scheme));
   require_unique_steady_state(slab);
   const std::unique_ptr<Stage> stage = factory(slab);
   const Forcing forcing(slab, 0);
@@ -51,8 +52,7 @@ inline Solution solve_steady(const Problem& problem, const Scheme& scheme, const
 template <int Order>
   requires ValidOrder<Order>
 Solution steady_state(const Problem& problem, const Options& options = {}) {
-  return detail::solve_steady(problem, scheme_of<Order, FullyImplicit>, options,
-                              FullyImplicit::stage<Order>);
+  return detail::solve_steady(problem, Order, options, FullyImplicit::stage<Order>);
 }
 
 }  // namespace micromacro

@@ -81,7 +81,8 @@ inline StepLimit fixed_step(const Slab& slab, const Options& options, const Part
 /// automatic step is this, capped for accuracy.
 inline double stable_time_step(const Scheme& scheme, const Problem& problem,
                                const Options& options = {}) {
-  const detail::Slab slab(problem, detail::slab_options(detail::validated(scheme).order, options));
+  if (detail::validated(scheme).partition().streaming) return detail::infinity;
+  const detail::Slab slab = detail::make_slab(problem, scheme, detail::validated(options, scheme));
   return detail::stability_limit(slab, scheme, detail::partition_of(scheme, options)).step;
 }
 

@@ -10,12 +10,22 @@
 
 namespace micromacro::detail {
 
-/// u = sum over poles of Re(weight w),    z w - L w = z sum_k alpha_k u_k + data,    z = 1 / (c
-/// shift)
+/// Refuses a problem whose factors could pass their limit, for a rule with that many poles.
+inline void require_factors_fit(const Problem& problem, Index order, Index poles) {
+  const Index ordinates = problem.velocities.size();
+  const Index ports = (ordinates + 1) / 2 + 2;
+  const Index per_cell =
+      BlockTridiagonal<Complex>::blocks_per_cell * ports * ports + order * order * ordinates;
+  require_between("the bytes of the implicit factors (they grow as cells x ordinates^2)",
+                  poles * problem.mesh.cells() * per_cell * Index{sizeof(Complex)}, 0,
+                  limits::factor_bytes);
+}
+
+/// u = sum over poles of Re(weight w),    z w - L w = z sum_k alpha_k u_k + data
 ///
-/// A stage with the whole operator L implicit. With c infinite and no terms it is the steady state.
-/// Each pole is a direct solve: cells are reduced to their ports, the ports form a block
-/// tridiagonal system, and the cells are then filled in.
+/// A stage with the whole operator L implicit, where z = 1 / (c shift). With c infinite and no
+/// terms it is the steady state. Each pole is a direct solve: cells are reduced to their ports, the
+/// ports form a block tridiagonal system, and the cells are then filled in.
 template <int Order>
   requires ValidOrder<Order>
 class ImplicitStage final : public Stage {
@@ -34,11 +44,6 @@ class ImplicitStage final : public Stage {
       if (j == 0 || !(cell == kinds_.back())) kinds_.push_back(cell);
       kind_[j] = kinds_.count() - 1;
     });
-    const Index numbers =
-        slab.layout.cells() * Chain::blocks_per_cell * ports_.count * ports_.count +
-        kinds_.count() * Order * Order * slab.ordinates;
-    require_between("the bytes of the implicit factors (they grow as cells x ordinates^2)",
-                    numbers * Index{sizeof(Complex)}, 0, limits::factor_bytes);
     equations_ = implicit_wall_equations(slab).template cast<Complex>();
   }
 

@@ -18,8 +18,7 @@ struct Ports {
 };
 
 /// The equations of the two walls, as rows that act on (enters left, enters right, leaves left,
-/// leaves right). The data of row s * count + i are the inflow of pair i on wall s, if that is
-/// open.
+/// leaves right). On an open wall s, the data of row s * count + i are the inflow of pair i.
 template <std::derived_from<Eigen::MatrixXd> Matrix = Eigen::MatrixXd>
 Matrix implicit_wall_equations(const Slab& slab) {
   using Form = Eigen::Matrix<typename Matrix::Scalar, 1, Eigen::Dynamic>;

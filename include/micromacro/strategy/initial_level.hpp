@@ -18,9 +18,8 @@ inline void project_functions(const Slab& slab, const InitialParts& parts, Level
     if (anisotropic) {
       const auto at_ordinate = [&](Index q) {
         const double v = problem.velocities.nodes()[q];
-        return projector(problem.mesh, slab.cell(j), [&](double x) {
-          return finite("initial", anisotropic(x, v), x, v);
-        });
+        return projector(problem.mesh, slab.cell(j),
+                         [&](double x) { return finite("initial", anisotropic(x, v), x, v); });
       };
       const CellModes mean = project_ordinates(slab, at, at_ordinate, to_g, level.micro);
       rho = rho + (parts.f ? 1 : problem.epsilon) * mean;

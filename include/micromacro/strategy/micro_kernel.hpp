@@ -179,8 +179,8 @@ class MicroKernel {
     return pass.mobility.is_dense() ? pass.mobility.times(row, times_mass(splat(1), g)) : g;
   }
 
-  Buffer<Lanes>
-      upwind_;  // [strip][ordinate]: epsilon B on the face by which the next row is entered
+  /// [strip][ordinate]: epsilon B on the face by which the next row is entered.
+  Buffer<Lanes> upwind_;
 };
 
 }  // namespace micromacro::detail

@@ -159,8 +159,7 @@ class Slab {
 #endif
   }
 
-  [[nodiscard]] Material material(const char* name, const CrossSection& sigma,
-                                  Index points) const {
+  [[nodiscard]] Material material(const char* name, const CrossSection& sigma, Index points) const {
     const Projector projector(order, sigma.is_constant() ? 1 : points);
     const Index cells = layout.cells();
     Material result{Buffer<Lanes>(macro_size() * order), Buffer<double>(cells),

@@ -9,8 +9,7 @@ namespace micromacro {
 namespace detail {
 
 /// The stage of IMEX-BDF. ages[k] is how far level k lies behind the new one, in new steps.
-/// alpha and c differentiate the interpolant through all levels, and beta extrapolates the old
-/// ones.
+/// alpha and c differentiate the interpolant through all levels; beta extrapolates the old ones.
 inline TableRow bdf_row(int levels, const Small<double, most_terms>& ages) {
   TableRow row;
   row.count = levels;

@@ -6,8 +6,7 @@ namespace micromacro {
 namespace detail {
 
 // With the tableau diagonalised as A = T diag(shift) T^-1 and n_i = sum_j T^-1_ij, pole i has
-// data[j] = T^-1_ij / n_i and weight = T_last,i n_i. Of a conjugate pair one is kept, at double
-// weight.
+// data[j] = T^-1_ij / n_i and weight = T_last,i n_i. One of each conjugate pair counts twice.
 // clang-format off
 inline constexpr Small<Collocation, 4> radau_rules{{
     backward_euler,

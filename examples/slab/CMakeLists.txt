@@ -1,0 +1,18 @@
+find_package(tomlplusplus QUIET)
+micromacro_report(tomlplusplus_FOUND "toml++" "slab")
+if(NOT tomlplusplus_FOUND)
+  return()
+endif()
+
+add_executable(slab main.cpp case.cpp case_file.cpp entry.cpp journal.cpp plain_text.cpp
+               results.cpp run.cpp)
+target_link_libraries(slab PRIVATE example_support CLI11::CLI11 tomlplusplus::tomlplusplus)
+set_target_properties(slab PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+if(has_hdf5)
+  target_link_libraries(slab PRIVATE micromacro::hdf5)
+  target_compile_definitions(slab PRIVATE MICROMACRO_HAS_HDF5)
+endif()
+if(MICROMACRO_INSTALL)
+  install(TARGETS slab)
+  install(DIRECTORY cases DESTINATION ${CMAKE_INSTALL_DATADIR}/micromacro)
+endif()

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "support/names.hpp"
+
+namespace slab {
+
+/// One setting as the user wrote it, in a case file or as a flag.
+struct Entry {
+  std::string key;
+  std::vector<std::string> words;
+  /// Such as "reed.toml, line 4".
+  std::string where;
+
+  /// Throws InvalidInput, with the place, the key, the value and what it must be.
+  [[noreturn]] void refuse(const std::string& allowed) const;
+
+  [[nodiscard]] std::vector<double> numbers(const std::string& allowed) const;
+  [[nodiscard]] double number(double least, double most) const;
+  [[nodiscard]] double positive() const;
+  [[nodiscard]] std::int64_t whole(std::int64_t least, std::int64_t most) const;
+  [[nodiscard]] bool is(const std::string& word) const;
+
+  template <std::regular T>
+  [[nodiscard]] T choice(const support::Names<T>& names) const {
+    std::string allowed;
+    for (const auto& [name, value] : names) {
+      if (is(name)) return value;
+      allowed += (allowed.empty() ? "one of " : ", ") + name;
+    }
+    refuse(allowed);
+  }
+};
+
+/// The settings of the whole slab, or of one region.
+struct Entries {
+  std::string where;
+  std::vector<Entry> list = {};
+
+  [[nodiscard]] const Entry* find(const std::string& key) const;
+};
+
+/// All that one case file, or one command line, says.
+struct Document {
+  Entries slab;
+  std::vector<Entries> regions = {};
+};
+
+/// A name in lower case, trimmed, with '_' for each '-' or space in it.
+std::string canonical(const std::string& name);
+
+/// What to add to a message about text that may hold a decimal comma.
+std::string comma_hint(const std::string& text);
+
+}  // namespace slab

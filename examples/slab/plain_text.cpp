@@ -1,0 +1,92 @@
+#include "plain_text.hpp"
+
+#include <array>
+#include <cerrno>
+#include <fstream>
+#include <utility>
+
+#include <micromacro/io/file.hpp>
+
+namespace slab {
+namespace {
+
+using namespace std::string_view_literals;
+
+struct Encoding {
+  std::size_t width = 1;
+  bool big_endian = false;
+};
+
+/// Goes by the byte-order mark, or else by where the first ASCII letter has its zeros.
+Encoding encoding_of(std::string_view bytes) {
+  const auto zero = [&](std::size_t i) { return i < bytes.size() && bytes[i] == '\0'; };
+  if (zero(2) && zero(3)) return {4, false};
+  if (zero(0) && zero(1)) return {4, true};
+  if (bytes.starts_with("\xff\xfe") || zero(1)) return {2, false};
+  if (bytes.starts_with("\xfe\xff") || zero(0)) return {2, true};
+  return {};
+}
+
+/// Takes one character off the front. A byte that is not UTF-8 stands for itself.
+char32_t take_character(std::string_view& bytes, Encoding encoding) {
+  const auto byte = [&](std::size_t i) -> char32_t {
+    return i < bytes.size() ? static_cast<unsigned char>(bytes[i]) : 0;
+  };
+  const auto follows = [&](std::size_t i) { return (byte(i) & 0xc0U) == 0x80U; };
+  std::size_t length = encoding.width;
+  char32_t code = 0;
+  for (std::size_t i = 0; i < length; ++i) {
+    code = code << 8U | byte(encoding.big_endian ? i : length - 1 - i);
+  }
+  if (length == 1 && code >= 0xc0 && follows(1)) length = code >= 0xe0 && follows(2) ? 3 : 2;
+  if (length > encoding.width) code &= length == 2 ? 0x1fU : 0x0fU;
+  for (std::size_t i = encoding.width; i < length; ++i) code = code << 6U | (byte(i) & 0x3fU);
+  bytes.remove_prefix(std::min(length, bytes.size()));
+  return code;
+}
+
+std::string plain_form(char32_t code) {
+  // The bytes 0x91 to 0x96 are quotes and a dash in the Windows code pages.
+  constexpr std::array forms{std::pair(U"\ufeff\u200b\x1a"sv, ""),
+                             std::pair(U"\u00a0\u2009\u202f\u3000"sv, " "),
+                             std::pair(U"\u201c\u201d\u201e\x93\x94"sv, "\""),
+                             std::pair(U"\u2018\u2019\x91\x92"sv, "'"),
+                             std::pair(U"\u2212\u2013\x96"sv, "-"),
+                             std::pair(U"\r"sv, "\n")};
+  for (const auto& [codes, form] : forms) {
+    if (codes.find(code) != std::u32string_view::npos) return form;
+  }
+  if (code >= 'A' && code <= 'Z') code += 'a' - 'A';
+  const bool printable = (code >= ' ' && code <= '~') || code == '\n' || code == '\t';
+  return {printable ? static_cast<char>(code) : '?'};
+}
+
+}  // namespace
+
+std::string plain_text(std::string_view bytes) {
+  const Encoding encoding = encoding_of(bytes);
+  std::string text;
+  for (char32_t before = 0; !bytes.empty();) {
+    const char32_t code = take_character(bytes, encoding);
+    if (before != '\r' || code != '\n') text += plain_form(code);
+    before = code;
+  }
+  return text;
+}
+
+std::string read_plain_text(const std::filesystem::path& path) {
+  std::ifstream file(path, std::ios::binary);
+  std::string bytes(most_case_bytes + 1, '\0');
+  file.read(bytes.data(), std::ssize(bytes));
+  if (!file.is_open() || file.bad()) {
+    micromacro::detail::cannot("read", path, std::generic_category().message(errno));
+  }
+  bytes.resize(static_cast<std::size_t>(file.gcount()));
+  if (bytes.size() > most_case_bytes) {
+    micromacro::detail::refuse(
+        {path.string(), " is too large: a case file may have ", most_case_bytes, " bytes at most"});
+  }
+  return plain_text(bytes);
+}
+
+}  // namespace slab

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <unistd.h>
+
+#include <cmath>
+#include <iostream>
+#include <string>
+
+#include "support/stopwatch.hpp"
+#include "support/text_table.hpp"
+
+namespace slab {
+
+/// A line on standard error that shows how far a run has come, if that is a terminal.
+class Progress {
+ public:
+  Progress(double start, double end) : start_(start), end_(end) {}
+  ~Progress() { clear(); }
+  Progress(const Progress&) = delete;
+  Progress& operator=(const Progress&) = delete;
+
+  void update(double time) {
+    if (!on_terminal_ || watch_.seconds() < shown_at_ + 0.2) return;
+    shown_at_ = watch_.seconds();
+    const double left = shown_at_ * (end_ - time) / (time - start_);
+    std::cerr << "\rt = " << support::show(time) << ", " << std::floor(100 * time / end_)
+              << "%, about " << in_words(left) << " left\033[K" << std::flush;
+  }
+
+  void clear() const {
+    if (shown_at_ > 0) std::cerr << "\r\033[K" << std::flush;
+  }
+
+ private:
+  static std::string in_words(double seconds) {
+    if (seconds < 100) return support::show(std::ceil(seconds)) + " s";
+    if (seconds < 6000) return support::show(std::round(seconds / 60)) + " min";
+    return support::show(seconds / 3600, 2) + " h";
+  }
+
+  double start_, end_;
+  bool on_terminal_ = isatty(STDERR_FILENO) != 0;
+  support::Stopwatch watch_;
+  double shown_at_ = 0;
+};
+
+}  // namespace slab

@@ -1,0 +1,150 @@
+#include <functional>
+
+#include <micromacro/io/hdf5.hpp>
+
+#include "support/random_problem.hpp"
+#include "support/scratch.hpp"
+
+namespace {
+
+void check_identical(const mm::Solver& a, const mm::Solver& b) {
+  CHECK(distance(a.solution(), b.solution()) == 0);
+  CHECK(a.current().coefficients() == b.current().coefficients());
+  CHECK(a.steps() == b.steps());
+  CHECK(a.balance().leakage == b.balance().leakage);
+  CHECK(a.balance().absorbed == b.balance().absorbed);
+  CHECK(a.balance().residual == b.balance().residual);
+}
+
+}  // namespace
+
+TEST_CASE("A resumed run equals the uninterrupted one bit for bit", "[unit]") {
+  const std::vector<std::pair<mm::Scheme, mm::Options>> runs{
+      {{3}, {}},
+      {{5, strategy2}, {.mirrored_fluxes = true}},
+      {{2, strategy1}, {.start = mm::Start::bdf_ramp, .limiter = mm::Limiter::before_micro}},
+      {{3, strategy3, {imex_rk, 3}}, {}},
+      {{4, fully_implicit}, {}},
+      {{2, fully_implicit, {imex_bdf, 2}}, {}},
+      {{3}, {.tolerance = 1e-4}},
+      {{3, fully_implicit}, {.tolerance = 1e-4}}};
+  const Scratch scratch;
+  const std::string path = scratch / "run.h5";
+  Random random(33);
+  for (const auto& [scheme, options] : runs) {
+    mm::Problem problem = random_problem(random, 9, 1e-2, walls_for(scheme));
+    const double dt = mm::make_solver(scheme, problem).time_step();
+    problem.breakpoints = {9.3 * dt};
+    const auto run = [&](mm::Solver& solver, auto observer) {
+      for (const double steps : {4.6, 4.7, 15.2}) {
+        if (solver.time() < steps * dt) solver.advance_to(steps * dt, observer);
+      }
+    };
+    // From within the start, from output times off the grid, from the breakpoint and between them.
+    std::vector<mm::Solver> stops{mm::make_solver(scheme, problem, options)};
+    mm::Solver whole = stops[0];
+    run(whole, [&](const mm::Solver& now) {
+      if (now.steps() == 2 || now.time() == 4.6 * dt || now.time() == 9.3 * dt ||
+          (stops.size() == 4 && now.time() > 12 * dt)) {
+        stops.push_back(now);
+      }
+    });
+    REQUIRE(stops.size() == 5);
+    for (const mm::Solver& stop : stops) {
+      mm::save_checkpoint(path, stop);
+      mm::Solver resumed = mm::make_solver(scheme, problem, options);
+      mm::load_checkpoint(path, resumed);
+      CAPTURE(scheme.name(), stop.steps());
+      check_identical(resumed, stop);
+      run(resumed, [](const mm::Solver&) {});
+      check_identical(resumed, whole);
+    }
+  }
+}
+
+TEST_CASE("A checkpoint from another problem is refused by what differs", "[unit]") {
+  const Scratch scratch;
+  const std::string path = scratch / "run.h5";
+  const mm::Problem problem = support::cold_slab(6, 0.5);
+  mm::Solver saved = mm::make_solver({}, problem);
+  saved.advance_to(0.1);
+  mm::save_checkpoint(path, saved);
+
+  const auto check = [&](const std::string& name, mm::Solver solver) {
+    CHECK_THAT(refusal([&] { mm::load_checkpoint(path, solver); }),
+               mentions("run.h5 is from another problem") && mentions(name));
+    CHECK(solver.time() == 0);
+  };
+  const auto with = [&](auto member, auto value) {
+    mm::Problem other = problem;
+    other.*member = value;
+    return mm::make_solver({}, other);
+  };
+  check("mesh", with(&mm::Problem::mesh, mm::Mesh::graded(0, 1, 6, 1.1)));
+  check("mesh", with(&mm::Problem::mesh, mm::Mesh::uniform(0, 1, 7)));
+  check("velocities", with(&mm::Problem::velocities, mm::double_gauss(16)));
+  check("epsilon", with(&mm::Problem::epsilon, 0.5001));
+  check("scattering", with(&mm::Problem::scattering, 2.0));
+  check("absorption", with(&mm::Problem::absorption, 1e-3));
+  check("source", with(&mm::Problem::source, [](double, double v, double t) { return v * t; }));
+  check("left", with(&mm::Problem::left, mm::inflow(1.5)));
+  check("right", with(&mm::Problem::right, mm::reflective()));
+  check("initial", with(&mm::Problem::initial, 0.1));
+  check("breakpoints", with(&mm::Problem::breakpoints, std::vector{0.05}));
+  check("order", mm::make_solver({2}, problem));
+  check("strategy", mm::make_solver({3, strategy1}, problem));
+  check("tolerance", mm::make_solver({}, problem, {.tolerance = 1e-3}));
+}
+
+TEST_CASE("A checkpoint that is truncated or damaged or newer is refused by name", "[unit]") {
+  const Scratch scratch;
+  const std::string path = scratch / "run.h5";
+  const mm::Solver fresh = mm::make_solver({2}, support::cold_slab(6, 0.5));
+  mm::Solver saved = fresh;
+  saved.advance_to(0.1);
+  mm::save_checkpoint(path, saved);
+  const std::string whole = bytes_of(path);
+  mm::Solver solver = fresh;
+  const auto why = [&] { return refusal([&] { mm::load_checkpoint(path, solver); }); };
+
+  for (const std::size_t size :
+       {std::size_t{0}, std::size_t{30}, whole.size() / 2, whole.size() - 1}) {
+    put_bytes(path, whole.substr(0, size));
+    CHECK_THAT(why(), mentions("run.h5 is truncated"));
+  }
+
+  const double time = saved.time();
+  std::string damaged = whole;
+  const std::string_view pattern(reinterpret_cast<const char*>(&time), sizeof time);
+  damaged.at(damaged.find(pattern)) ^= 1;
+  put_bytes(path, damaged);
+  CHECK_THAT(why(), mentions("run.h5 is damaged"));
+
+  put_bytes(path, whole);
+  {
+    const mm::detail::Hdf5Id file(H5Fopen(path.c_str(), H5F_ACC_RDWR, H5P_DEFAULT));
+    const int newer = 2;
+    REQUIRE(H5Awrite(mm::detail::Hdf5Id(H5Aopen(file, "version", H5P_DEFAULT)), H5T_NATIVE_INT,
+                     &newer) >= 0);
+  }
+  CHECK_THAT(why(), mentions("run.h5 has the newer format version 2"));
+
+  mm::TimeSeries::create(path, saved.solution());
+  CHECK_THAT(why(), mentions("run.h5 is not a micromacro checkpoint"));
+  CHECK_THAT(refusal<mm::FileError>([&] { mm::load_checkpoint(scratch / "none.h5", solver); }),
+             mentions("none.h5: No such file"));
+  check_identical(solver, fresh);
+}
+
+TEST_CASE("A checkpoint that does not fit on the disk leaves the one before", "[unit]") {
+  const Scratch scratch;
+  const std::string path = scratch / "run.h5";
+  mm::Solver solver = mm::make_solver({}, support::cold_slab(6, 0.5));
+  mm::save_checkpoint(path, solver);
+  solver.advance_to(0.1);
+  const std::string message =
+      (FullDisk(4096), refusal<mm::FileError>([&] { mm::save_checkpoint(path, solver); }));
+  CHECK_THAT(message, mentions("cannot write") && mentions("run.h5"));
+  mm::load_checkpoint(path, solver);
+  CHECK(solver.time() == 0);
+}

@@ -1,0 +1,92 @@
+#include "support/random_problem.hpp"
+
+namespace {
+
+/// The implicit half differentiates t^p exactly up to p = Order, and so does the explicit half.
+template <int Order>
+  requires mm::ValidOrder<Order>
+void check_bdf(Random& random) {
+  std::vector<double> steps(Order);
+  for (double& step : steps) step = random.uniform(0.5, 1);
+  const auto [a, b, c] = mm::ImexBdf<Order>::coefficients(steps);
+  Eigen::ArrayXd times(Order);
+  double now = 1;
+  for (int k = 0; k < Order; now += steps.begin()[k++]) times[k] = now;
+  for (int p = 0; p <= Order; ++p) {
+    const double old = a.dot(times.pow(p).matrix());
+    CAPTURE(Order, p);
+    CHECK_THAT(old + steps.back() * c * p * std::pow(now, p - 1),
+               WithinRel(std::pow(now, p), 1e-12));
+    CHECK_THAT(old + steps.back() * p * b.dot(times.pow(p - 1).matrix()),
+               WithinRel(std::pow(now, p), 1e-12));
+  }
+}
+
+/// The order conditions of an additive Runge-Kutta scheme whose halves share their nodes.
+void check_tableau(const mm::ImexTableau& tableau, int order) {
+  const int n = tableau.stages + 1;
+  std::vector<Eigen::MatrixXd> halves(2, Eigen::MatrixXd::Zero(n, n));
+  for (int i = 1; i < n; ++i) {
+    for (int j = 0; j < n; ++j) {
+      halves[0](i, j) = tableau.explicit_rows[i - 1][j];
+      halves[1](i, j) = tableau.implicit_rows[i - 1][j];
+    }
+  }
+  const Eigen::VectorXd nodes = halves[0].rowwise().sum();
+  for (const Eigen::MatrixXd& half : halves) {
+    CHECK(largest(half.rowwise().sum() - nodes) < 1e-15);
+    const Eigen::VectorXd weights = half.row(n - 1);
+    for (int p = 1; p <= order; ++p) {
+      CHECK_THAT(weights.dot(nodes.array().pow(p - 1).matrix()), WithinRel(1.0 / p, 1e-14));
+    }
+    if (order < 3) continue;
+    for (const Eigen::MatrixXd& other : halves)
+      CHECK_THAT(weights.dot(other * nodes), WithinRel(1.0 / 6, 1e-14));
+  }
+}
+
+}  // namespace
+
+TEST_CASE("IMEX-BDF3 has the paper's coefficients", "[unit]") {
+  const mm::BdfCoefficients table = mm::ImexBdf<3>::coefficients();
+  CHECK(largest(11 * table.a - Eigen::Vector3d(2, -9, 18)) < 1e-12);
+  CHECK(largest(11 * table.b - Eigen::Vector3d(6, -18, 18)) < 1e-14);
+  CHECK_THAT(table.c, WithinRel(6.0 / 11, 1e-15));
+}
+
+TEST_CASE("IMEX-BDF has its order with unequal steps", "[unit]") {
+  Random random(24);
+  for (const auto check : {check_bdf<1>, check_bdf<2>, check_bdf<3>, check_bdf<4>, check_bdf<5>}) {
+    check(random);
+  }
+  CHECK_THAT(refusal([] {
+               return mm::ImexBdf<2>::coefficients(std::vector{1.0, 0.0});
+             }),
+             mentions("a step = 0"));
+}
+
+TEST_CASE("The IMEX-RK tableaux meet their order conditions", "[unit]") {
+  check_tableau(mm::ImexRk<1>::tableau, 1);
+  check_tableau(mm::ImexRk<2>::tableau, 2);
+  check_tableau(mm::ImexRk<3>::tableau, 3);
+}
+
+TEST_CASE("The Radau poles give a Pade approximant of the exponential", "[unit]") {
+  // Of degree (s - 1, s), and so L-stable and of order 2s - 1.
+  const auto series = [](int degree, int total, double z) {
+    double term = 1;
+    double sum = 1;
+    for (int k = 0; k < degree; ++k) sum += term *= z * (degree - k) / ((total - k) * (k + 1));
+    return sum;
+  };
+  for (int s = 1; s <= 4; ++s) {
+    const mm::detail::Collocation& rule = mm::detail::radau_rules[s - 1];
+    for (const double z : {0.0, -0.5, -30.0}) {
+      double growth = 0;
+      for (int n = 0; n < rule.pole_count; ++n) {
+        growth += (rule.poles[n].weight / (1.0 - z * rule.poles[n].shift)).real();
+      }
+      CHECK_THAT(growth, WithinAbs(series(s - 1, 2 * s - 1, z) / series(s, 2 * s - 1, -z), 1e-14));
+    }
+  }
+}
