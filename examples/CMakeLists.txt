@@ -1,7 +1,3 @@
-if(MICROMACRO_BUILD_BENCHMARKS)
-  add_subdirectory(benchmarks)
-endif()
-
 add_executable(fit_step_bounds EXCLUDE_FROM_ALL tools/fit_step_bounds.cpp)
 target_link_libraries(fit_step_bounds PRIVATE micromacro_kernels)
 
@@ -57,6 +53,9 @@ if(has_mpi)
   endif()
 endif()
 add_subdirectory(slab)
+if(MICROMACRO_BUILD_BENCHMARKS)
+  add_subdirectory(benchmarks)
+endif()
 
 # Every table and figure of the paper. A table that differs from the printed one fails the build.
 set(commands)

@@ -17,3 +17,17 @@ if(MICROMACRO_ARKODE)
   target_link_libraries(benchmarks PRIVATE ${MICROMACRO_ARKODE})
   target_compile_definitions(benchmarks PRIVATE MICROMACRO_HAS_SUNDIALS)
 endif()
+
+set(script sh ${CMAKE_CURRENT_SOURCE_DIR}/processes.sh)
+get_target_property(eigen Eigen3::Eigen INTERFACE_INCLUDE_DIRECTORIES)
+if(TARGET ensemble)
+  set(ranks COMMAND ${CMAKE_COMMAND} -E env ${mpi_environment}
+      ${script} ranks ${MPIEXEC_EXECUTABLE} $<TARGET_FILE:ensemble>)
+endif()
+add_custom_target(benchmark
+  COMMAND benchmarks
+  COMMAND ${CMAKE_COMMAND} -E echo "==== the ${other_build} build"
+  COMMAND benchmarks_${other_build} steps
+  COMMAND ${script} compile ${CMAKE_CXX_COMPILER} ${PROJECT_SOURCE_DIR} ${eigen}
+  ${ranks}
+  WORKING_DIRECTORY ${PROJECT_BINARY_DIR} USES_TERMINAL VERBATIM)

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <iostream>
+#include <utility>
 
 #include <micromacro/io/csv.hpp>
 
@@ -54,16 +55,22 @@ void write_distribution(const std::filesystem::path& stem, const mm::Solution& n
   support::Panel panel{steady ? "f(x, v), steady state" : "f(x, v) at t = " + show(now.time()), "x",
                        "v"};
   support::Series& map = panel.add("", support::Style::map);
+  double bottom = -1;
+  double top = -1;
   for (mm::Index q = 0; q < velocities.size(); ++q) {
     const double v = velocities.nodes()[q];
     const mm::Field f = now.distribution(q);
     for (mm::Index j = 0; j < mesh.cells(); ++j) {
       table.rows.push_back({mesh.centre(j), v, f.in_cell(j, 0)});
     }
-    if (q % (1 + velocities.size() / 200) != 0) continue;
-    for (int pixel = 0; pixel <= 600; ++pixel) {
-      map.add(std::lerp(mesh.left(), mesh.right(), pixel / 600.0), v);
-      map.z.push_back(f(map.x.back()));
+    // Each ordinate is a band as wide as its weight. Thin ones wait until they fill a pixel.
+    top += 2 * velocities.weights()[q];
+    if (top - bottom < 0.005 && q + 1 < velocities.size()) continue;
+    for (const double edge : {std::exchange(bottom, top), top}) {
+      for (int pixel = 0; pixel <= 500; ++pixel) {
+        map.add(std::lerp(mesh.left(), mesh.right(), pixel / 500.0), edge);
+        map.z.push_back(f(map.x.back()));
+      }
     }
   }
   mm::write_csv(stem.string() + ".csv", table);

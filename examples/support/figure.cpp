@@ -58,7 +58,7 @@ void write_panel(std::ostream& script, const Panel& panel) {
   script << '\n';
   for (const Series& series : panel.series) {
     for (std::size_t i = 0; i < series.x.size(); ++i) {
-      if (is_map && i > 0 && series.y[i] != series.y[i - 1]) script << '\n';
+      if (is_map && i > 0 && series.x[i] < series.x[i - 1]) script << '\n';
       script << series.x[i] << ' ' << series.y[i] << ' ' << (is_map ? series.z[i] : 0) << '\n';
     }
     script << "e\n";

@@ -21,8 +21,8 @@ void check_conditioning() {
     CHECK(number <= mm::condition_bound<Order>(problem, c));
     return number;
   };
-  CHECK_THAT(std::log2(condition(80, 0.5) / condition(40, 0.5)), WithinAbs(0, 0.1));
-  CHECK_THAT(std::log2(condition(80, 1e-6) / condition(40, 1e-6)), WithinAbs(1, 0.1));
+  CHECK_THAT(std::log2(condition(160, 0.5) / condition(80, 0.5)), WithinAbs(0, 0.1));
+  CHECK_THAT(std::log2(condition(160, 1e-6) / condition(80, 1e-6)), WithinAbs(1, 0.1));
 }
 
 }  // namespace

@@ -45,8 +45,7 @@ TEST_CASE("The energy never grows under the theorem's bounds", "[unit]") {
 
 TEST_CASE("The energy grows at three times the theorem's bounds", "[unit]") {
   Random random(31);
-  const mm::Problem problem{
-      .mesh = mm::Mesh::uniform(0, 1, 16), .velocities = mm::telegraph(), .initial = noise(random)};
+  const mm::Problem problem{.mesh = mm::Mesh::uniform(0, 1, 16), .initial = noise(random)};
   CHECK(energy_growth<mm::Strategy1>(problem, {}, 3) > 0.1);
   CHECK(energy_growth<mm::Strategy2>(problem, {}, 3) > 0.1);
   CHECK(energy_growth<mm::Strategy3>(problem, {}, 3) > 0.1);

@@ -82,9 +82,9 @@ TEST_CASE("The solver is stable 5% under the Fourier limit and unstable 5% over 
       CAPTURE(scheme.name(), epsilon, medium.absorption, limit);
       mm::Solver under = mm::make_solver(scheme, problem, {.time_step = 0.95 * limit});
       const double initial = under.solution().energy();
-      under.advance_to(3000 * limit);
+      under.advance_to(20000 * limit);
       CHECK(under.solution().energy() < initial);
-      CHECK_THROWS_AS(solve(scheme, problem, 3000 * limit, {.time_step = 1.05 * limit}),
+      CHECK_THROWS_AS(solve(scheme, problem, 20000 * limit, {.time_step = 1.05 * limit}),
                       mm::SolveFailure);
       CHECK(mm::make_solver(scheme, problem).time_step() <= limit);
     }

@@ -1,0 +1,25 @@
+if(NOT MICROMACRO_INSTALL OR NOT UNIX OR NOT PROJECT_IS_TOP_LEVEL)
+  return()
+endif()
+
+set(ways prefix archive bare)
+find_package(Git QUIET)
+micromacro_report(Git_FOUND "git" "the test of FetchContent")
+if(Git_FOUND)
+  list(APPEND ways fetch)
+endif()
+find_package(PkgConfig QUIET)
+micromacro_report(PkgConfig_FOUND "pkg-config" "its test")
+if(PkgConfig_FOUND)
+  list(APPEND ways pkg_config)
+endif()
+if(has_hdf5 AND has_mpi)
+  list(APPEND ways components)
+endif()
+
+foreach(way IN LISTS ways)
+  add_test(NAME package/${way} COMMAND sh ${CMAKE_CURRENT_SOURCE_DIR}/check.sh ${way}
+           ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
+  set_tests_properties(package/${way} PROPERTIES LABELS package COST 100
+                       ENVIRONMENT "CXX=${CMAKE_CXX_COMPILER};CMAKE=${CMAKE_COMMAND};CPACK=${CMAKE_CPACK_COMMAND}")
+endforeach()

@@ -1,0 +1,27 @@
+if(NOT TARGET slab)
+  return()
+endif()
+
+# The first Python on the path may not be the one that has the system's packages.
+set(has_h5py FALSE)
+foreach(python python3 /usr/bin/python3)
+  execute_process(COMMAND ${python} -c "import h5py" RESULT_VARIABLE status OUTPUT_QUIET ERROR_QUIET)
+  if(status EQUAL 0 AND NOT has_h5py)
+    set(has_h5py TRUE)
+    set(interpreter ${python})
+  endif()
+endforeach()
+micromacro_report(has_h5py "Python with h5py" "the tests of slab")
+if(NOT has_h5py)
+  return()
+endif()
+
+set(scripts answers bad_input)
+if(has_hdf5)
+  list(APPEND scripts restart)
+endif()
+foreach(script IN LISTS scripts)
+  add_test(NAME slab/${script} COMMAND ${interpreter} -B ${CMAKE_CURRENT_SOURCE_DIR}/${script}.py)
+  set_tests_properties(slab/${script} PROPERTIES LABELS slab TIMEOUT 300
+                       ENVIRONMENT SLAB=$<TARGET_FILE:slab>)
+endforeach()

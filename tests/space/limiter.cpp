@@ -57,8 +57,9 @@ TEST_CASE("The limiter cuts the overshoot of the Riemann problem", "[convergence
     const double plain = overshoot(mm::Limiter::none);
     CAPTURE(scheme.name());
     CHECK(plain > 1e-3);
-    for (const mm::Limiter limiter : {mm::Limiter::after_step, mm::Limiter::before_micro}) {
-      CHECK(plain / overshoot(limiter) >= (scheme.order == 2 ? 2 : 5));
-    }
+    const double cut = scheme.order == 2 ? 2 : 5;
+    CHECK(plain / overshoot(mm::Limiter::after_step) >= cut);
+    // The paper has the other placement for Strategy 2 only.
+    if (scheme.strategy == strategy2) CHECK(plain / overshoot(mm::Limiter::before_micro) >= cut);
   }
 }

@@ -49,8 +49,8 @@ void check_tableau(const mm::ImexTableau& tableau, int order) {
 
 TEST_CASE("IMEX-BDF3 has the paper's coefficients", "[unit]") {
   const mm::BdfCoefficients table = mm::ImexBdf<3>::coefficients();
-  CHECK(largest(11 * table.a - Eigen::Vector3d(2, -9, 18)) < 1e-12);
-  CHECK(largest(11 * table.b - Eigen::Vector3d(6, -18, 18)) < 1e-14);
+  CHECK(largest(11 * table.a - Eigen::VectorXd{{2, -9, 18}}) < 1e-12);
+  CHECK(largest(11 * table.b - Eigen::VectorXd{{6, -18, 18}}) < 1e-14);
   CHECK_THAT(table.c, WithinRel(6.0 / 11, 1e-15));
 }
 

@@ -20,6 +20,8 @@ TEST_CASE("The Gauss rules are exact to their degree", "[unit]") {
     CHECK(largest(whole.nodes() + whole.nodes().reverse()) == 0);
   }
   CHECK(mm::telegraph().second_moment() == 1);
+  // The outermost weight is the most sensitive; this value was found with 40 digits.
+  CHECK_THAT(2 * mm::gauss_legendre(10).weights()[0], WithinRel(0.0666713443086881376, 1e-14));
 }
 
 TEST_CASE("An ordinate of zero weight observes f and changes nothing else", "[unit]") {

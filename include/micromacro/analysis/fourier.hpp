@@ -86,9 +86,16 @@ class FourierAnalysis {
   /// The stability limit on a periodic mesh of `cells` cells, to 0.1%. It is infinite if the scheme
   /// is still stable at 10^4 (epsilon width + scattering width^2).
   [[nodiscard]] double largest_stable_step(Index cells = 100) const {
+    detail::require_between("cells", cells, 1, limits::cells);
     const double transport = medium_.epsilon * medium_.width;
     const double ceiling = 1e4 * (transport + medium_.scattering * medium_.width * medium_.width);
     double limit = ceiling;
+    // A scheme may be stable again far above its limit, so first climb from below on a few waves.
+    for (Index wave = cells / 2; wave > 0; wave -= 1 + cells / 8) {
+      double dt = transport / 16;
+      while (dt < limit && is_stable_at(dt, angle(wave, cells))) dt *= 2;
+      limit = std::min(limit, dt);
+    }
     for (const double xi : angles(cells)) {
       // Most waves are stable at the limit so far, or nearly so: search down in growing strides.
       double unstable = limit;
@@ -110,14 +117,17 @@ class FourierAnalysis {
     Matrix explicit_part, implicit_part;
   };
 
+  static double angle(Index wave, Index cells) {
+    return 2 * std::numbers::pi * static_cast<double>(wave) / static_cast<double>(cells);
+  }
+
   /// From pi down to 0, coarsely first, so that the worst wave is met early. -xi mirrors xi.
   static std::vector<double> angles(Index cells) {
     detail::require_between("cells", cells, 1, limits::cells);
     std::vector<double> result;
     for (Index offset = 0; offset < 4; ++offset) {
       for (Index wave = cells / 2 - offset; wave >= 0; wave -= 4) {
-        result.push_back(2 * std::numbers::pi * static_cast<double>(wave) /
-                         static_cast<double>(cells));
+        result.push_back(angle(wave, cells));
       }
     }
     return result;
@@ -151,9 +161,11 @@ class FourierAnalysis {
       block(partition_.gradient, q, 0) -= v * minus;
       block(partition_.streaming, q, q) -= v * (v >= 0 ? minus : plus);
       block(partition_.absorption, q, q) -= medium_.absorption * one;
-      block(true, q, q) -= medium_.scattering / (medium_.epsilon * medium_.epsilon) * one;
     }
     split.implicit_part = without_mean() * split.implicit_part;
+    // Scattering damps <g> too, or the rounding of this large term would swamp that mode.
+    split.implicit_part.diagonal().tail(size_ - order_).array() -=
+        medium_.scattering / (medium_.epsilon * medium_.epsilon);
     return split;
   }
 

@@ -34,7 +34,8 @@ class Piece {
   Piece(const char* words) : value_(std::string_view(words)) {}
   Piece(std::string_view words) : value_(words) {}
   Piece(const std::string& words) : value_(std::string_view(words)) {}
-  Piece(double number) : value_(number) {}
+  /// With no `digits`, as many as tell it from every other number.
+  Piece(double number, int digits = 0) : value_(number), digits_(digits) {}
   Piece(std::integral auto number) : value_(static_cast<long long>(number)) {}
 
   void append_to(std::string& message) const {
@@ -43,16 +44,19 @@ class Piece {
     } else if (const auto* whole = std::get_if<long long>(&value_)) {
       message += std::to_string(*whole);
     } else {
-      std::array<char, 32> digits{};
-      char* first = digits.data();
-      message.append(first, std::to_chars(first, first + digits.size(), std::get<double>(value_),
-                                          std::chars_format::general)
-                                .ptr);
+      std::array<char, 32> letters{};
+      char* first = letters.data();
+      char* last = first + letters.size();
+      const double number = std::get<double>(value_);
+      constexpr auto format = std::chars_format::general;
+      message.append(first, digits_ == 0 ? std::to_chars(first, last, number, format).ptr
+                                         : std::to_chars(first, last, number, format, digits_).ptr);
     }
   }
 
  private:
   std::variant<std::string_view, long long, double> value_;
+  int digits_ = 0;
 };
 
 MICROMACRO_COLD std::string text(std::initializer_list<Piece> pieces) {

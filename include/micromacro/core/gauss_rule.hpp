@@ -42,12 +42,14 @@ inline Buffer<GaussPoint> gauss_rule(Index points) {
     const double angle = (static_cast<double>(i) + 0.75) / (static_cast<double>(points) + 0.5);
     double y = 2 * i + 1 == points ? 0 : std::cos(std::numbers::pi * angle);
     double slope = 0;
-    for (double change = 1; std::abs(change) > 1e-15;) {  // Newton's method
+    // Newton's method, with one step more so that the slope too is that at the root.
+    for (int settled = 0; settled < 2;) {
       Legendre polynomial(y);
       for (Index n = 0; n < points; ++n) polynomial.raise();
       slope = polynomial.slope();
-      change = polynomial.value() / slope;
+      const double change = polynomial.value() / slope;
       y -= change;
+      settled += std::abs(change) < 1e-12 ? 1 : 0;
     }
     const double weight = 1 / ((1 - y * y) * slope * slope);
     rule[i] = {-y, weight};

@@ -61,8 +61,9 @@ class Hdf5File {
     check(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
     if (mode == Mode::create) {
       check(H5Pset_fapl_core(access, 1 << 20, false));
-      file_ =
-          own(H5Fcreate((path_.string() + ".memory").c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access));
+      const Hdf5Id creation = own(H5Pcreate(H5P_FILE_CREATE));
+      check(H5Pset_istore_k(creation, 2));  // or each array's index would take kilobytes
+      file_ = own(H5Fcreate((path_.string() + ".memory").c_str(), H5F_ACC_TRUNC, creation, access));
       set_text(file_, "format", format);
       set_text(file_, "writer", "micromacro " MICROMACRO_VERSION_STRING);
       set_attribute(file_, "version", H5T_NATIVE_INT, &version);
@@ -170,9 +171,12 @@ class Hdf5File {
   void commit() {
     check(H5Fflush(file_, H5F_SCOPE_LOCAL));
     if (mode_ != Mode::create) return;
-    std::string image(static_cast<std::size_t>(check(H5Fget_file_image(file_, nullptr, 0))), '\0');
-    check(H5Fget_file_image(file_, image.data(), image.size()));
-    replace_file(path_, image);
+    // The copy that H5Fget_file_image makes has a wrong checksum in HDF5 1.10, so take the
+    // original.
+    const auto size = static_cast<std::size_t>(check(H5Fget_file_image(file_, nullptr, 0)));
+    void* image = nullptr;
+    check(H5Fget_vfd_handle(file_, H5P_DEFAULT, &image));
+    replace_file(path_, {*static_cast<const char**>(image), size});
   }
 
  private:

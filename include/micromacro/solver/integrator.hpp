@@ -64,8 +64,15 @@ class Integrator {
     }
     const double needed = steps_for(target - clock.time, limit().step);
     if (needed <= static_cast<double>(options.step_budget)) return;
-    refuse({"advance_to: t = ", target, " needs ", needed, " steps of ", limit().step,
-            ", more than step_budget = ", options.step_budget, ". The step is set by ",
+    refuse({"advance_to: t = ",
+            target,
+            " needs ",
+            needed,
+            " steps of ",
+            {limit().step, 4},
+            ", more than step_budget = ",
+            options.step_budget,
+            ". The step is set by ",
             limit().reason,
             ". Raise the budget, or use FullyImplicit, which has no stability limit"});
   }
@@ -267,14 +274,26 @@ class Integrator {
 
   [[noreturn]] void report_blow_up() const {
     const std::string cause =
-        clock.step > stable.step ? text({"The step, ", clock.step, ", is above the safe step, ",
-                                         stable.step, ", which is set by ", stable.reason,
+        clock.step > stable.step ? text({"The step, ",
+                                         {clock.step, 4},
+                                         ", is above the safe step, ",
+                                         {stable.step, 4},
+                                         ", which is set by ",
+                                         stable.reason,
                                          ". Leave time_step unset, or use FullyImplicit"})
         : !grades()
             ? "This start may not cope with an initial layer: try Start::automatic"
             : "The data may be too large for double precision, or the step too long for the walls";
-    fail({"the solution of ", scheme.name(), " blew up at t = ", clock.time, ": its size is ",
-          level().size, ", and the data allow ", clock.bound, ". ", cause});
+    fail({"the solution of ",
+          scheme.name(),
+          " blew up at t = ",
+          {clock.time, 6},
+          ": its size is ",
+          {level().size, 3},
+          ", and the data allow ",
+          {clock.bound, 3},
+          ". ",
+          cause});
   }
 
   StepTable main_, starter_;

@@ -19,8 +19,10 @@ struct StepLimit {
 namespace detail {
 
 inline StepLimit limit_in_cell(const char* what, double step, const Mesh& mesh, Index j) {
-  return {step, j,
-          text({what, " in cell ", j, ", from x = ", mesh.edge(j), " to ", mesh.edge(j + 1)})};
+  return {
+      step, j,
+      text(
+          {what, " in cell ", j, ", from x = ", {mesh.edge(j), 6}, " to ", {mesh.edge(j + 1), 6}})};
 }
 
 /// The least safe step of any cell. A cell's own values are not enough where the mesh or the

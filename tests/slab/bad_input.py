@@ -1,0 +1,87 @@
+"""What slab says about input that it cannot take, and output that it cannot write."""
+import resource
+import signal
+import unittest
+
+from harness import SlabTest
+
+REGION = "[[region]]\nend = 1\ncells = 4\n"
+SMALL = "--region end=1 cells=4 --left 1 "
+
+
+def limited(kind, most):
+    def apply():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(kind, (most, most))
+    return apply
+
+
+class BadInput(SlabTest):
+    def test_a_bad_line_is_named_with_what_is_allowed(self):
+        for line, *words in [
+            ("epsilom = 1", "'epsilom'", "The keys are epsilon, "),
+            ("epsilon = -1", "epsilon = -1", "from 1e-100"),
+            ("epsilon = nan", "epsilon = nan", "from 1e-100"),
+            ("epsilon = [1, 2]", "epsilon = [1, 2]"),
+            ("epsilon = 0,5", "epsilon = 0,5", "decimal comma"),
+            ('epsilon = "0,5"', "epsilon = 0,5", "decimal comma"),
+            ("left = [0,5]", "left has 0,5", "decimal comma"),
+            ("order = 2.5", "order = 2.5", "whole number from 1 to 5"),
+            ("ordinates = 7", "ordinates = 7", "even"),
+            ("ordinates = 4.000", "ordinates = 4.000", "without a point"),
+            ("strategy = 4", "strategy = 4", "one of 1, 2, 3, implicit"),
+            ("left = vacuum", "left = vacuum", '"vacuum"'),
+            ('left = "mirror"', "left = mirror", "reflective"),
+            ('right = "periodic"', "right = periodic", "both ends"),
+            ("steady = true", "steady = true", "times"),
+            ("time_step = 0", "time_step = 0", "positive"),
+            ("TIMES = [2]", "times"),
+            ("[region]", "region"),
+        ]:
+            with self.subTest(line=line):
+                self.write("a.toml", f"times = [1]\n\n{line}\n" + (REGION if line[0] != "[" else ""))
+                self.refused("a.toml", "a.toml, line 3", *words)
+
+    def test_a_bad_region_is_named(self):
+        for lines, *words in [
+            ("end = 0.5\ncells = 2", "line 6", "end = 0.5", "greater than 1"),
+            ("end = 2", "line 5", "needs 'cells'"),
+            ("end = 2\ncells = 2\nabsorption = -1", "line 8", "absorption = -1", "at least 0"),
+            ("end = 2\ncells = 2\norder = 2", "line 8", "'order'", "above the first region"),
+        ]:
+            with self.subTest(lines=lines):
+                self.write("a.toml", f"times = [1]\n{REGION}[[region]]\n{lines}\n")
+                self.refused("a.toml", *words)
+
+    def test_bad_flags_are_named(self):
+        self.refused("--steady", "there is no region")
+        self.refused(SMALL, "no output times")
+        self.refused(SMALL + "--times 2 1", "--times", "[2, 1]", "increasing")
+        self.refused(SMALL + "--times 0,5", "--times", "decimal comma")
+        self.refused(SMALL + "--steady --region end=2 cells", "--region number 2", "key=value")
+        self.refused(SMALL + "--steady --region end=2 cells=1 end=3", "end is given twice")
+        self.refused(SMALL + "--steady --epsilom 1", "--epsilom")
+        self.refused(SMALL + "--steady --velocities telegraph --ordinates 4", "2 for telegraph")
+        self.refused("--region end=1 cells=4 --left reflective --right reflective --steady", "no unique")
+        self.refused("none.toml", "none.toml: No such file")
+        self.refused(".", "Is a directory")
+
+    def test_sizes_past_the_limits_are_refused_in_little_memory(self):
+        little = {"preexec_fn": limited(resource.RLIMIT_DATA, 100 << 20)}
+        self.write("big.toml", "# padding\n" * 110000)
+        self.refused("big.toml", "big.toml is too large", "1048576", **little)
+        self.refused("--steady --region end=1 cells=1e12", "from 1 to 10000000", **little)
+        self.refused("--steady --region end=1 cells=9000000 --ordinates 64", "unknowns", **little)
+        self.refused("--steady --region end=1 cells=1000 --ordinates 4096", "implicit factors", **little)
+        self.refused(SMALL + "--steady --ordinates 5000", "from 2 to 4096", **little)
+
+    def test_output_that_cannot_be_written_is_an_error(self):
+        self.write("file", "")
+        self.refused(SMALL + "--steady --output file/below", "cannot write file/below")
+        (self.folder / "taken.csv").mkdir()
+        self.refused(SMALL + "--steady --name taken", "cannot write", "taken.csv")
+        for mode in ["--steady", "--times 1"]:
+            self.refused(SMALL + mode, "cannot write", preexec_fn=limited(resource.RLIMIT_FSIZE, 200))
+
+
+unittest.main()

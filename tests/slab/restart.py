@@ -1,0 +1,96 @@
+"""slab's time series and checkpoints."""
+import random
+import signal
+import time
+import unittest
+
+import h5py
+import numpy
+from numpy.testing import assert_allclose, assert_array_equal
+
+from harness import SlabTest
+
+SLAB_FLAGS = "--region end=1 cells=200 absorption=0.1 --left 1 --strategy 3 "
+
+
+class Restart(SlabTest):
+    def checkpoint_time(self):
+        with h5py.File(self.folder / "slab.checkpoint.h5") as file:
+            names = []
+            file.visit(names.append)
+            for name in names:
+                if isinstance(file[name], h5py.Dataset):
+                    self.assertTrue(numpy.isfinite(file[name][()]).all())  # reading checks the checksum
+            return file["clock/time"][0]
+
+    def start_and_await_checkpoint(self, flags):
+        path = self.folder / "slab.checkpoint.h5"
+        stamp = lambda: path.stat().st_mtime_ns if path.exists() else 0
+        before = stamp()
+        process = self.start(flags + " --checkpoint-every 0")
+        while stamp() == before:
+            self.assertIsNone(process.poll())
+            time.sleep(0.001)
+        return process
+
+    def assert_same_as_uninterrupted(self, flags):
+        self.solve(flags + " --resume")
+        self.solve(flags + " --name whole")
+        for ending in [".csv", "_f.csv"]:
+            assert_array_equal(self.table("slab" + ending), self.table("whole" + ending))
+        self.assertFalse((self.folder / "slab.checkpoint.h5").exists())
+
+    def test_h5py_reads_the_series_as_plain_arrays(self):
+        self.solve("--region end=2 cells=5 source=3 --left reflective --right reflective --times 0 1 2")
+        with h5py.File(self.folder / "slab.h5") as file:
+            self.assertEqual((file.attrs["format"], file.attrs["version"]), ("micromacro time series", 1))
+            self.assertTrue(all(array.attrs["description"] for array in file.values()))
+            assert_array_equal(file["time"], [0, 1, 2])
+            assert_allclose(file["x"], [0.2, 0.6, 1, 1.4, 1.8])
+            assert_allclose(file["density"], numpy.outer([0, 3, 6], numpy.ones(5)))
+            assert_array_equal(file["density_modes"][:, :, 0], file["density"])
+            assert_allclose(file["wall_currents"][2], [[1.5, 1.5, 0]] * 2)
+
+    def test_a_signal_stops_the_run_and_it_resumes_bit_for_bit(self):
+        flags = SLAB_FLAGS + "--times 0.000001 1 2"
+        for number, more in [(signal.SIGINT, ""), (signal.SIGTERM, " --resume")]:
+            process = self.start_and_await_checkpoint(flags + more)
+            process.send_signal(number)
+            _, err = process.communicate()
+            self.assertEqual(process.returncode, 128 + number)
+            self.assertIn(f"stopped at t = {self.checkpoint_time():g}; add --resume", err)
+        self.refused(flags, "--resume", "--fresh")
+        self.refused(flags + " --resume --epsilon 0.5", "slab.checkpoint.h5 is from another problem", "epsilon")
+        self.assert_same_as_uninterrupted(flags)
+
+    def test_a_signal_makes_a_checkpoint_when_none_is_due(self):
+        process = self.start(SLAB_FLAGS + "--times 0.01 10000")
+        while "t = 0.01" not in process.stdout.readline():
+            self.assertIsNone(process.poll())
+        process.terminate()
+        process.communicate()
+        self.assertGreaterEqual(self.checkpoint_time(), 0.01)
+
+    def test_sigkill_never_leaves_the_checkpoint_unreadable(self):
+        # With a checkpoint after each step, nearly every kill falls in the middle of one.
+        flags = SLAB_FLAGS + "--times 1 2"
+        moments = random.Random(1)
+        reached = 0
+        for kill in range(20):
+            process = self.start_and_await_checkpoint(flags + (" --resume" if kill else ""))
+            time.sleep(moments.uniform(0, 0.03))
+            process.kill()
+            process.communicate()
+            self.assertEqual(process.returncode, -signal.SIGKILL)
+            self.assertGreater(self.checkpoint_time(), reached)
+            reached = self.checkpoint_time()
+        self.assert_same_as_uninterrupted(flags)
+
+    def test_a_kept_checkpoint_lets_a_run_grow(self):
+        flags = "--region end=1 cells=20 --left 1 --tolerance 1e-5 --times 0.5 1"
+        self.solve(flags + " --keep-checkpoint")
+        self.refused(flags[:-2] + " --resume", "0.5", "at least the checkpoint's, 1")
+        self.assert_same_as_uninterrupted(flags + " 3")
+
+
+unittest.main()
