@@ -14,8 +14,8 @@ function(micromacro_add_kernels name native)
   target_link_libraries(${name} PUBLIC micromacro::micromacro Threads::Threads
                         $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>)
   target_include_directories(${name} PUBLIC ${PROJECT_SOURCE_DIR}/examples)
-  target_precompile_headers(${name} INTERFACE ${folder}/kernels.hpp)
   if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+    target_compile_options(${name} INTERFACE "SHELL:-include \"${folder}/kernels.hpp\"")
     # g++ 12 warns falsely inside Eigen and the AVX-512 intrinsics.
     target_compile_options(${name} PUBLIC -Wall -Wextra
       $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-uninitialized>)

@@ -17,7 +17,7 @@ int main(int argc, char** argv) {
   return program.run(argc, argv, [&] {
     const mm::Field reference = solve({3}, two_materials(8 * refinement, wall), end).density();
     Panel profile{"An absorber on [0, 1], then a scatterer, t = " + show(end), "x", "ρ",
-                  Axes::linear, "set xrange [0:2]"};
+                  Axes::linear, "set xrange [0:2]; set yrange [-0.1:*]"};
     Panel errors{"Against a mesh 8 times finer", "x", "error in ρ", Axes::log_y,
                  "set xrange [0:2]; set yrange [1e-7:10]"};
     const TextTable table(

@@ -51,6 +51,14 @@ TEST_CASE("The Fourier limits of first order have their closed forms", "[unit]")
              WithinRel(1 / (1 + 4 * 0.06 / 0.03), 1e-5));
 }
 
+TEST_CASE("The Fourier limit is the first one when far longer steps are stable again", "[unit]") {
+  const mm::FourierAnalysis analysis({2}, {mm::gauss_legendre(2), 1, 1, 0, 0.125});
+  REQUIRE(analysis.is_stable(100, 8));
+  const double limit = analysis.largest_stable_step(8);
+  CHECK(analysis.is_stable(limit, 8));
+  CHECK_FALSE(analysis.is_stable(1.002 * limit, 8));
+}
+
 TEST_CASE("The paper's fitted steps are stable for 16 ordinates", "[convergence]") {
   for (const mm::Scheme& scheme : schemes({1, 2, 3})) {
     for (const double alpha : {1e-5, 3e-3, 3e-2, 0.3, 3.0, 1e3}) {
@@ -74,7 +82,7 @@ TEST_CASE("The solver is stable 5% under the Fourier limit and unstable 5% over 
   Random random(28);
   for (const mm::Scheme& scheme : choices) {
     for (const double epsilon : {1.0, scheme.strategy == strategy3 ? 0.1 : 1e-4}) {
-      const mm::UniformMedium medium{mm::gauss_legendre(random.integer(2, 4)), epsilon, 1,
+      const mm::UniformMedium medium{mm::gauss_legendre(random.integer(3, 5)), epsilon, 1,
                                      pick<double>(random, {0, 2}), 0.125};
       const double limit = mm::FourierAnalysis(scheme, medium).largest_stable_step(8);
       mm::Problem problem = ring(medium, 8);

@@ -25,7 +25,10 @@ TEST_CASE("The table of Example 2", "[convergence]") {
 }
 
 TEST_CASE("The order-reduction table", "[convergence]") {
-  check_table(support::order_reduction_table(), 1e-3);
+  // The rows for 160 cells take most of a minute, and are left to the target `paper`.
+  std::vector<support::PaperBlock> blocks = support::order_reduction_table();
+  for (support::PaperBlock& block : blocks) block.printed.density.resize(3);
+  check_table(blocks, 1e-3);
 }
 
 TEST_CASE("Example 5: the left panel", "[convergence]") {

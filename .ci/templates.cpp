@@ -1,0 +1,31 @@
+// Instantiates the public templates that cmake/kernels does not, for the strict warnings.
+#include <micromacro/analysis/conditioning.hpp>
+#include <micromacro/analysis/convergence.hpp>
+#include <micromacro/analysis/energy.hpp>
+#include <micromacro/micromacro.hpp>
+#include <micromacro/parallel/ensemble.hpp>
+
+namespace mm = micromacro;
+
+template class mm::Derivative<3>;
+template class mm::SchurComplement<3>;
+template class mm::MicroMacroSolver<3, mm::Strategy3>;
+template struct mm::ImexBdf<3>;
+
+double use_templates(const mm::Problem& problem) {
+  const auto one = [](double) { return 1.0; };
+  const auto solve = [&](mm::Index) { return mm::steady_state<1>(problem); };
+  const mm::Solution now = solve(1);
+  mm::MicroMacroSolver<3, mm::Strategy3>(problem).advance_to(1, [](const mm::Solution&) {});
+  mm::convergence_study({1}, solve);
+  mm::convergence_study({1}, solve, one, one);
+  mm::run_ensemble(1, [&](mm::Index) { return now.density().cell_averages(); });
+  mm::limit_oscillations(mm::Field::project(problem.mesh, 1, one), [](mm::Index) { return 1.0; });
+  return mm::condition_number(mm::schur_matrix<3>(problem, 1)) +
+         mm::condition_bound<3>(problem, 1) + mm::max_error(now.density(), one) +
+         mm::discrete_energy<mm::Strategy3>(problem, now, now) +
+         mm::energy_time_step<mm::Strategy1>(problem) +
+         mm::energy_time_step<mm::Strategy3>(problem) +
+         mm::published_time_step<3, mm::Strategy1>(problem) +
+         mm::published_time_step<3, mm::Strategy3>(problem);
+}
