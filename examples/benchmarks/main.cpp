@@ -26,6 +26,7 @@ int main(int argc, char** argv) try {
     groups.at(name)(suite);
     suite.run();
   }
+  return 0;
 } catch (const std::exception& error) {
   std::cerr << "benchmarks: " << error.what() << '\n';
   return 1;

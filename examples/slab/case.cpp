@@ -45,7 +45,7 @@ mm::Boundary boundary(const Entry& entry) {
       "vacuum, reflective, periodic, an inflow f, or a list a, b, ... for f = a + b |v| + ...");
   return mm::inflow([terms](double v) {
     double f = 0;
-    for (auto term = terms.rbegin(); term != terms.rend(); ++term) f = f * std::abs(v) + *term;
+    for (std::size_t i = terms.size(); i > 0; --i) f = f * std::abs(v) + terms[i - 1];
     return f;
   });
 }

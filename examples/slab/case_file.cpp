@@ -90,8 +90,8 @@ class CaseReader {
       if (is_tight(i) && !is_tight(i - 1) && !is_tight(i + 1) && list[i - 1].is_integer() &&
           pair.find('.') == std::string::npos) {
         detail::refuse({result.where, ": ", result.key, " has ", pair,
-                        ", which may be one number or two. Write a decimal comma as a point, or "
-                        "put a space after the comma"});
+                        ", which may be one number or two. ",
+                        "Write a decimal comma as a point, or put a space after the comma"});
       }
     }
     return result;

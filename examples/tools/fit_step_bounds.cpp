@@ -122,4 +122,5 @@ int main() {
     }
     std::puts("}},");
   }
+  return 0;
 }

@@ -163,6 +163,7 @@ TEST_CASE("Solvers on separate threads do not interfere", "[unit]") {
   for (const mm::Scheme& scheme : schemes({2, 3}, {strategy1, strategy3, fully_implicit})) {
     alone.push_back(mm::make_solver(scheme, random_problem(random, 20, 1e-3)));
   }
+  together.reserve(alone.size());
   for (const mm::Solver& solver : alone)
     together.push_back(std::async(std::launch::async, run, solver));
   for (std::size_t i = 0; i < alone.size(); ++i) {

@@ -12,10 +12,11 @@ namespace micromacro {
 /// has 5 Gauss points in each cell; between two fields, in each cell of the finer mesh.
 template <RealFunction<double> Reference>
 double l1_error(const Field& u, Reference&& reference) {
-  Mesh mesh = u.mesh();
+  const Field* finer = &u;
   if constexpr (std::same_as<std::remove_cvref_t<Reference>, Field>) {
-    if (reference.mesh().cells() > mesh.cells()) mesh = reference.mesh();
+    if (reference.mesh().cells() > u.mesh().cells()) finer = &reference;
   }
+  const Mesh& mesh = finer->mesh();
   const auto rule = detail::gauss_rule(5);
   double total = 0;
   for (Index j = 0; j < mesh.cells(); ++j) {

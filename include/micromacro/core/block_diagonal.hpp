@@ -12,7 +12,7 @@ class BlockDiagonal {
  public:
   /// `may_be_dense` reserves room for whole blocks, so that reshape() never allocates.
   BlockDiagonal(Index rows, bool may_be_dense)
-      : entries_(rows * Order * (may_be_dense ? Order : 1)), dense_(may_be_dense) {}
+      : entries_(may_be_dense ? rows * Order * Order : rows * Order), dense_(may_be_dense) {}
 
   void reshape(bool dense) { dense_ = dense; }
   [[nodiscard]] bool is_dense() const { return dense_; }

@@ -93,8 +93,8 @@ class LaneTridiagonal {
   /// Runs value <- pass * value + term(row) through the mesh and calls keep(row, before, after).
   /// A first sweep from zero finds what each stretch adds, and so the value that it starts from.
   template <int Direction>
-  double scan(double value, std::invocable<Index> auto term,
-              std::invocable<Index, Lanes, Lanes> auto keep) const {
+  [[nodiscard]] double scan(double value, std::invocable<Index> auto term,
+                            std::invocable<Index, Lanes, Lanes> auto keep) const {
     const Index depth = layout_.depth();
     for (int s = 0; s < layout_.strips(); ++s) {
       const int strip = Direction > 0 ? s : layout_.strips() - 1 - s;

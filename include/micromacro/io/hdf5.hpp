@@ -199,6 +199,7 @@ inline std::vector<Frame> read_time_series(const std::filesystem::path& path) {
   const detail::Array density = file.read("density_modes");
   const detail::Array current = file.read("current_modes");
   std::vector<Frame> frames;
+  frames.reserve(times.size());
   for (const double time : times) {
     frames.push_back(
         {time, field(density, std::ssize(frames)), field(current, std::ssize(frames))});
