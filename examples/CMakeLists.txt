@@ -1,6 +1,15 @@
 add_executable(fit_step_bounds EXCLUDE_FROM_ALL tools/fit_step_bounds.cpp)
 target_link_libraries(fit_step_bounds PRIVATE micromacro_kernels)
 
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+add_executable(tutorial tutorial.cpp)
+target_link_libraries(tutorial PRIVATE micromacro_kernels $<TARGET_NAME_IF_EXISTS:micromacro::hdf5>)
+target_compile_definitions(tutorial PRIVATE $<$<BOOL:${has_hdf5}>:MICROMACRO_HAS_HDF5>)
+if(MICROMACRO_BUILD_TESTS)
+  add_test(NAME example/tutorial COMMAND tutorial)
+  set_tests_properties(example/tutorial PROPERTIES LABELS example)
+endif()
+
 find_program(MICROMACRO_GNUPLOT gnuplot)
 micromacro_report(MICROMACRO_GNUPLOT "gnuplot" "the pictures")
 find_package(CLI11 QUIET)
@@ -9,7 +18,6 @@ if(NOT CLI11_FOUND)
   return()
 endif()
 
-set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 add_library(example_support STATIC support/program.cpp support/figure.cpp)
 target_link_libraries(example_support PUBLIC micromacro_kernels PRIVATE CLI11::CLI11)
 target_precompile_headers(example_support PRIVATE ${PROJECT_SOURCE_DIR}/cmake/kernels/kernels.hpp)

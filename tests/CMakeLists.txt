@@ -1,5 +1,8 @@
 add_subdirectory(package)
 add_subdirectory(slab)
+add_test(NAME docs COMMAND ${CMAKE_COMMAND} -Droot=${PROJECT_SOURCE_DIR}
+         -P ${CMAKE_CURRENT_SOURCE_DIR}/docs.cmake)
+set_tests_properties(docs PROPERTIES LABELS package)
 
 find_package(Catch2 QUIET)
 micromacro_report(Catch2_FOUND "Catch2" "the library's tests")

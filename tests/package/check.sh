@@ -64,7 +64,6 @@ case $way in
     done
     "$CMAKE" -S "$source" -B library $without -DMICROMACRO_GNUPLOT=OFF > said
     for package in HDF5 MPI OpenMP CLI11 Catch2 gnuplot; do grep "$package was not found; leaving out" said; done
-    "$CMAKE" --build library
     install_from library
     build_user -DCMAKE_PREFIX_PATH="$work/prefix"
     ;;

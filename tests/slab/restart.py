@@ -90,7 +90,8 @@ class Restart(SlabTest):
         flags = "--region end=1 cells=20 --left 1 --tolerance 1e-5 --times 0.5 1"
         self.solve(flags + " --keep-checkpoint")
         self.refused(flags[:-2] + " --resume", "0.5", "at least the checkpoint's, 1")
-        self.assert_same_as_uninterrupted(flags + " 3")
+        with h5py.File(self.folder / "slab.h5"):  # a reader must not get in the way
+            self.assert_same_as_uninterrupted(flags + " 3")
 
 
 unittest.main()

@@ -59,6 +59,10 @@ class Hdf5File {
     const Hdf5Id access = own(H5Pcreate(H5P_FILE_ACCESS));
     // The 1.8 format has checksums on its metadata, and no flag that a killed writer leaves set.
     check(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERS_MINOR == 10 && H5_VERS_RELEASE >= 7)
+    // Or someone who looks at a series would, by the lock alone, end the run that writes it.
+    check(H5Pset_file_locking(access, false, true));
+#endif
     if (mode == Mode::create) {
       check(H5Pset_fapl_core(access, 1 << 20, false));
       const Hdf5Id creation = own(H5Pcreate(H5P_FILE_CREATE));
