@@ -17,15 +17,17 @@ report() {
 if [ "$1" = compile ]; then
   awk 'on && $0 == "```" {exit} on {print} $0 == "```cpp" {on = 1}' "$3/README.md" > "$work/readme.cpp"
   echo '#include <Eigen/Dense>' > "$work/empty.cpp"
-  for _ in 1 2 3; do
-    for name in readme empty; do
-      start=$(date +%s.%N)
-      "$2" -std=c++20 -O2 -I"$3/include" -I"$4" -c "$work/$name.cpp" -o "$work/$name.o"
-      awk "BEGIN {printf \"%f \", $(date +%s.%N) - $start}"
-    done
-    echo
-  done > "$work/times"
-  report "compiling the README's program / Eigen/Dense alone" "<= 6"
+  for flags in "-O2 -march=native" -O2; do
+    for _ in 1 2 3; do
+      for name in readme empty; do
+        start=$(date +%s.%N)
+        "$2" -std=c++20 $flags -I"$3/include" -I"$4" -c "$work/$name.cpp" -o "$work/$name.o"
+        awk "BEGIN {printf \"%f \", $(date +%s.%N) - $start}"
+      done
+      echo
+    done > "$work/times"
+    report "compiling the README's program / Eigen/Dense alone, with $flags" "<= 6"
+  done
 else
   for _ in 1 2 3; do
     for ranks in 1 2; do

@@ -84,6 +84,19 @@ std::string floor(Suite& suite, const Case& size) {
   });
 }
 
+/// Allocates and fills about as much as a solver does. The allocator reuses small blocks, and gets
+/// large ones afresh from the system.
+std::string filling(Suite& suite, const Case& size) {
+  return suite.time(size.name() + ", filling", [=]() -> Suite::Work {
+    return [=] {
+      const Index per_unknown = size.strategy == fully_implicit ? 10 : 1;
+      const std::vector<Eigen::VectorXd> levels(
+          2, Eigen::VectorXd::Ones(3 * per_unknown * size.cells * size.ordinates));
+      benchmark::DoNotOptimize(levels.back().data());
+    };
+  });
+}
+
 void add_real_slabs(Suite& suite) {
   const auto layered = [](const mm::CrossSection& scattering) {
     return [=] {
@@ -155,10 +168,13 @@ void add_scaling(Suite& suite) {
     suite.compare(
         mm::detail::text({big.name(), " / ", small.cells, " x ", small.ordinates, ": step"}),
         ours(suite, big), ours(suite, small), "<= 12");
-    suite.compare("  set-up and first step", set_up(big), set_up(small), "<= 12");
-    if (big.strategy != fully_implicit)
+    if (big.strategy != fully_implicit) {
       suite.compare("  the floor, which shows the cache effects", floor(suite, big),
                     floor(suite, small));
+    }
+    suite.compare("  set-up and first step", set_up(big), set_up(small), "<= 12");
+    suite.compare("  filling new memory, which shows the page faults", filling(suite, big),
+                  filling(suite, small));
   };
   tenfold({64, 16}, {640, 16});
   tenfold({1280, 16}, {12800, 16});

@@ -149,7 +149,7 @@ std::string enter_best(Suite& suite, const support::TextTable& table, const Race
 support::Panel sweep(const Race& race, double epsilon, int order) {
   support::Panel panel{"ε = " + support::show(epsilon) + ", order " + std::to_string(order),
                        "seconds", "max error in ρ", support::Axes::log_log,
-                       "set xrange [1e-5:1]; set yrange [1e-9:1]"};
+                       "set xrange [1e-5:1]; set yrange [1e-9:1]; set key bottom left"};
   for (const mm::StrategyKind strategy : {strategy1, strategy2, strategy3, fully_implicit}) {
     const Method method = race.ours({order, strategy});
     support::Series& series = panel.add(method.name);
