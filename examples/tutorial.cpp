@@ -29,7 +29,7 @@ int main() try {
 
   const mm::Solution solution = solver.solution();
   std::cout << "peak of rho at x = 2:  " << peak << '\n'
-            << "f at x = 1, fastest v: " << solution.distribution(15)(1) << '\n'
+            << "f at x = 0, v near -1: " << solution.distribution(0)(0) << '\n'
             << "rate of leakage:       " << -solution.wall_currents(mm::Side::right).net << '\n'
             << "balance residual:      " << solver.balance().residual << '\n';
   mm::write_csv("profile.csv", mm::profile(solution));

@@ -42,7 +42,7 @@ int main(int argc, char** argv) {
     std::vector<Panel> panels;
     const auto add_panel = [&](const std::string& title) -> Panel& {
       return panels.emplace_back(title, "α = ε / (σs h)", "largest stable β = Δt / (ε h)",
-                                 Axes::log_log, "set yrange [1e-2:1e4]");
+                                 Axes::log_log, "set yrange [1e-2:1e4]; set key opaque");
     };
     using enum mm::StrategyKind;
     for (int order = 1; order <= 3; ++order) {

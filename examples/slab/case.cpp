@@ -33,7 +33,10 @@ struct Settings {
   mm::Options options;
   std::vector<double> times;
   bool steady = false;
+  std::vector<double> view;
 };
+
+constexpr const char* view_rule = "two increasing values of x that take in some of the slab";
 
 bool truth(const Entry& entry) { return entry.choice<bool>({{"true", true}, {"false", false}}); }
 
@@ -95,6 +98,8 @@ const std::vector<Key<Settings>> slab_table{
    [](auto& e, auto& s) { s.times = output_times(e); }, true},
   {"steady", "Solve for the steady state, in place of times",
    [](auto& e, auto& s) { s.steady = truth(e); }},
+  {"view", "The range of x that the pictures show (all of it)",
+   [](auto& e, auto& s) { s.view = e.numbers(view_rule); }, true},
   {"tolerance", "Choose the steps for this error in time",
    [](auto& e, auto& s) { s.options.tolerance = e.number(1e-12, 0.1); }},
   {"time_step", "The step, in place of the automatic one",
@@ -151,11 +156,6 @@ void read_entries(const Entries& entries, const std::vector<Key<Target>>& table,
 }
 
 std::vector<Layer> read_layers(const std::vector<Entries>& regions, const Settings& settings) {
-  if (regions.empty()) {
-    refuse(
-        {"there is no region: give a case file with a [[region]], or a flag such as "
-         "--region end=1 cells=20"});
-  }
   const mm::Index most_cells =
       std::min(mm::limits::cells, mm::limits::unknowns / (settings.order * settings.ordinates));
   std::vector<Layer> layers;
@@ -244,12 +244,26 @@ Case make_case(const std::vector<Document>& documents) {
     given.list.insert(given.list.begin(), entries.list.begin(), entries.list.end());
     if (!own_regions.empty()) regions = own_regions;
   }
+  if (regions.empty()) {
+    const std::string& file = documents.front().slab.where;
+    refuse({"there is no region", file.empty() ? "" : " in ", file,
+            ": give a [[region]] in a case file, or a flag such as --region end=1 cells=20"});
+  }
   const std::vector<Layer> layers = read_layers(regions, settings);
   reconcile(given, settings);
+  double from = settings.origin;
+  double to = layers.back().region.end;
+  if (const Entry* view = given.find("view")) {
+    from = std::max(from, settings.view.front());
+    to = std::min(to, settings.view.back());
+    if (settings.view.size() != 2 || from >= to) view->refuse(view_rule);
+  }
   return {problem_of(settings, layers),
           {settings.order, settings.strategy},
           settings.options,
-          settings.times};
+          settings.times,
+          from,
+          to};
 }
 
 }  // namespace slab

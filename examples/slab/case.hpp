@@ -18,6 +18,10 @@ struct Case {
   mm::Options options;
   /// The output times, increasing. With none, the steady state is wanted.
   std::vector<double> times;
+  /// The range of x that the pictures show.
+  double view_from, view_to;
+
+  [[nodiscard]] bool is_steady() const { return times.empty(); }
 };
 
 struct KeyHelp {

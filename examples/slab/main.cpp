@@ -80,7 +80,7 @@ int run_command(int argc, char** argv) {
   for (const auto& words : regions)
     flags.regions.push_back(region_from(words, flags.regions.size() + 1));
   if (name.empty()) name = file.empty() ? "slab" : std::filesystem::path(file).stem().string();
-  storage.stem = std::filesystem::path(folder.empty() ? "." : folder) / name;
+  storage.stem = std::filesystem::absolute(std::filesystem::path(folder) / name).lexically_normal();
   storage.checkpoint_seconds =
       Entry{"checkpoint_every", {interval}, "--checkpoint-every"}.number(0, HUGE_VAL);
   const Document from_file = file.empty() ? Document{} : parse_case(read_plain_text(file), file);

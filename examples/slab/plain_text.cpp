@@ -56,6 +56,7 @@ std::string plain_form(char32_t code) {
   for (const auto& [codes, form] : forms) {
     if (codes.find(code) != std::u32string_view::npos) return form;
   }
+  if (code >= U'\uff01' && code <= U'\uff5e') code -= U'\uff01' - '!';  // full-width forms
   if (code >= 'A' && code <= 'Z') code += 'a' - 'A';
   const bool printable = (code >= ' ' && code <= '~') || code == '\n' || code == '\t';
   return {printable ? static_cast<char>(code) : '?'};

@@ -13,7 +13,6 @@
 namespace slab {
 namespace {
 
-namespace mm = micromacro;
 using support::show;
 
 /// The least value at 9 points in each cell of each frame.
@@ -35,25 +34,29 @@ void print_least_density(const std::vector<mm::Frame>& frames, bool steady) {
             << (least < 0 ? " (the schemes do not keep it positive)\n" : "\n");
 }
 
-void draw_profiles(const std::filesystem::path& stem, const std::vector<mm::Frame>& frames,
-                   bool steady) {
+void draw_profiles(const Case& given, const std::filesystem::path& stem,
+                   const std::vector<mm::Frame>& frames) {
   std::vector<support::Panel> panels{{"Density", "x", "ρ"}, {"Current", "x", "<vg>"}};
+  for (support::Panel& panel : panels) {
+    panel.settings = mm::detail::text({"set xrange [", given.view_from, ":", given.view_to, "]"});
+  }
   const std::size_t curves = std::min<std::size_t>(frames.size(), 7);
   for (std::size_t n = 1; n <= curves; ++n) {
     const mm::Frame& frame = frames[n * frames.size() / curves - 1];
-    const std::string label = steady ? "steady state" : "t = " + show(frame.time);
+    const std::string label = given.is_steady() ? "steady state" : "t = " + show(frame.time);
     panels[0].add(label, frame.density);
     panels[1].add(label, frame.current);
   }
   support::draw(stem, panels, 2);
 }
 
-void write_distribution(const std::filesystem::path& stem, const mm::Solution& now, bool steady) {
+void write_distribution(const Case& given, const std::filesystem::path& stem,
+                        const mm::Solution& now) {
   const mm::Mesh mesh = now.mesh();
   const mm::Quadrature& velocities = now.velocities();
   mm::Table table{{"x", "v", "f"}};
-  support::Panel panel{steady ? "f(x, v), steady state" : "f(x, v) at t = " + show(now.time()), "x",
-                       "v"};
+  support::Panel panel{
+      given.is_steady() ? "f(x, v), steady state" : "f(x, v) at t = " + show(now.time()), "x", "v"};
   support::Series& map = panel.add("", support::Style::map);
   double bottom = -1;
   double top = -1;
@@ -68,7 +71,7 @@ void write_distribution(const std::filesystem::path& stem, const mm::Solution& n
     if (top - bottom < 0.005 && q + 1 < velocities.size()) continue;
     for (const double edge : {std::exchange(bottom, top), top}) {
       for (int pixel = 0; pixel <= 500; ++pixel) {
-        map.add(std::lerp(mesh.left(), mesh.right(), pixel / 500.0), edge);
+        map.add(std::lerp(given.view_from, given.view_to, pixel / 500.0), edge);
         map.z.push_back(f(map.x.back()));
       }
     }
@@ -123,12 +126,12 @@ void write_profiles(const std::filesystem::path& stem, const std::vector<mm::Fra
   std::cout << "The profiles are in " << stem.string() << ".csv\n";
 }
 
-void write_results(const std::filesystem::path& stem, const std::vector<mm::Frame>& frames,
-                   const mm::Solution& now, bool steady) {
-  print_least_density(frames, steady);
-  write_profiles(stem, frames, steady);
-  write_distribution(stem.string() + "_f", now, steady);
-  draw_profiles(stem, frames, steady);
+void write_results(const Case& given, const std::filesystem::path& stem,
+                   const std::vector<mm::Frame>& frames, const mm::Solution& now) {
+  print_least_density(frames, given.is_steady());
+  write_profiles(stem, frames, given.is_steady());
+  write_distribution(given, stem.string() + "_f", now);
+  draw_profiles(given, stem, frames);
 }
 
 }  // namespace slab

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <vector>
 
-#include <micromacro/model/problem.hpp>
+#include "case.hpp"
 
 // What slab prints and writes once it has solved.
 namespace slab {
@@ -18,7 +18,7 @@ void write_profiles(const std::filesystem::path& stem, const std::vector<microma
 
 /// Prints the least density, and writes `stem`.csv, `stem`_f.csv and a picture for each. `now` is
 /// the solution at the last frame.
-void write_results(const std::filesystem::path& stem, const std::vector<micromacro::Frame>& frames,
-                   const micromacro::Solution& now, bool steady);
+void write_results(const Case& given, const std::filesystem::path& stem,
+                   const std::vector<micromacro::Frame>& frames, const micromacro::Solution& now);
 
 }  // namespace slab

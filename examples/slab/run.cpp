@@ -54,7 +54,7 @@ void run_steady(const Case& given, const Storage& storage) {
   print_scheme("steady state, DG" + std::to_string(given.scheme.order), given.problem);
   const mm::Solution steady = mm::steady_state(given.scheme.order, given.problem);
   print_steady_balance(given.problem, steady);
-  write_results(storage.stem, {{0, steady.density(), steady.current()}}, steady, true);
+  write_results(given, storage.stem, {{0, steady.density(), steady.current()}}, steady);
 }
 
 /// Runs to each output time that has no frame yet, or until a signal comes.
@@ -106,7 +106,7 @@ int run_transient(const Case& given, const Storage& storage) {
     return 128 + stop_signal;
   }
   print_balance(solver.balance());
-  write_results(storage.stem, frames, solver.solution(), false);
+  write_results(given, storage.stem, frames, solver.solution());
   journal.finish(solver);
   return 0;
 }
@@ -115,7 +115,7 @@ int run_transient(const Case& given, const Storage& storage) {
 
 int run(const Case& given, const Storage& storage) {
   require_writable(storage.stem);
-  if (!given.times.empty()) return run_transient(given, storage);
+  if (!given.is_steady()) return run_transient(given, storage);
   run_steady(given, storage);
   return 0;
 }

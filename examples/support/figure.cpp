@@ -105,7 +105,8 @@ void write_points(const std::filesystem::path& stem, const std::vector<Panel>& p
 }
 
 void draw(const std::filesystem::path& stem, const std::vector<Panel>& panels, int columns) {
-  const std::filesystem::path picture = std::filesystem::absolute(stem.string() + ".png");
+  const std::filesystem::path picture =
+      std::filesystem::absolute(stem.string() + ".png").lexically_normal();
   if (std::system("command -v gnuplot > /dev/null") != 0) {
     std::cout << "gnuplot is not installed, so " << picture.string() << " was not drawn\n";
     return;

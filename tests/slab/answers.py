@@ -58,7 +58,7 @@ class Answers(SlabTest):
         self.write("a.toml", text)
         self.solve("a.toml")
         expected = (self.folder / "a.csv").read_bytes()
-        typeset = text.replace('"reflective"', "“reflective”").replace("-1", "−1").replace(" =", "\u00a0=")
+        typeset = text.replace('"reflective"', "“reflective”").replace("-1", "−1").replace(" =", "\u00a0＝")
         forms = [text.upper(), text.title(), text.replace("\n", "\r\n"), text.replace("\n", "\r"),
                  text.rstrip(), text + "\x1a", text.replace("2.5", '"2.5"'), typeset,
                  text.encode("cp1252", "replace"), codecs.BOM_UTF16_BE + typeset.encode("utf-16-be")]

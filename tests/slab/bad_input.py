@@ -35,6 +35,7 @@ class BadInput(SlabTest):
             ('right = "periodic"', "right = periodic", "both ends"),
             ("steady = true", "steady = true", "times"),
             ("time_step = 0", "time_step = 0", "positive"),
+            ("view = [2, 3]", "view = [2, 3]", "some of the slab"),
             ("TIMES = [2]", "times"),
             ("[region]", "region"),
         ]:
@@ -77,7 +78,7 @@ class BadInput(SlabTest):
 
     def test_output_that_cannot_be_written_is_an_error(self):
         self.write("file", "")
-        self.refused(SMALL + "--steady --output file/below", "cannot write file/below")
+        self.refused(SMALL + "--steady --output file/below", "cannot write", "file/below")
         (self.folder / "taken.csv").mkdir()
         self.refused(SMALL + "--steady --name taken", "cannot write", "taken.csv")
         for mode in ["--steady", "--times 1"]:

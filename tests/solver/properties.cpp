@@ -176,7 +176,13 @@ TEST_CASE("Threads within a solver give the same result to round-off", "[unit]")
     for (const bool periodic : {false, true}) {
       mm::Problem problem = support::two_materials(63, mm::Wall::upwind);
       problem.initial = [](double x) { return std::sin(40 * x); };
-      if (periodic) problem.left = problem.right = mm::periodic();
+      if (periodic) {
+        // Thick cells too, so that the implicit coupling reaches from one thread's cells to
+        // another's.
+        problem.left = problem.right = mm::periodic();
+        problem.scattering = 1e-3;
+        problem.epsilon = 1e-12;
+      }
       const auto run = [&](int threads) {
         return after_steps(scheme, problem, 6, {.threads = threads}).solution();
       };
