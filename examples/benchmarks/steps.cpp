@@ -75,9 +75,13 @@ std::string floor(Suite& suite, const Case& size) {
   return suite.time(size.name() + ", floor", [=]() -> Suite::Work {
     const auto levels = std::make_shared<std::vector<Eigen::VectorXd>>(
         3, Eigen::VectorXd::Ones(3 * size.cells * size.ordinates));
-    return [levels] {
+    return [levels, threads = size.threads] {
       std::vector<Eigen::VectorXd>& g = *levels;
-      g[0] = 0.25 * g[0] + 0.25 * g[1] + 0.5 * g[2];
+      const Index length = g[0].size() / threads;
+      mm::detail::Layout(1, threads).for_each_strip([&](int strip) {
+        const auto part = [&](std::size_t n) { return g[n].segment(strip * length, length); };
+        part(0) = 0.25 * part(0) + 0.25 * part(1) + 0.5 * part(2);
+      });
       benchmark::ClobberMemory();
       std::rotate(g.begin(), g.begin() + 1, g.end());
     };
@@ -131,6 +135,9 @@ void add_threads([[maybe_unused]] Suite& suite) {
     require_same(two.name(), (run(one.solver()) - run(two.solver())).cwiseAbs().maxCoeff(), 1e-13);
     suite.compare("1 thread / 2, " + one.name(), ours(suite, one), ours(suite, two),
                   one.cells >= 16384 ? ">= 1.5" : ">= 1");
+    if (one.cells < 16384) continue;
+    suite.compare("  the floor, which shows what the memory allows", floor(suite, one),
+                  floor(suite, two));
   }
 #endif
 }

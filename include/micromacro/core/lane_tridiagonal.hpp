@@ -79,6 +79,7 @@ class LaneTridiagonal {
   struct Strip {
     Lanes pass;
     Index reach;
+    Lanes entering{};  // the values that a scan starts from
   };
 
   /// The number of rows, from one end of a strip, beyond which nothing gets through to that end.
@@ -94,29 +95,35 @@ class LaneTridiagonal {
   /// A first sweep from zero finds what each stretch adds, and so the value that it starts from.
   template <int Direction>
   [[nodiscard]] double scan(double value, std::invocable<Index> auto term,
-                            std::invocable<Index, Lanes, Lanes> auto keep) const {
+                            std::invocable<Index, Lanes, Lanes> auto keep) {
     const Index depth = layout_.depth();
+    const auto first = [&](int strip) {
+      return Direction > 0 ? layout_.first_row(strip) : layout_.last_row(strip);
+    };
     for (int s = 0; s < layout_.strips(); ++s) {
       const int strip = Direction > 0 ? s : layout_.strips() - 1 - s;
-      const Index first = Direction > 0 ? layout_.first_row(strip) : layout_.last_row(strip);
       Lanes added{};
-      for (Index n = depth - strips_[strip].reach, i = first + Direction * n; n < depth;
+      for (Index n = depth - strips_[strip].reach, i = first(strip) + Direction * n; n < depth;
            ++n, i += Direction) {
         added = rows_[i].pass * added + term(i);
       }
-      Lanes before{};
+      Lanes entering{};
       MICROMACRO_UNROLL
       for (int l = 0; l < lane_count; ++l) {
         const int lane = Direction > 0 ? l : lane_count - 1 - l;
-        set(before, lane, value);
+        set(entering, lane, value);
         value = get(strips_[strip].pass, lane) * value + get(added, lane);
       }
-      for (Index n = 0, i = first; n < depth; ++n, i += Direction) {
+      strips_[strip].entering = entering;
+    }
+    layout_.for_each_strip([&](int strip) {
+      Lanes before = strips_[strip].entering;
+      for (Index n = 0, i = first(strip); n < depth; ++n, i += Direction) {
         const Lanes after = rows_[i].pass * before + term(i);
         keep(i, before, after);
         before = after;
       }
-    }
+    });
     return value;
   }
 
