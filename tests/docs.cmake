@@ -13,8 +13,9 @@ foreach(page IN LISTS pages ITEMS ${root}/README.md)
   file(READ ${page} text)
   cmake_path(GET page PARENT_PATH folder)
 
+  # A link has no space in it, which tells it from the head of a lambda.
   set(rest "${text}")
-  while(rest MATCHES "\\]\\(([^)#]+)[^)]*\\)(.*)")
+  while(rest MATCHES "\\]\\(([^)# ]+)[^) ]*\\)(.*)")
     set(rest "${CMAKE_MATCH_2}")
     if(NOT EXISTS "${folder}/${CMAKE_MATCH_1}")
       message(SEND_ERROR "${page}: there is no ${CMAKE_MATCH_1}")

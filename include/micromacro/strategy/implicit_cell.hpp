@@ -18,6 +18,7 @@ class ImplicitCell {
  public:
   using Vector = Eigen::Matrix<Complex, Order, 1>;
   using Square = Eigen::Matrix<Complex, Order, Order>;
+  // These two depend on Order, so that only programs that use the class pay to compile them.
   using PortValues = Eigen::Matrix<typename Vector::Scalar, Eigen::Dynamic, 1>;
   using Dense = Eigen::Matrix<typename Vector::Scalar, Eigen::Dynamic, Eigen::Dynamic>;
   /// A column for each ordinate and a last one for rho: (r, b) going in, and (g, rho) coming out.

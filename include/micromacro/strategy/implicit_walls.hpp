@@ -19,6 +19,7 @@ struct Ports {
 
 /// The equations of the two walls, as rows that act on (enters left, enters right, leaves left,
 /// leaves right). On an open wall s, the data of row s * count + i are the inflow of pair i.
+/// It is a template so that only the programs that call it pay to compile it.
 template <std::derived_from<Eigen::MatrixXd> Matrix = Eigen::MatrixXd>
 Matrix implicit_wall_equations(const Slab& slab) {
   using Form = Eigen::Matrix<typename Matrix::Scalar, 1, Eigen::Dynamic>;
