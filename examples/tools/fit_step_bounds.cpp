@@ -45,7 +45,10 @@ std::vector<Sample> sample(mm::TimeMethod time, int order) {
   for (const mm::StrategyKind strategy : strategies) {
     for (const mm::Quadrature& set : extreme_sets()) {
       for (const double tau : thicknesses) {
-        const mm::FourierAnalysis analysis({order, strategy, time}, {set, 1, tau});
+        const mm::Scheme scheme{order, strategy, time};
+        // That case has a factor of its own, so that other velocity sets do not pay for it.
+        if (tau < mm::detail::near_void && mm::detail::one_speed_factor(scheme, set) < 1) continue;
+        const mm::FourierAnalysis analysis(scheme, {set, 1, tau});
         samples.push_back({tau, set.second_moment(), analysis.largest_stable_step(cells),
                            strategy == mm::StrategyKind::strategy3});
       }

@@ -39,42 +39,55 @@ inline constexpr Small<Small<StepBound, limits::order>, 7> step_bounds{{
       {0.262, 6.74, 0.134, 0.05, 6.46, 0.7},
       {0.105, 13.3, 0.0683, 0.0121, 12.9, 0.76},
       {0.0546, 22, 0.0374, 0.0041, 20.6, 0.79},
-      {0.0329, 33.3, 0.0249, 0.00172, 30.9, 0.83}}},
+      {0.0329, 33.3, 0.0249, 0.00172, 30.9, 0.81}}},
     {{{0.6, 6.74, 0.475, 0.3, 6.33, 0},
       {0.185, 20.1, 0.158, 0.0333, 19, 0},
       {0.0957, 39.7, 0.0612, 0.00809, 35.5, 0.01},
       {0.061, 65.7, 0.0405, 0.00273, 59.8, 0.021},
-      {0.0428, 96.4, 0.0232, 0.00115, 83.9, 0.033}}},
-    {{{0.428, 15.9, 0.38, 0.214, 14, 0},
+      {0.0427, 96.4, 0.0232, 0.00115, 83.9, 0.033}}},
+    {{{0.429, 15.9, 0.38, 0.214, 14, 0},
       {0.142, 47.4, 0.127, 0.0238, 41.7, 0},
-      {0.0723, 93.6, 0.0633, 0.00577, 82.3, 0},
-      {0.0443, 150, 0.035, 0.00195, 133, 0},
-      {0.03, 221, 0.0212, 0.000818, 193, 0}}},
+      {0.0724, 93.6, 0.0633, 0.00577, 82.3, 0},
+      {0.0438, 150, 0.035, 0.00195, 133, 0},
+      {0.0292, 221, 0.0212, 0.000818, 193, 0}}},
     {{{0.32, 33.3, 0.301, 0.16, 29.6, 0},
       {0.106, 102, 0.1, 0.0178, 87.3, 0},
-      {0.0538, 202, 0.0501, 0.00431, 179, 0},
-      {0.0328, 324, 0.03, 0.00145, 282, 0},
-      {0.0222, 476, 0.0184, 0.00061, 419, 0}}},
+      {0.0536, 202, 0.0501, 0.00431, 179, 0},
+      {0.0321, 324, 0.03, 0.00145, 282, 0},
+      {0.0214, 476, 0.0184, 0.000609, 419, 0}}},
     {{{0.248, 69.7, 0.24, 0.124, 61, 0},
       {0.0811, 208, 0.08, 0.0137, 186, 0},
-      {0.0416, 410, 0.04, 0.00333, 365, 0},
-      {0.0253, 678, 0.024, 0.00112, 587, 0},
-      {0.0172, 967, 0.016, 0.00047, 856, 0}}},
+      {0.0413, 410, 0.04, 0.00333, 365, 0},
+      {0.0248, 678, 0.024, 0.00112, 587, 0},
+      {0.0165, 967, 0.016, 0.00047, 856, 0}}},
     {{{0.9, 12.9, 0.783, 0.45, 11.6, 0},
       {0.3, 39.7, 0.261, 0.05, 34.8, 0},
       {0.152, 78.4, 0.121, 0.0121, 68.7, 0.0012},
-      {0.0934, 126, 0.0691, 0.0041, 111, 0.0038},
-      {0.0631, 185, 0.043, 0.00172, 162, 0.013}}},
+      {0.0929, 126, 0.0691, 0.00409, 111, 0.0037},
+      {0.062, 185, 0.043, 0.00172, 162, 0.012}}},
     {{{0.965, 3.04, 0.75, 0.482, 3.05, 0},
       {0.311, 7.82, 0.25, 0.0536, 8.87, 0},
-      {0.159, 16, 0.0678, 0.013, 13.7, 0},
-      {0.0944, 25.5, 0.0487, 0.00439, 24.7, 4.7e-06},
+      {0.159, 16, 0.0679, 0.013, 13.7, 0},
+      {0.0943, 26, 0.0487, 0.00439, 24.7, 4.7e-06},
       {0.0666, 38.6, 0.0289, 0.00184, 34.1, 1.2e-05}}},
 }};
 // clang-format on
 
 /// The largest dt sigma_a at which the explicit part of each of those schemes damps absorption.
 inline constexpr Small<double, 7> absorption_bounds{2, 4.0 / 3, 20.0 / 21, 32.0 / 45, 0.55, 2, 2};
+
+/// The optical thickness below which one_speed_factor() applies.
+inline constexpr double near_void = 0.003;
+
+/// Implicit BDF3 amplifies an undamped wave slightly. Upwinding makes up for that, except when
+/// nearly all particles have one speed, as in the telegraph equation. The factors are measured.
+inline double one_speed_factor(const Scheme& scheme, const Quadrature& velocities) {
+  constexpr Small<double, limits::order> factors{1, 1, 0.4, 0.2, 0.15};
+  const double mean = velocities.mean_speed();
+  const bool applies = scheme.strategy == StrategyKind::strategy3 && scheme.time.levels() == 3 &&
+                       mean * mean > 0.78 * velocities.second_moment();
+  return applies ? factors[scheme.order - 1] : 1;
+}
 
 /// The safe step of one scheme on one slab, as a function of a cell's width and scattering.
 class SafeStep {
@@ -90,7 +103,8 @@ class SafeStep {
         second_moment_(slab.second_moment / (speed_ * speed_)),
         // In a void no step is strictly stable for such a scheme. At this thickness, a wave grows
         // by less than a tenth while it crosses the slab.
-        least_tau_(0.1 / static_cast<double>(slab.layout.cells())) {
+        least_tau_(0.1 / static_cast<double>(slab.layout.cells())),
+        void_factor_(one_speed_factor(scheme, slab.problem.velocities)) {
     // Strategy 2 takes the close-loop wall's whole current explicitly. These factors are measured.
     if (!partition.current && slab.has_close_loop())
       wall_factor_ = scheme.time.levels() > 3 ? 0.25 : 0.5;
@@ -100,9 +114,10 @@ class SafeStep {
   }
 
   double operator()(double width, double scattering) const {
-    const double tau = std::max(least_tau_, scattering * width / (epsilon_ * speed_));
-    const double dt = wall_factor_ * bound_.beta(tau, second_moment_, is_coupled_, power_) *
-                      epsilon_ * width / speed_;
+    const double tau = scattering * width / (epsilon_ * speed_);
+    const double beta = bound_.beta(std::max(least_tau_, tau), second_moment_, is_coupled_, power_);
+    const double dt =
+        wall_factor_ * (tau < near_void ? void_factor_ : 1) * beta * epsilon_ * width / speed_;
     return absorption_rate_ == 0 ? dt : 1 / (1 / dt + absorption_rate_);
   }
 
@@ -111,7 +126,7 @@ class SafeStep {
   StepBound bound_;
   double power_;
   bool is_coupled_;
-  double speed_, epsilon_, second_moment_, least_tau_;
+  double speed_, epsilon_, second_moment_, least_tau_, void_factor_;
   double absorption_rate_ = 0;
   double wall_factor_ = 1;
 };
