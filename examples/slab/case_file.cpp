@@ -18,7 +18,7 @@ class CaseReader {
   }
 
   [[noreturn]] void report(const toml::parse_error& error) const {
-    std::string line = line_of(error.source());
+    std::string line(line_of(error.source()));
     line = line.substr(0, std::min<std::size_t>(line.find('#'), 80));
     const std::string hint = comma_hint(line);
     detail::refuse({where(error.source()), ": cannot read '", line, "': ", error.description(),
@@ -52,12 +52,9 @@ class CaseReader {
     return detail::text({name_, ", line ", source.begin.line});
   }
 
-  [[nodiscard]] std::string_view view_of(const toml::source_region& source) const {
+  [[nodiscard]] std::string_view line_of(const toml::source_region& source) const {
     const std::size_t index = source.begin.line - 1;
     return index < lines_.size() ? lines_[index] : std::string_view();
-  }
-  [[nodiscard]] std::string line_of(const toml::source_region& source) const {
-    return std::string(view_of(source));
   }
 
   /// A value as it was typed, so that a file and a flag are read by the same rules.
@@ -65,7 +62,7 @@ class CaseReader {
     if (node.is_string()) return node.value_or(std::string());
     if (!node.is_value()) return node.is_table() ? "a table" : "a list";
     const toml::source_region& source = node.source();
-    const std::string_view rest = view_of(source).substr(source.begin.column - 1);
+    const std::string_view rest = line_of(source).substr(source.begin.column - 1);
     return std::string(rest.substr(0, rest.find_first_of(" \t,]}#")));
   }
 

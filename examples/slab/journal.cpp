@@ -36,7 +36,7 @@ Journal::Journal(const Storage& storage, mm::Solver& solver, std::vector<mm::Fra
       std::make_unique<Files>(Files{checkpoint, storage.keep_checkpoint,
                                     continues ? mm::TimeSeries::resume(series, solver.solution())
                                               : mm::TimeSeries::create(series, solver.solution())});
-  frames = mm::read_time_series(series);
+  if (continues) frames = mm::read_time_series(series);
 }
 
 void Journal::record(const mm::Solution& solution) { files_->series.append(solution); }

@@ -18,19 +18,21 @@ using support::show;
 /// The least value at 9 points in each cell of each frame.
 void print_least_density(const std::vector<mm::Frame>& frames, bool steady) {
   double least = HUGE_VAL;
-  std::string where;
+  double least_x = 0;
+  double least_time = 0;
   for (const auto& [time, density, current] : frames) {
     for (mm::Index j = 0; j < density.mesh().cells(); ++j) {
       for (int point = -4; point <= 4; ++point) {
         const double value = density.in_cell(j, point / 4.0);
         if (value >= least) continue;
         least = value;
-        where = "x = " + show(density.mesh().point(j, point / 4.0));
-        if (!steady) where += ", t = " + show(time);
+        least_x = density.mesh().point(j, point / 4.0);
+        least_time = time;
       }
     }
   }
-  std::cout << "Least density:  " << show(least) << " at " << where
+  std::cout << "Least density:  " << show(least) << " at x = " << show(least_x)
+            << (steady ? "" : ", t = " + show(least_time))
             << (least < 0 ? " (the schemes do not keep it positive)\n" : "\n");
 }
 
