@@ -1,4 +1,4 @@
-#include <micromacro/strategy/imex_stage.hpp>
+#include <micromacro/imex/imex_stage.hpp>
 
 namespace micromacro::detail {
 template std::unique_ptr<Stage> make_imex_stage<1>(const Slab&);

@@ -1,4 +1,4 @@
-#include <micromacro/strategy/implicit_stage.hpp>
+#include <micromacro/implicit/implicit_stage.hpp>
 
 namespace micromacro::detail {
 template std::unique_ptr<Stage> make_implicit_stage<1>(const Slab&);

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "micromacro/strategy/slab.hpp"
+#include "micromacro/discrete/slab.hpp"
 
 namespace micromacro::detail {
 

@@ -2,8 +2,8 @@
 
 #include <cmath>
 
+#include "micromacro/discrete/snapshot.hpp"
 #include "micromacro/solver/options.hpp"
-#include "micromacro/strategy/snapshot.hpp"
 
 namespace micromacro {
 namespace detail {

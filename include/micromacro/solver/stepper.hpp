@@ -4,9 +4,9 @@
 #include <cmath>
 #include <utility>
 
+#include "micromacro/discrete/initial_level.hpp"
 #include "micromacro/solver/options.hpp"
 #include "micromacro/space/limiter.hpp"
-#include "micromacro/strategy/initial_level.hpp"
 
 namespace micromacro::detail {
 

@@ -5,8 +5,8 @@
 #include <cstdint>
 #include <string>
 
-#include "micromacro/strategy/imex_stage.hpp"
-#include "micromacro/strategy/implicit_stage.hpp"
+#include "micromacro/imex/imex_stage.hpp"
+#include "micromacro/implicit/implicit_stage.hpp"
 #include "micromacro/time/tables.hpp"
 
 namespace micromacro {
@@ -18,13 +18,16 @@ namespace detail {
 struct StrategyRow {
   const char* name;
   Partition partition;
+  Small<int, 3> most_index = {limits::order, 3, 0};  // of each TimeFamily
 };
 
 inline constexpr Small<StrategyRow, 4> strategy_rows{{
     {"S1", {.current = true}},
     {"S2", {.gradient = true}},
     {"S3", {.current = true, .gradient = true, .absorption = true}},
-    {"implicit", {.current = true, .gradient = true, .absorption = true, .streaming = true}},
+    {"implicit",
+     {.current = true, .gradient = true, .absorption = true, .streaming = true},
+     {2, 0, 4}},
 }};
 
 constexpr const StrategyRow& strategy_row(StrategyKind kind) {
@@ -89,10 +92,7 @@ struct Scheme {
 
   /// Whether the library has this scheme. Implicit BDF beyond order 2 is not A-stable.
   [[nodiscard]] constexpr bool exists() const {
-    const bool implicit = strategy == StrategyKind::fully_implicit;
-    const int most = time.family == TimeFamily::imex_bdf  ? (implicit ? 2 : limits::order)
-                     : time.family == TimeFamily::imex_rk ? (implicit ? 0 : 3)
-                                                          : (implicit ? 4 : 0);
+    const int most = detail::strategy_row(strategy).most_index[static_cast<int>(time.family)];
     return order >= 1 && order <= limits::order && time.index >= 1 && time.index <= most;
   }
 

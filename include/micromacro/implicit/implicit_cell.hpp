@@ -2,7 +2,7 @@
 
 #include <Eigen/LU>
 
-#include "micromacro/strategy/implicit_walls.hpp"
+#include "micromacro/implicit/implicit_walls.hpp"
 #include "micromacro/time/step_table.hpp"
 
 namespace micromacro::detail {

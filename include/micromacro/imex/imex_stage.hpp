@@ -2,8 +2,8 @@
 
 #include <memory>
 
-#include "micromacro/strategy/micro_kernel.hpp"
-#include "micromacro/strategy/schur_system.hpp"
+#include "micromacro/imex/micro_kernel.hpp"
+#include "micromacro/imex/schur_system.hpp"
 
 namespace micromacro::detail {
 

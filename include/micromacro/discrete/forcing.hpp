@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "micromacro/strategy/slab.hpp"
+#include "micromacro/discrete/slab.hpp"
 #include "micromacro/velocity/half_space.hpp"
 
 namespace micromacro::detail {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "micromacro/strategy/slab.hpp"
+#include "micromacro/discrete/slab.hpp"
 
 namespace micromacro::detail {
 

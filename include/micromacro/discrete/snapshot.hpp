@@ -3,7 +3,7 @@
 #include <cmath>
 #include <utility>
 
-#include "micromacro/strategy/level.hpp"
+#include "micromacro/discrete/level.hpp"
 
 // Between a level and what the user gives and sees.
 namespace micromacro::detail {

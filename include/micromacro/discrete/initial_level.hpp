@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "micromacro/strategy/snapshot.hpp"
+#include "micromacro/discrete/snapshot.hpp"
 
 namespace micromacro::detail {
 

@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "micromacro/core/block_diagonal.hpp"
-#include "micromacro/strategy/stage.hpp"
+#include "micromacro/discrete/stage.hpp"
 
 namespace micromacro::detail {
 

@@ -4,7 +4,7 @@
 
 #include "micromacro/core/block_diagonal.hpp"
 #include "micromacro/core/lane_tridiagonal.hpp"
-#include "micromacro/strategy/imex_walls.hpp"
+#include "micromacro/imex/imex_walls.hpp"
 
 namespace micromacro::detail {
 

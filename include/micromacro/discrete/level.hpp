@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "micromacro/strategy/forcing.hpp"
+#include "micromacro/discrete/forcing.hpp"
 
 namespace micromacro::detail {
 

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "micromacro/core/block_tridiagonal.hpp"
-#include "micromacro/strategy/implicit_cell.hpp"
-#include "micromacro/strategy/stage.hpp"
+#include "micromacro/discrete/stage.hpp"
+#include "micromacro/implicit/implicit_cell.hpp"
 
 namespace micromacro::detail {
 

@@ -5,7 +5,7 @@
 #include <span>
 #include <utility>
 
-#include "micromacro/strategy/level.hpp"
+#include "micromacro/discrete/level.hpp"
 #include "micromacro/time/step_table.hpp"
 
 namespace micromacro {

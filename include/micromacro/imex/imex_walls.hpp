@@ -1,0 +1,135 @@
+#pragma once
+
+#include "micromacro/discrete/stage.hpp"
+
+namespace micromacro::detail {
+
+/// rho and the weighted current on one wall: the wall cell's own traces, and the values that the
+/// DG derivatives take there.
+struct WallValues {
+  double own_density = 0;
+  double own_current = 0;
+  double density = 0;
+  double current = 0;
+};
+
+/// The two equations that each wall imposes on an IMEX stage, less their data. The first fixes the
+/// density on the wall and the second the current. docs/walls.md derives them.
+inline Eigen::Vector4d wall_equations(const Slab& slab, double c, const PerWall<WallValues>& at) {
+  Eigen::Vector4d result;
+  for (int s = 0; s < 2; ++s) {
+    const WallValues& wall = at[s];
+    double density = wall.density - wall.own_density;
+    double current = wall.current;
+    if (slab.is_periodic()) {
+      density = wall.density - at[1].own_density;
+      current = wall.current - at[0].own_current;
+    } else if (slab.is_close_loop(s)) {
+      density = wall.density;
+      current = wall.current - wall.own_current - s * c * wall.own_density;
+    } else if (slab.is_open(s)) {
+      // Multiplied through by epsilon, so that the limit is a constraint and not a huge penalty.
+      current = inward(s) * slab.problem.epsilon * (wall.current - wall.own_current / 2) +
+                c * slab.half_speed * wall.own_density;
+    }
+    result[s] = density;
+    result[2 + s] = current;
+  }
+  return result;
+}
+
+/// What the walls add to an IMEX stage from the old levels. All is weighted by the betas.
+class ImexWalls {
+ public:
+  explicit ImexWalls(const Slab& slab)
+      : entering(slab.ordinates),
+        leaving_{Buffer<double>(slab.forward()), Buffer<double>(slab.forward())} {}
+
+  /// Fills `density` and `entering`. Call it before an old level is overwritten.
+  void gather(const Slab& slab, const StageTask& task) {
+    PerWall<double> own{};
+    for (int s = 0; s < 2; ++s) {
+      std::fill(leaving_[s].begin(), leaving_[s].end(), 0);
+      for (const Term& term : task.terms) {
+        own[s] += term.beta * slab.trace(s, term.level->density);
+        if (slab.is_open(s) && !slab.is_close_loop(s)) continue;
+        const WallTrace g(slab, *term.level, s);
+        const double weight = slab.problem.epsilon * term.beta;
+        for (Index i = 0; i < slab.forward(); ++i) leaving_[s][i] += weight * g(slab.leaving(s, i));
+      }
+    }
+    for (int s = 0; s < 2; ++s) {
+      density[s] = own[slab.is_periodic() ? 1 : s];
+      if (slab.is_open(s)) {
+        gather_inflow(slab, task, s);
+        continue;
+      }
+      const Buffer<double>& from = leaving_[slab.is_periodic() ? 1 - s : s];
+      for (Index i = 0; i < slab.backward; ++i) entering[slab.entering(s, i)] = from[i];
+    }
+  }
+
+  /// The data of wall_equations(). `mean` is that of the new g, which is in `out` so far as the
+  /// pass over g has made it.
+  [[nodiscard]] Eigen::Vector4d data(const Slab& slab, const StageTask& task, const Level& out,
+                                     const Buffer<Lanes>& mean) const {
+    Eigen::Vector4d result = Eigen::Vector4d::Zero();
+    for (int s = 0; s < 2; ++s) {
+      if (slab.is_close_loop(s)) {
+        result[s] = density[s] / task.c;
+        result[2 + s] = -s * density[s];
+      } else if (slab.is_open(s)) {
+        double incoming = 0;
+        for (Index i = 0; i < slab.backward; ++i) {
+          incoming -= slab.w[i] * slab.v[i] * task.forcing->inflow[slab.entering(s, i)];
+        }
+        const double even =
+            task.partition.current ? task.c * even_current(slab, out, mean, s) : old_even_[s];
+        result[2 + s] = task.c * incoming - slab.problem.epsilon * even;
+      }
+    }
+    return result;
+  }
+
+  PerWall<double> density{};  // what an explicit D- takes on each wall
+  Buffer<double> entering;    // for each ordinate, epsilon g on the wall by which it enters
+
+ private:
+  /// <|v| g> / 2 on a wall. The drive is odd in v, and so has no part in it.
+  static double even_current(const Slab& slab, const Level& level, const Buffer<Lanes>& mean,
+                             int s) {
+    double total = 0;
+    for (Index k = 0; k < slab.ordinates; ++k) {
+      const Lanes* modes = &level.micro[slab.offset(slab.wall_place[s].row, k)];
+      total += slab.w[k] * std::abs(slab.v[k]) * slab.trace(s, modes);
+    }
+    return total / 2 - slab.half_speed * slab.trace(s, mean);
+  }
+
+  void gather_inflow(const Slab& slab, const StageTask& task, int s) {
+    double mean = 0;  // of f: the inflow on the entering ordinates, the trace on the others
+    for (Index i = 0; i < slab.backward; ++i) {
+      const Index k = slab.entering(s, i);
+      entering[k] = 0;
+      for (const Term& term : task.terms) entering[k] += term.beta * term.level->inflow[k];
+      mean += slab.w[k] * entering[k];
+    }
+    if (slab.is_close_loop(s)) {
+      for (Index i = 0; i < slab.forward(); ++i) {
+        mean += slab.w[slab.leaving(s, i)] * (density[s] + leaving_[s][i]);
+      }
+      density[s] = mean;
+    }
+    for (Index i = 0; i < slab.backward; ++i) entering[slab.entering(s, i)] -= density[s];
+    old_even_[s] = 0;
+    if (task.partition.current) return;
+    for (const Term& term : task.terms) {
+      old_even_[s] += term.beta * even_current(slab, *term.level, term.level->mean, s);
+    }
+  }
+
+  PerWall<Buffer<double>> leaving_;
+  PerWall<double> old_even_{};
+};
+
+}  // namespace micromacro::detail
