@@ -40,13 +40,13 @@ int main(int argc, char** argv) {
                   {{"--cells", &cells, "Cells on [-pi, pi]"},
                    {"--epsilon", &epsilons, "Knudsen numbers, up to 0.5"}});
   return program.run(argc, argv, [&] {
-    mm::detail::require_between("--cells", cells, 1, 2000);
+    require_between("--cells", cells, 1, 2000);
     const mm::Mesh mesh = mm::Mesh::uniform(-std::numbers::pi, std::numbers::pi, cells);
     const int steps = static_cast<int>(std::ceil(1 / mesh.width(0)));
     const TextTable table({"epsilon", "L1 error, upwind", "L1 error, ours"});
     std::vector<Panel> panels;
     for (const double epsilon : epsilons) {
-      mm::detail::require_between("--epsilon", epsilon, 1e-7, 0.5);
+      require_between("--epsilon", epsilon, 1e-7, 0.5);
       const double rate = -2 / (1 + std::sqrt(1 - 4 * epsilon * epsilon));
       const auto initial = [&](double x, double v) {
         return std::sin(x) / rate + epsilon * v * std::cos(x);

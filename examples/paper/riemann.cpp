@@ -16,8 +16,8 @@ int main(int argc, char** argv) {
        {"--time", &end, "The final time"}});
   return program.run(argc, argv, [&] {
     const mm::Problem problem = riemann(cells, epsilon);
-    mm::detail::require_between("--time, for the closed form,", end, 0,
-                                std::min(epsilon, 500 * epsilon * epsilon));
+    require_between("--time, for the closed form,", end, 0,
+                    std::min(epsilon, 500 * epsilon * epsilon));
     const auto exact = [&](double x) { return exact_riemann(x, end, epsilon); };
     const TextTable table({"scheme", "limiter after", "L1 error", "overshoot"});
     for (const mm::StrategyKind strategy :

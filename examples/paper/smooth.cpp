@@ -17,7 +17,7 @@ int main(int argc, char** argv) {
                    {"--order", &highest, "The highest order"},
                    {"--time", &end, "The final time"}});
   return program.run(argc, argv, [&] {
-    mm::detail::require_between("--order", highest, 1, mm::limits::order);
+    require_between("--order", highest, 1, mm::limits::order);
     std::vector<Panel> densities;
     std::vector<Panel> currents;
     for (const double epsilon : epsilons) {

@@ -17,7 +17,7 @@ int main(int argc, char** argv) {
                    {"--cells", &cells, "The periodic mesh whose waves are tried"},
                    {"--points", &points, "Values of alpha, from 1e-4 to 10"}});
   return program.run(argc, argv, [&] {
-    mm::detail::require_between("--points", points, 2, 1000);
+    require_between("--points", points, 2, 1000);
     const TextTable table({"scheme", "absorption", "gamma", "beta, thin", "beta, thick"});
     const auto add_curve = [&](Panel& panel, const std::string& label, const mm::Scheme& scheme,
                                double gamma, bool implicit) {

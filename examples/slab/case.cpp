@@ -4,11 +4,13 @@
 #include <cmath>
 #include <functional>
 
+#include "support/messages.hpp"
+
 namespace slab {
 namespace {
 
-using mm::detail::refuse;
-using mm::detail::text;
+using support::refuse;
+using support::text;
 
 struct Layer {
   mm::Region region{};

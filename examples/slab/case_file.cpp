@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <sstream>
 
+#include "support/messages.hpp"
+
 namespace slab {
 namespace {
-
-namespace detail = micromacro::detail;
 
 class CaseReader {
  public:
@@ -21,10 +21,10 @@ class CaseReader {
     std::string line(line_of(error.source()));
     line = line.substr(0, std::min<std::size_t>(line.find('#'), 80));
     const std::string hint = comma_hint(line);
-    detail::refuse({where(error.source()), ": cannot read '", line, "': ", error.description(),
-                    hint.empty() ? ". A line must be like epsilon = 0.5, left = \"vacuum\", "
-                                   "times = [1, 2] or [[region]]"
-                                 : hint});
+    support::refuse({where(error.source()), ": cannot read '", line, "': ", error.description(),
+                     hint.empty() ? ". A line must be like epsilon = 0.5, left = \"vacuum\", "
+                                    "times = [1, 2] or [[region]]"
+                                  : hint});
   }
 
   [[nodiscard]] Document document(const toml::table& table) const {
@@ -35,7 +35,7 @@ class CaseReader {
         continue;
       }
       if (!node.is_array_of_tables()) {
-        detail::refuse({where(key.source()), ": each region must begin with the line [[region]]"});
+        support::refuse({where(key.source()), ": each region must begin with the line [[region]]"});
       }
       for (const toml::node& region : *node.as_array()) {
         Entries& entries = result.regions.emplace_back(Entries{where(region.source())});
@@ -49,7 +49,7 @@ class CaseReader {
 
  private:
   [[nodiscard]] std::string where(const toml::source_region& source) const {
-    return detail::text({name_, ", line ", source.begin.line});
+    return support::text({name_, ", line ", source.begin.line});
   }
 
   [[nodiscard]] std::string_view line_of(const toml::source_region& source) const {
@@ -86,9 +86,9 @@ class CaseReader {
       const std::string pair = result.words[i - 1] + ',' + result.words[i];
       if (is_tight(i) && !is_tight(i - 1) && !is_tight(i + 1) && list[i - 1].is_integer() &&
           pair.find('.') == std::string::npos) {
-        detail::refuse({result.where, ": ", result.key, " has ", pair,
-                        ", which may be one number or two. ",
-                        "Write a decimal comma as a point, or put a space after the comma"});
+        support::refuse({result.where, ": ", result.key, " has ", pair,
+                         ", which may be one number or two. ",
+                         "Write a decimal comma as a point, or put a space after the comma"});
       }
     }
     return result;

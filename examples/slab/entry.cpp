@@ -6,17 +6,18 @@
 #include <cmath>
 
 #include "plain_text.hpp"
+#include "support/messages.hpp"
 
 namespace slab {
 
-using micromacro::detail::text;
+using support::text;
 
 void Entry::refuse(const std::string& allowed) const {
   std::string value;
   for (const std::string& word : words) value += (value.empty() ? "" : ", ") + word;
   if (words.size() != 1) value = '[' + value + ']';
   if (value.size() > 80) value = value.substr(0, 77) + "...";
-  micromacro::detail::refuse(
+  support::refuse(
       {where, ": ", key, " = ", value, " is not allowed: it must be ", allowed, comma_hint(value)});
 }
 

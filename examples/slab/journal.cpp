@@ -1,5 +1,7 @@
 #include "journal.hpp"
 
+#include "support/messages.hpp"
+
 #ifdef MICROMACRO_HAS_HDF5
 
 #include <iostream>
@@ -23,9 +25,9 @@ Journal::Journal(const Storage& storage, mm::Solver& solver, std::vector<mm::Fra
     mm::load_checkpoint(checkpoint, solver);
     std::cout << "Resumed:        at t = " << solver.time() << ", from " << checkpoint << '\n';
   } else if (!storage.fresh && std::filesystem::exists(checkpoint)) {
-    mm::detail::refuse({checkpoint,
-                        " holds an earlier run: give --resume to go on with it, or --fresh to "
-                        "start again"});
+    support::refuse({checkpoint,
+                     " holds an earlier run: give --resume to go on with it, or --fresh to "
+                     "start again"});
   }
   const bool continues = storage.resume && std::filesystem::exists(series);
   if (storage.resume && !continues) {
@@ -67,7 +69,7 @@ struct Journal::Files {};
 Journal::Journal(const Storage& storage, micromacro::Solver& /*solver*/,
                  std::vector<micromacro::Frame>& /*frames*/) {
   if (!storage.resume && !storage.keep_checkpoint) return;
-  micromacro::detail::refuse({"this slab was built without HDF5, and so has no checkpoints"});
+  support::refuse({"this slab was built without HDF5, and so has no checkpoints"});
 }
 void Journal::record(const micromacro::Solution& /*solution*/) {}
 bool Journal::checkpoint(const micromacro::Solver& /*solver*/) { return false; }

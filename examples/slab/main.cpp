@@ -8,6 +8,7 @@
 #include "case_file.hpp"
 #include "plain_text.hpp"
 #include "run.hpp"
+#include "support/messages.hpp"
 
 namespace slab {
 namespace {
@@ -36,7 +37,7 @@ Entries region_from(const std::vector<std::string>& words, std::size_t number) {
   for (const std::string& word : words) {
     const std::size_t sign = word.find('=');
     if (sign == std::string::npos) {
-      mm::detail::refuse({entries.where, ": '", word, "' is not allowed: it must be key=value"});
+      support::refuse({entries.where, ": '", word, "' is not allowed: it must be key=value"});
     }
     entries.list.push_back(
         {canonical(word.substr(0, sign)), {word.substr(sign + 1)}, entries.where});

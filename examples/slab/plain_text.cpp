@@ -7,6 +7,8 @@
 
 #include <micromacro/io/file.hpp>
 
+#include "support/messages.hpp"
+
 namespace slab {
 namespace {
 
@@ -80,11 +82,11 @@ std::string read_plain_text(const std::filesystem::path& path) {
   std::string bytes(most_case_bytes + 1, '\0');
   file.read(bytes.data(), std::ssize(bytes));
   if (!file.is_open() || file.bad()) {
-    micromacro::detail::cannot("read", path, std::generic_category().message(errno));
+    support::cannot("read", path, std::generic_category().message(errno));
   }
   bytes.resize(static_cast<std::size_t>(file.gcount()));
   if (bytes.size() > most_case_bytes) {
-    micromacro::detail::refuse(
+    support::refuse(
         {path.string(), " is too large: a case file may have ", most_case_bytes, " bytes at most"});
   }
   return plain_text(bytes);

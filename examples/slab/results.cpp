@@ -8,6 +8,7 @@
 #include <micromacro/io/csv.hpp>
 
 #include "support/figure.hpp"
+#include "support/messages.hpp"
 #include "support/text_table.hpp"
 
 namespace slab {
@@ -40,7 +41,7 @@ void draw_profiles(const Case& given, const std::filesystem::path& stem,
                    const std::vector<mm::Frame>& frames) {
   std::vector<support::Panel> panels{{"Density", "x", "ρ"}, {"Current", "x", "<vg>"}};
   for (support::Panel& panel : panels) {
-    panel.settings = mm::detail::text({"set xrange [", given.view_from, ":", given.view_to, "]"});
+    panel.settings = support::text({"set xrange [", given.view_from, ":", given.view_to, "]"});
   }
   const std::size_t curves = std::min<std::size_t>(frames.size(), 7);
   for (std::size_t n = 1; n <= curves; ++n) {

@@ -8,6 +8,7 @@
 
 #include "progress.hpp"
 #include "results.hpp"
+#include "support/messages.hpp"
 
 namespace slab {
 namespace {
@@ -26,9 +27,9 @@ void note_signal(int number) {
 void require_writable(const std::filesystem::path& stem) {
   std::error_code error;
   std::filesystem::create_directories(stem.parent_path(), error);
-  if (error) mm::detail::cannot("write", stem.parent_path(), error.message());
+  if (error) support::cannot("write", stem.parent_path(), error.message());
   const std::string probe = stem.string() + ".probe";
-  mm::detail::replace_file(probe, "slab");
+  mm::write_file(probe, "slab");
   std::filesystem::remove(probe);
 }
 
@@ -50,7 +51,7 @@ void print_step(const mm::Solver& solver) {
 }
 
 void run_steady(const Case& given, const Storage& storage) {
-  if (storage.resume) mm::detail::refuse({"--resume is not allowed with a steady state"});
+  if (storage.resume) support::refuse({"--resume is not allowed with a steady state"});
   print_scheme("steady state, DG" + std::to_string(given.scheme.order), given.problem);
   const mm::Solution steady = mm::steady_state(given.scheme.order, given.problem);
   print_steady_balance(given.problem, steady);
@@ -90,8 +91,8 @@ int run_transient(const Case& given, const Storage& storage) {
   std::vector<mm::Frame> frames;
   Journal journal(storage, solver, frames);
   if (given.times.back() < solver.time()) {
-    mm::detail::refuse({"the last output time, ", given.times.back(),
-                        ", is not allowed: it must be at least the checkpoint's, ", solver.time()});
+    support::refuse({"the last output time, ", given.times.back(),
+                     ", is not allowed: it must be at least the checkpoint's, ", solver.time()});
   }
   try {
     advance(solver, given.times, storage, journal, frames);

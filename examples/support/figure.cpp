@@ -9,6 +9,8 @@
 
 #include <micromacro/io/file.hpp>
 
+#include "support/messages.hpp"
+
 namespace support {
 namespace {
 
@@ -31,7 +33,7 @@ std::string look(const Series& series, int number) {
   if (series.style == Style::map) return "pm3d";
   if (series.style == Style::reference) return "lines dt 2 lw 1.5 lc 'black'";
   const auto n = static_cast<std::size_t>(number);
-  return mm::detail::text(
+  return text(
       {styles.at(static_cast<std::size_t>(series.style)), " lw 1.6 lc '",
        colours.at(n % colours.size()), "'",
        series.style == Style::line ? "" : " pt " + std::to_string(marks.at(n % marks.size()))});
@@ -98,10 +100,10 @@ void write_points(const std::filesystem::path& stem, const std::vector<Panel>& p
     for (const Series& series : panel.series) {
       const std::string names = in_quotes(panel.title, '"') + ',' + in_quotes(series.label, '"');
       for (std::size_t i = 0; i < series.x.size(); ++i)
-        lines += mm::detail::text({names, ",", series.x[i], ",", series.y[i], "\n"});
+        lines += text({names, ",", series.x[i], ",", series.y[i], "\n"});
     }
   }
-  mm::detail::replace_file(stem.string() + ".csv", lines);
+  micromacro::write_file(stem.string() + ".csv", lines);
 }
 
 void draw(const std::filesystem::path& stem, const std::vector<Panel>& panels, int columns) {
@@ -124,15 +126,15 @@ void draw(const std::filesystem::path& stem, const std::vector<Panel>& panels, i
 
   // gnuplot does not report a failed write, so the picture comes back through a pipe.
   const std::filesystem::path source = stem.string() + ".gp";
-  mm::detail::replace_file(source, script.str());
+  micromacro::write_file(source, script.str());
   setenv("MICROMACRO_SCRIPT", source.c_str(), 1);
   std::FILE* pipe = popen("gnuplot < \"$MICROMACRO_SCRIPT\"", "r");
   std::string bytes;
   for (int byte = 0; pipe != nullptr && (byte = std::fgetc(pipe)) != EOF;)
     bytes += static_cast<char>(byte);
   if (pipe == nullptr || pclose(pipe) != 0)
-    mm::detail::cannot("draw", picture, "gnuplot failed on " + source.string());
-  mm::detail::replace_file(picture, bytes);
+    cannot("draw", picture, "gnuplot failed on " + source.string());
+  micromacro::write_file(picture, bytes);
   std::filesystem::remove(source);
   std::cout << "The picture is " << picture.string() << std::endl;
 }

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "support/figure.hpp"
+#include "support/messages.hpp"
 #include "support/paper_tables.hpp"
 #include "support/text_table.hpp"
 
@@ -30,7 +31,7 @@ inline Panel error_panel(const std::string& title, const std::string& of) {
 /// one for <v g>.
 inline std::vector<Panel> reproduce(const std::string& title, std::vector<PaperBlock> blocks,
                                     double allowed, int rows) {
-  mm::detail::require_between("--rows", rows, 1, 100);
+  require_between("--rows", rows, 1, 100);
   std::vector<Panel> panels{error_panel(title, "ρ"), error_panel(title, "<vg>")};
   std::cout << '\n' << title;
   const TextTable text({"scheme", "epsilon", "cells", "error in rho", "paper", "order",

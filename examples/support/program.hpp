@@ -9,6 +9,7 @@
 #include <micromacro/strategy/strategies.hpp>
 
 #include "support/figure.hpp"
+#include "support/messages.hpp"
 #include "support/text_table.hpp"
 
 namespace support {

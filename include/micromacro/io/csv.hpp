@@ -49,7 +49,7 @@ inline void write_csv(const std::filesystem::path& path, const Table& table) {
     }
     out.back() = '\n';
   }
-  detail::replace_file(path, out);
+  write_file(path, out);
 }
 
 }  // namespace micromacro

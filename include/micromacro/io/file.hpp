@@ -43,23 +43,24 @@ inline int write_bytes(const std::filesystem::path& path, std::string_view bytes
   return std::fclose(file) == 0 || !ok ? error : errno;
 }
 
-/// Whatever happens, the file holds all of its old bytes or all of the new.
-inline void replace_file(const std::filesystem::path& path, std::string_view bytes) {
+}  // namespace detail
+
+/// Writes a file so that, whatever happens, it holds all of its old bytes or all of the new.
+inline void write_file(const std::filesystem::path& path, std::string_view bytes) {
   namespace fs = std::filesystem;
   std::error_code error;
   const fs::file_status status = fs::status(path, error);
   if (fs::exists(status) && !fs::is_regular_file(status)) {
     // A device or a pipe is written to, never replaced.
-    error.assign(write_bytes(path, bytes, false), std::generic_category());
+    error.assign(detail::write_bytes(path, bytes, false), std::generic_category());
   } else if (const fs::path target = fs::weakly_canonical(path, error); !error) {
     const fs::path draft = fs::path(target).concat(".partial");
-    error.assign(write_bytes(draft, bytes, true), std::generic_category());
+    error.assign(detail::write_bytes(draft, bytes, true), std::generic_category());
     if (!error) fs::rename(draft, target, error);
     std::error_code ignored;
     if (error) fs::remove(draft, ignored);
   }
-  if (error) cannot("write", path, error.message());
+  if (error) detail::cannot("write", path, error.message());
 }
 
-}  // namespace detail
 }  // namespace micromacro

@@ -180,7 +180,7 @@ class Hdf5File {
     const auto size = static_cast<std::size_t>(check(H5Fget_file_image(file_, nullptr, 0)));
     void* image = nullptr;
     check(H5Fget_vfd_handle(file_, H5P_DEFAULT, &image));
-    replace_file(path_, {*static_cast<const char**>(image), size});
+    write_file(path_, {*static_cast<const char**>(image), size});
   }
 
  private:
