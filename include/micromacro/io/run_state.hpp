@@ -15,21 +15,19 @@ namespace micromacro::detail {
 template <class Run, class Archive>
   requires std::same_as<std::remove_const_t<Run>, Integrator>
 void transfer(Run& run, Archive& archive, std::invocable<int> auto&& level_in) {
-  constexpr std::array<std::pair<const char*, double Clock::*>, 10> clock{
-      {{"time", &Clock::time},
-       {"origin", &Clock::origin},
-       {"anchor", &Clock::anchor},
-       {"count", &Clock::count},
-       {"step", &Clock::step},
-       {"goal", &Clock::goal},
-       {"graded_first", &Clock::graded_first},
-       {"graded_span", &Clock::graded_span},
-       {"steps", &Clock::steps},
-       {"bound", &Clock::bound}}};
-  for (const auto& [name, member] : clock)
-    archive.scalar(text({"clock/", name}), run.clock.*member);
-  archive.count("history/size", run.history.size, 1, run.scheme.time.levels());
-  archive.list("history/gaps", run.history.gaps.entries);
+  archive.scalar("clock/time", run.clock.time);
+  archive.scalar("clock/origin", run.clock.origin);
+  archive.scalar("clock/anchor", run.clock.anchor);
+  archive.scalar("clock/count", run.clock.count);
+  archive.scalar("clock/steps", run.clock.steps);
+  archive.scalar("clock/step", run.pace.step);
+  archive.scalar("clock/goal", run.pace.goal);
+  archive.scalar("clock/graded_first", run.starter.graded_first);
+  archive.scalar("clock/graded_span", run.starter.graded_span);
+  archive.scalar("clock/bound", run.guard.bound);
+  auto& history = run.trajectory.history;
+  archive.count("history/size", history.size, 1, run.scheme.time.levels());
+  archive.list("history/gaps", history.gaps.entries);
 
   const auto transfer_level = [&](const std::string& group, auto& level) {
     constexpr std::array<const char*, 5> names{"micro", "mean", "drive", "density", "current"};
@@ -41,10 +39,10 @@ void transfer(Run& run, Archive& archive, std::invocable<int> auto&& level_in) {
     archive.list(group + "totals", level.totals.entries);
     archive.scalar(group + "size", level.size);
   };
-  for (int k = 0; k < run.history.size; ++k) {
-    transfer_level(text({"history/", k, "/"}), level_in(run.history.slots[k]));
+  for (int k = 0; k < history.size; ++k) {
+    transfer_level(text({"history/", k, "/"}), level_in(history.slots[k]));
   }
-  if (run.aside != no_slot) transfer_level("aside/", level_in(run.aside));
+  if (run.trajectory.aside != no_slot) transfer_level("aside/", level_in(run.trajectory.aside));
 
   if (!run.control) return;
   auto& control = *run.control;
@@ -107,7 +105,8 @@ struct Loader {
 inline NamedArrays save_run(const Solver& solver) {
   const Integrator& run = integrator_of(solver);
   Saver saver{run.slab()};
-  transfer(run, saver, [&](int slot) -> const Level& { return run.stepper.level(slot); });
+  transfer(run, saver,
+           [&](int slot) -> const Level& { return run.trajectory.stepper.level(slot); });
   for (auto& [name, array] : signature(run, run.clock.time))
     saver.arrays["problem/" + name] = std::move(array);
   return std::move(saver.arrays);
@@ -127,11 +126,12 @@ inline void load_run(Solver& solver, const NamedArrays& arrays, const std::strin
     refuse({origin, " is from another problem. These differ: ", different,
             ". Resume with the problem, scheme and options that wrote it"});
   }
-  run.history.slots = {0, 1, 2, 3, 4};
-  run.aside = arrays.contains("aside/size") ? most_terms : no_slot;
-  run.stepper.keep_only(0);
-  transfer(run, loader, [&](int slot) -> Level& { return run.stepper.claim(slot); });
-  run.find_window();
+  run.trajectory.history.slots = {0, 1, 2, 3, 4};
+  run.trajectory.aside = arrays.contains("aside/size") ? most_terms : no_slot;
+  run.trajectory.stepper.keep_only(0);
+  transfer(run, loader, [&](int slot) -> Level& { return run.trajectory.stepper.claim(slot); });
+  run.clock.gap = run.trajectory.history.gaps[0];
+  run.segment = Segment::from(run.clock.origin, run.slab().problem.breakpoints);
   solver = Solver(std::move(run));
 }
 

@@ -73,7 +73,7 @@ inline NamedArrays signature(const Integrator& run, double time) {
         append(wall(s), {forcing.inflow[slab.entering(s, i)]});
     }
   }
-  const Level initial = initial_level(slab, run.stepper.forcing());
+  const Level initial = initial_level(slab, run.trajectory.stepper.forcing());
   append("initial", samples_of(slab, initial.density, initial.micro, problem.epsilon).values);
   return result;
 }

@@ -32,20 +32,20 @@ class Solver {
   }
   /// The step given or chosen; with a tolerance, the present one.
   [[nodiscard]] double time_step() const {
-    return integrator_.control ? integrator_.clock.step : integrator_.fixed.step;
+    return integrator_.control ? integrator_.pace.step : integrator_.pace.usual.step;
   }
   /// The longest step that this run may take, and what sets it.
-  [[nodiscard]] StepLimit step_limit() const { return integrator_.limit(); }
+  [[nodiscard]] StepLimit step_limit() const { return integrator_.pace.limit(); }
 
   /// rho = <f>.
-  [[nodiscard]] Field density() const { return density_of(slab(), integrator_.level()); }
+  [[nodiscard]] Field density() const { return density_of(slab(), integrator_.trajectory.shown()); }
   /// <v g>.
-  [[nodiscard]] Field current() const { return current_of(slab(), integrator_.level()); }
+  [[nodiscard]] Field current() const { return current_of(slab(), integrator_.trajectory.shown()); }
   [[nodiscard]] Solution solution() const {
-    return solution_of(slab(), integrator_.level(), time());
+    return solution_of(slab(), integrator_.trajectory.shown(), time());
   }
   [[nodiscard]] Balance balance() const {
-    return balance_of(slab(), integrator_.level(), integrator_.initial);
+    return balance_of(slab(), integrator_.trajectory.shown(), integrator_.trajectory.initial);
   }
 
   [[nodiscard]] const Problem& problem() const { return slab().problem; }
@@ -62,7 +62,7 @@ class Solver {
   template <std::derived_from<Solver> Self, Observer<Self> F>
   static void run(Self& self, double t, F& observer) {
     detail::Integrator& integrator = self.integrator_;
-    integrator.admit(t);
+    integrator.pace.admit(self.time(), t, self.options().step_budget);
     const std::int64_t first = self.steps();
     while (self.time() < t) {
       if (self.options().tolerance && self.steps() - first >= self.options().step_budget) {

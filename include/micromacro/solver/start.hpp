@@ -66,8 +66,8 @@ inline double ramp_step(Stepper& stepper, const History& history, Span span,
   const double least = most / (history.size == 1 ? 0x1p32 : options.ramp_ratio);
   const auto step = [&](const History& from, double start, double dt, Slots kept) {
     const TableRow row = from.bdf(dt);
-    return stepper.take({&row, 1}, from, {start, dt, span.earliest, span.latest}, partition,
-                        held | kept, no_slot);
+    return stepper.take({&row, 1}, from, {start, dt, span.segment}, partition, held | kept,
+                        no_slot);
   };
   double dt = most;
   for (int tries = 0; tries < 20; ++tries) {

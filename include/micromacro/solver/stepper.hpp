@@ -6,6 +6,7 @@
 
 #include "micromacro/discrete/initial_level.hpp"
 #include "micromacro/solver/options.hpp"
+#include "micromacro/solver/segment.hpp"
 #include "micromacro/space/limiter.hpp"
 
 namespace micromacro::detail {
@@ -48,12 +49,17 @@ struct History {
   }
 };
 
-/// Where a step lies. The data are smooth from `earliest` to `latest`, and are sampled only there.
+/// Where a step lies.
 struct Span {
   double from;
   double dt;
-  double earliest;
-  double latest;
+  Segment segment;
+};
+
+/// The largest magnitudes that some samples of the data had.
+struct DataSize {
+  double inflow = 0;
+  double source = 0;
 };
 
 /// Holds the levels, and takes one step of any table through the stages.
@@ -80,12 +86,8 @@ class Stepper {
   /// The data that the last stage saw.
   [[nodiscard]] const Forcing& forcing() const { return forcings_[0]; }
 
-  /// The maximum principle's bound on |f| after the last step, given the bound before it.
-  [[nodiscard]] double bound_after(double bound, double dt) {
-    bound = std::max(bound, inflow_size_) + dt * source_size_;
-    inflow_size_ = source_size_ = 0;
-    return bound;
-  }
+  /// The size of the data sampled since the last call.
+  DataSize take_data_size() { return std::exchange(data_size_, {}); }
 
   /// Gives a level the inflow of time t, which differs from its own just after a jump.
   void resample(int slot, double t) {
@@ -146,8 +148,8 @@ class Stepper {
   }
 
   void note(const Forcing& forcing) {
-    inflow_size_ = std::max({inflow_size_, forcing.inflow_size[0], forcing.inflow_size[1]});
-    source_size_ = std::max(source_size_, forcing.source_size);
+    data_size_ = {std::max({data_size_.inflow, forcing.inflow_size[0], forcing.inflow_size[1]}),
+                  std::max(data_size_.source, forcing.source_size)};
   }
 
   void run(const TableRow& row, std::span<const Term> terms, const Span& span,
@@ -155,7 +157,7 @@ class Stepper {
     if (row.c == 0) return combine(terms, out);
     for (int n = 0; n < row.rule->node_count; ++n) {
       const double t = span.from + span.dt * (row.time - (1 - row.rule->nodes[n]) * row.c);
-      forcings_[n].update(slab_, std::max(span.earliest, std::min(t, span.latest)));
+      forcings_[n].update(slab_, span.segment.clamp(t));
       note(forcings_[n]);
     }
     const FlushSubnormals mode;
@@ -180,8 +182,7 @@ class Stepper {
   StageValue stage_;
   Buffer<Forcing> forcings_;
   Small<Level, capacity> levels_{};
-  double inflow_size_ = 0;  // the largest sampled since bound_after()
-  double source_size_ = 0;
+  DataSize data_size_;
   Limiter limiter_;
   Eigen::MatrixXd unlimited_, limited_;
 };

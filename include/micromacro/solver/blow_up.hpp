@@ -1,0 +1,40 @@
+#pragma once
+
+#include <algorithm>
+#include <string>
+
+#include "micromacro/solver/pace.hpp"
+#include "micromacro/solver/stepper.hpp"
+
+namespace micromacro::detail {
+
+/// |f| <= max(|f| at the start, |inflow|) + the integral of |G| over time
+///
+/// The maximum principle, by which a run that has gone unstable is told from one that is large.
+struct BlowUpGuard {
+  double bound = 0;
+
+  void after_step(double dt, const DataSize& data) {
+    bound = std::max(bound, data.inflow) + dt * data.source;
+  }
+
+  /// Overshoots stay far below this many times the bound.
+  [[nodiscard]] bool allows(double size) const { return size <= 1e4 * bound; }
+
+  [[noreturn]] void report(const Scheme& scheme, double time, double size, const Pace& pace,
+                           bool is_graded) const {
+    std::string cause =
+        is_graded
+            ? "The data may be too large for double precision, or the step too long for the walls"
+            : "This start may not cope with an initial layer: try Start::automatic";
+    if (pace.step > pace.stable.step) {
+      cause = text({"The step, ", Piece(pace.step, 4), ", is above the safe step, ",
+                    Piece(pace.stable.step, 4), ", which is set by ", pace.stable.reason,
+                    ". Leave time_step unset, or use FullyImplicit"});
+    }
+    fail({"the solution of ", scheme.name(), " blew up at t = ", Piece(time, 6), ": its size is ",
+          Piece(size, 3), ", and the data allow ", Piece(bound, 3), ". ", cause});
+  }
+};
+
+}  // namespace micromacro::detail

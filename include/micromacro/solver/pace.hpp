@@ -1,0 +1,61 @@
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <limits>
+
+#include "micromacro/solver/clock.hpp"
+#include "micromacro/solver/time_step.hpp"
+
+namespace micromacro::detail {
+
+/// step = (goal - now) / ceil((goal - now) / usual step)
+///
+/// The size of the regular steps, and the limits on it.
+struct Pace {
+  /// The longest step that the run may take.
+  [[nodiscard]] const StepLimit& limit() const { return follows_stable ? stable : usual; }
+
+  /// Refuses a target in the past, or one that the budget cannot reach.
+  void admit(double now, double target, std::int64_t budget) const {
+    if (!(target >= now && std::isfinite(target))) {
+      refuse({"advance_to: t = ", target,
+              " is not allowed: it must be finite and at least the present time, ", now});
+    }
+    const double needed = steps_for(target - now, limit().step);
+    if (needed <= static_cast<double>(budget)) return;
+    refuse({"advance_to: t = ", target, " needs ", needed, " steps of ", Piece(limit().step, 4),
+            ", more than step_budget = ", budget, ". The step is set by ", limit().reason,
+            ". Raise the budget, or use FullyImplicit, which has no stability limit"});
+  }
+
+  /// Chooses a grid of steps that ends on the goal, if the step `is_free` to change.
+  void divide(const Clock& clock, bool is_free) {
+    const double gap = clock.until(goal);
+    const double needed = steps_for(gap, usual.step);
+    const double on_grid = std::round(gap / step);
+    if (clock.elapsed() > 0 && on_grid <= needed && std::abs(gap - on_grid * step) <= slack(goal))
+      return;
+    step = is_free && needed >= 2 && std::isfinite(gap) ? gap / needed : usual.step;
+  }
+
+  StepLimit stable, usual;
+  bool follows_stable = false;
+  double step = usual.step;
+  double goal = no_goal;  // the time that `step` was chosen for
+
+  static constexpr double no_goal = std::numeric_limits<double>::lowest();
+
+ private:
+  static double steps_for(double gap, double dt) {
+    return std::ceil(gap / dt * (1 - 4 * round_off));
+  }
+};
+
+inline Pace pace_of(const Slab& slab, const Scheme& scheme, const Options& options) {
+  const StepLimit stable = stability_limit(slab, scheme, partition_of(scheme, options));
+  const StepLimit usual = fixed_step(slab, options, scheme.partition(), stable);
+  return {stable, usual, options.tolerance && !(options.time_step && usual.step < stable.step)};
+}
+
+}  // namespace micromacro::detail
