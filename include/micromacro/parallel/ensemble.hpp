@@ -12,7 +12,7 @@
 
 #include "micromacro/core/errors.hpp"
 #include "micromacro/core/numbers.hpp"
-#include "micromacro/core/small.hpp"
+#include "micromacro/parallel/case_pool.hpp"
 
 // Independent cases, spread over MPI ranks. Link micromacro::mpi.
 namespace micromacro {
@@ -33,10 +33,6 @@ concept EnsembleCase =
 
 namespace detail {
 
-inline void check_mpi(int status) {
-  if (status != MPI_SUCCESS) fail({"run_ensemble: an MPI call failed with error code ", status});
-}
-
 template <EnsembleCase F>
 Outcome run_case(F& run, Index index, int rank) {
   try {
@@ -51,35 +47,6 @@ Outcome run_case(F& run, Index index, int rank) {
     return {{}, "an exception that is not a std::exception", rank};
   }
 }
-
-/// The number of the next case, kept on rank 0. Ranks draw from it by one-sided atomics, so rank 0
-/// works like the rest.
-class CaseCounter {
- public:
-  CaseCounter(MPI_Comm comm, int rank) {
-    std::int64_t* next = nullptr;
-    check_mpi(MPI_Win_allocate(sizeof *next, sizeof *next, MPI_INFO_NULL, comm, &next, &window_));
-    check_mpi(MPI_Win_lock(MPI_LOCK_EXCLUSIVE, rank, 0, window_));
-    *next = 0;
-    check_mpi(MPI_Win_unlock(rank, window_));
-    check_mpi(MPI_Barrier(comm));
-  }
-  ~CaseCounter() { MPI_Win_free(&window_); }
-  CaseCounter(const CaseCounter&) = delete;
-  CaseCounter& operator=(const CaseCounter&) = delete;
-
-  Index draw() {
-    const std::int64_t one = 1;
-    std::int64_t index = 0;
-    check_mpi(MPI_Win_lock(MPI_LOCK_SHARED, 0, 0, window_));
-    check_mpi(MPI_Fetch_and_op(&one, &index, MPI_INT64_T, 0, 0, MPI_SUM, window_));
-    check_mpi(MPI_Win_unlock(0, window_));
-    return index;
-  }
-
- private:
-  MPI_Win window_ = MPI_WIN_NULL;
-};
 
 /// Sends an outcome from the rank that has it to all the others.
 inline void broadcast(Outcome& outcome, MPI_Comm comm) {
@@ -99,7 +66,7 @@ inline void broadcast(Outcome& outcome, MPI_Comm comm) {
 
 }  // namespace detail
 
-/// Runs the cases 0, ..., count - 1, each on the first rank to fall free, and gives every rank all
+/// Runs the cases 0, ..., count - 1, sharing them out as ranks fall free, and gives every rank all
 /// the outcomes in order. Every rank of `comm` must call it with the same count. On one rank, or
 /// before MPI_Init, it is a plain loop.
 std::vector<Outcome> run_ensemble(Index count, EnsembleCase auto&& run,
@@ -125,8 +92,9 @@ std::vector<Outcome> run_ensemble(Index count, EnsembleCase auto&& run,
     return outcomes;
   }
   detail::Buffer<int> owners(count);
-  detail::CaseCounter counter(comm, rank);
-  for (Index i = counter.draw(); i < count; i = counter.draw()) {
+  detail::CasePool pool(comm, rank, ranks, count);
+  while (const std::optional<std::int64_t> drawn = pool.draw()) {
+    const auto i = static_cast<Index>(*drawn);
     outcomes[i] = detail::run_case(run, i, rank);
     owners[i] = rank;
   }
