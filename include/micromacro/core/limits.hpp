@@ -1,6 +1,8 @@
 #pragma once
 
 #include <Eigen/Core>
+#include <algorithm>
+#include <cstdint>
 #include <limits>
 
 namespace micromacro {
@@ -15,8 +17,10 @@ inline constexpr Index cells = 10'000'000;
 inline constexpr Index ordinates = 4096;
 /// Cells x order x ordinates.
 inline constexpr Index unknowns = 500'000'000;
-/// The factors of FullyImplicit and steady_state, which grow as cells x ordinates^2.
-inline constexpr Index factor_bytes = Index{16} << 30;
+/// The factors of FullyImplicit and steady_state, which grow as cells x ordinates^2: 16 GiB, or
+/// all that an Index can count.
+inline constexpr Index factor_bytes = static_cast<Index>(
+    std::min<std::int64_t>(std::int64_t{16} << 30, std::numeric_limits<Index>::max()));
 }  // namespace limits
 
 /// An order of accuracy that the library has: polynomials of degree Order - 1.
