@@ -10,7 +10,8 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 # A library of the solver's kernels, so that they are compiled once and not in every program.
 function(micromacro_add_kernels name native)
   set(folder ${PROJECT_SOURCE_DIR}/cmake/kernels)
-  add_library(${name} STATIC EXCLUDE_FROM_ALL ${folder}/implicit.cpp ${folder}/imex.cpp)
+  add_library(${name} STATIC EXCLUDE_FROM_ALL ${folder}/implicit.cpp ${folder}/imex.cpp
+              ${folder}/time_loop.cpp)
   target_link_libraries(${name} PUBLIC micromacro::micromacro Threads::Threads
                         $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>)
   target_include_directories(${name} PUBLIC ${PROJECT_SOURCE_DIR}/examples)
@@ -33,6 +34,10 @@ if(MICROMACRO_NATIVE)
 else()
   set(other_build native)
   micromacro_add_kernels(micromacro_other_kernels ON)
+endif()
+# Only the benchmarks need those to be fast, and the tests are built sooner so.
+if(NOT MICROMACRO_BUILD_BENCHMARKS AND CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  target_compile_options(micromacro_other_kernels PUBLIC $<$<CONFIG:Release>:-O1>)
 endif()
 
 # The variables let Open MPI run in a container: as root, and with fewer cores than ranks.

@@ -32,6 +32,7 @@ int main() try {
             << "f at x = 0, v near -1: " << solution.distribution(0)(0) << '\n'
             << "rate of leakage:       " << -solution.wall_currents(mm::Side::right).net << '\n'
             << "balance residual:      " << solver.balance().residual << '\n';
+  for (const mm::Warning& warning : solution.warnings()) std::cout << warning.message << '\n';
   mm::write_csv("profile.csv", mm::profile(solution));
 
 #ifdef MICROMACRO_HAS_HDF5

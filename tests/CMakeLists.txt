@@ -12,7 +12,7 @@ endif()
 list(APPEND CMAKE_MODULE_PATH ${Catch2_DIR})
 include(Catch)
 
-# Files are compiled in batches, since each would otherwise compile the time loop again.
+# Files are compiled in batches, since each would otherwise compile Eigen and Catch2 again.
 function(micromacro_add_test_program name kernels)
   add_executable(${name} ${ARGN})
   target_include_directories(${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
@@ -21,9 +21,9 @@ function(micromacro_add_test_program name kernels)
 endfunction()
 
 file(GLOB sources CONFIGURE_DEPENDS core/*.cpp space/*.cpp velocity/*.cpp time/*.cpp model/*.cpp
-     analysis/*.cpp strategy/*.cpp solver/*.cpp io/*.cpp)
+     discrete/*.cpp analysis/*.cpp strategy/*.cpp solver/*.cpp io/*.cpp)
 if(NOT has_hdf5)
-  list(FILTER sources EXCLUDE REGEX "/io/(checkpoint|time_series|version_1).cpp$")
+  list(FILTER sources EXCLUDE REGEX "/io/(checkpoint|time_series|stored_files).cpp$")
 endif()
 set(counts_allocations FALSE)
 if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND CMAKE_SIZEOF_VOID_P EQUAL 8)
@@ -40,8 +40,10 @@ if(counts_allocations)
   target_link_options(library_tests PRIVATE
     LINKER:--wrap=malloc,--wrap=calloc,--wrap=_Znwm,--wrap=_ZnwmSt11align_val_t)
 endif()
+# Eigen's threads would spin on the core that another test is using.
 foreach(label unit convergence ap)
-  catch_discover_tests(library_tests TEST_SPEC [${label}] PROPERTIES LABELS ${label})
+  catch_discover_tests(library_tests TEST_SPEC [${label}]
+                       PROPERTIES LABELS ${label} ENVIRONMENT OMP_NUM_THREADS=1)
 endforeach()
 
 # The layout of the kernels depends on the width of a vector register.
@@ -55,4 +57,8 @@ if(has_mpi)
   foreach(ranks 1 2)
     micromacro_add_mpi_test(mpi/${ranks}_ranks ${ranks} $<TARGET_FILE:mpi_tests> --order decl)
   endforeach()
+  micromacro_add_mpi_test(mpi/4_ranks_over_tcp 4 $<TARGET_FILE:mpi_tests> --order decl)
+  list(FILTER mpi_environment EXCLUDE REGEX btl)
+  list(APPEND mpi_environment OMPI_MCA_btl=self,tcp OMPI_MCA_btl_tcp_if_include=127.0.0.0/8 OMPI_MCA_osc=^sm)
+  set_tests_properties(mpi/4_ranks_over_tcp PROPERTIES ENVIRONMENT "${mpi_environment}")
 endif()

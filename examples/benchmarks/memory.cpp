@@ -36,7 +36,10 @@ void print_memory() {
     const double before = resident_bytes("VmRSS:");
     mm::Problem problem = support::cold_slab(cells, 1e-2);
     problem.velocities = mm::gauss_legendre(ordinates);
-    mm::Solver solver = mm::make_solver(scheme, problem);
+    // The automatic step would resolve the initial layer, since the run ends within it.
+    const double dt =
+        std::min(0.5 / static_cast<double>(cells), mm::stable_time_step(scheme, problem));
+    mm::Solver solver = mm::make_solver(scheme, problem, {.time_step = dt});
     double peak = 0;
     solver.advance_to(6 * solver.time_step(), [&](const mm::Solver& /*now*/) {
       peak = std::max(peak, resident_bytes("VmRSS:"));

@@ -46,8 +46,14 @@ void print_step(const mm::Solver& solver) {
     std::cout << "set by the tolerance " << *tolerance
               << (std::isfinite(limit.step) ? "; at most " : "");
   }
+  if (!solver.options().tolerance && !solver.options().time_step) std::cout << "at most ";
   if (std::isfinite(limit.step)) std::cout << show(limit.step) << ", set by " << limit.reason;
   std::cout << std::endl;
+}
+
+void print_warnings(const mm::Solution& solution) {
+  for (const mm::Warning& warning : solution.warnings())
+    std::cout << "Warning:        " << warning.message << '\n';
 }
 
 void run_steady(const Case& given, const Storage& storage) {
@@ -55,6 +61,7 @@ void run_steady(const Case& given, const Storage& storage) {
   print_scheme("steady state, DG" + std::to_string(given.scheme.order), given.problem);
   const mm::Solution steady = mm::steady_state(given.scheme.order, given.problem);
   print_steady_balance(given.problem, steady);
+  print_warnings(steady);
   write_results(given, storage.stem, {{0, steady.density(), steady.current()}}, steady);
 }
 
@@ -107,6 +114,7 @@ int run_transient(const Case& given, const Storage& storage) {
     return 128 + stop_signal;
   }
   print_balance(solver.balance());
+  print_warnings(solver.solution());
   write_results(given, storage.stem, frames, solver.solution());
   journal.finish(solver);
   return 0;

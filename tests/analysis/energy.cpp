@@ -9,6 +9,7 @@ template <mm::StrategyPolicy Strategy>
 double energy_growth(const mm::Problem& problem, mm::Options options, double share) {
   options.time_step = share * std::min(mm::energy_time_step<Strategy>(problem, options), 10.0);
   options.start = mm::Start::runge_kutta;
+  options.flux = mm::Flux::alternating;
   mm::MicroMacroSolver<1, Strategy> solver(problem, options);
   mm::Solution before = solver.solution();
   double last = HUGE_VAL;
@@ -31,8 +32,8 @@ TEST_CASE("The energy never grows under the theorem's bounds", "[unit]") {
   for (int trial = 0; trial < 60; ++trial) {
     mm::Problem problem{.mesh = mm::Mesh::uniform(0, 1, random.integer(2, 12)),
                         .velocities = random_velocities(random),
-                        .epsilon = random.log_uniform(1e-4, 1),
-                        .initial = noise(random)};
+                        .epsilon = random.log_uniform(1e-4, 1)};
+    problem.initial = noise(random, problem);
     problem.scattering = random_layers(random, problem.mesh, 0.1, 10, 0);
     problem.absorption = random_layers(random, problem.mesh, 0.1, 100, 0.5);
     const mm::Options options{.implicit_absorption = random.chance(0.3)};
@@ -45,7 +46,8 @@ TEST_CASE("The energy never grows under the theorem's bounds", "[unit]") {
 
 TEST_CASE("The energy grows at three times the theorem's bounds", "[unit]") {
   Random random(31);
-  const mm::Problem problem{.mesh = mm::Mesh::uniform(0, 1, 16), .initial = noise(random)};
+  mm::Problem problem{.mesh = mm::Mesh::uniform(0, 1, 16)};
+  problem.initial = noise(random, problem);
   CHECK(energy_growth<mm::Strategy1>(problem, {}, 3) > 0.1);
   CHECK(energy_growth<mm::Strategy2>(problem, {}, 3) > 0.1);
   CHECK(energy_growth<mm::Strategy3>(problem, {}, 3) > 0.1);

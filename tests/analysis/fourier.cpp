@@ -86,7 +86,7 @@ TEST_CASE("The solver is stable 5% under the Fourier limit and unstable 5% over 
                                      pick<double>(random, {0, 2}), 0.125};
       const double limit = mm::FourierAnalysis(scheme, medium).largest_stable_step(8);
       mm::Problem problem = ring(medium, 8);
-      problem.initial = noise(random);
+      problem.initial = noise(random, problem);
       CAPTURE(scheme.name(), epsilon, medium.absorption, limit);
       mm::Solver under = mm::make_solver(scheme, problem, {.time_step = 0.95 * limit});
       const double initial = under.solution().energy();

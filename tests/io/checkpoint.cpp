@@ -73,7 +73,7 @@ TEST_CASE("A checkpoint from another problem is refused by what differs", "[unit
   const auto check = [&](const std::string& name, mm::Solver solver) {
     CHECK_THAT(refusal([&] { mm::load_checkpoint(path, solver); }),
                mentions("run.h5 is from another problem") && mentions(name));
-    CHECK(solver.time() == 0);
+    CHECK(solver.time() == solver.problem().start_time);
   };
   const auto with = [&](auto member, auto value) {
     mm::Problem other = problem;
@@ -91,6 +91,9 @@ TEST_CASE("A checkpoint from another problem is refused by what differs", "[unit
   check("right", with(&mm::Problem::right, mm::reflective()));
   check("initial", with(&mm::Problem::initial, 0.1));
   check("breakpoints", with(&mm::Problem::breakpoints, std::vector{0.05}));
+  check("start_time", with(&mm::Problem::start_time, -1.0));
+  check("absorption", with(&mm::Problem::absorption, mm::Piecewise({0.52, 0.5201}, {0, 1, 0})));
+  check("flux", mm::make_solver({}, problem, {.flux = mm::Flux::alternating}));
   check("order", mm::make_solver({2}, problem));
   check("strategy", mm::make_solver({3, strategy1}, problem));
   check("tolerance", mm::make_solver({}, problem, {.tolerance = 1e-3}));
@@ -123,11 +126,11 @@ TEST_CASE("A checkpoint that is truncated or damaged or newer is refused by name
   put_bytes(path, whole);
   {
     const mm::detail::Hdf5Id file(H5Fopen(path.c_str(), H5F_ACC_RDWR, H5P_DEFAULT));
-    const int newer = 2;
+    const int newer = 3;
     REQUIRE(H5Awrite(mm::detail::Hdf5Id(H5Aopen(file, "version", H5P_DEFAULT)), H5T_NATIVE_INT,
                      &newer) >= 0);
   }
-  CHECK_THAT(why(), mentions("run.h5 has the newer format version 2"));
+  CHECK_THAT(why(), mentions("run.h5 has the newer format version 3"));
 
   mm::TimeSeries::create(path, saved.solution());
   CHECK_THAT(why(), mentions("run.h5 is not a micromacro checkpoint"));
@@ -147,4 +150,27 @@ TEST_CASE("A checkpoint that does not fit on the disk leaves the one before", "[
   CHECK_THAT(message, mentions("cannot write") && mentions("run.h5"));
   mm::load_checkpoint(path, solver);
   CHECK(solver.time() == 0);
+}
+
+TEST_CASE("A run resumes bit for bit from any step of an undeclared pulse", "[unit]") {
+  const Scratch scratch;
+  mm::Problem problem = support::cold_slab(3, 1e-3);
+  problem.velocities = mm::double_gauss(4);
+  problem.start_time = -1;
+  problem.left = mm::inflow([](double, double t) { return t > 0.3 && t < 0.32 ? t : 0; });
+  for (const mm::Options& options : {mm::Options{}, mm::Options{.tolerance = 1e-3}}) {
+    const mm::Solver fresh = mm::make_solver({3, fully_implicit}, problem, options);
+    mm::Solver whole = fresh;
+    std::vector<mm::Solver> stops;
+    whole.advance_to(1, [&](const mm::Solver& now) {
+      if (now.steps() % 9 == 1) stops.push_back(now);
+    });
+    for (const mm::Solver& stop : stops) {
+      mm::save_checkpoint(scratch / "run.h5", stop);
+      mm::Solver resumed = fresh;
+      mm::load_checkpoint(scratch / "run.h5", resumed);
+      resumed.advance_to(1);
+      check_identical(resumed, whole);
+    }
+  }
 }

@@ -50,3 +50,64 @@ TEST_CASE("A full disk stops a time series with an error and keeps its records",
   series.append(solution);
   CHECK(std::ssize(mm::read_time_series(path)) == series.size());
 }
+
+TEST_CASE("A reader keeps the version that it opened, however the series grows", "[unit]") {
+  const Scratch scratch;
+  const std::string path = scratch / "series.h5";
+  mm::Solver solver = mm::make_solver({}, support::smooth(3000, 1),
+                                      {.time_step = 1e-4, .start = mm::Start::runge_kutta});
+  std::vector<mm::Solution> solutions;
+  {
+    mm::TimeSeries series = mm::TimeSeries::create(path, solver.solution());
+    const auto append = [&](int count) {
+      for (int n = 0; n < count; ++n, solver.step())
+        series.append(solutions.emplace_back(solver.solution()));
+    };
+    append(10);
+    CHECK(std::filesystem::exists(path + ".spare"));  // so this one is too large to copy each time
+    std::ifstream reader(path, std::ios::binary);
+    const std::string opened = bytes_of(path);
+    append(4);
+    std::ostringstream seen;
+    seen << reader.rdbuf();
+    CHECK((seen.str() == opened));
+  }
+  CHECK(std::distance(std::filesystem::directory_iterator(scratch / ""), {}) == 1);
+  const std::vector<mm::Frame> frames = mm::read_time_series(path);
+  REQUIRE(frames.size() == 14);
+  for (std::size_t i = 0; i < 14; ++i) {
+    CHECK((frames[i].time == solutions[i].time() &&
+           frames[i].current.coefficients() == solutions[i].current().coefficients()));
+  }
+}
+
+TEST_CASE("The series of another problem on the same mesh is not resumed", "[unit]") {
+  const Scratch scratch;
+  const std::string path = scratch / "series.h5";
+  const mm::Problem problem = support::cold_slab(5, 0.5);
+  const mm::Solution stored = solve({}, problem, 0.1);
+  mm::TimeSeries::create(path, stored).append(stored);
+  const std::string before = bytes_of(path);
+  const auto check = [&](const char* name, auto member, auto value) {
+    mm::Problem other = problem;
+    other.*member = value;
+    CHECK_THAT(refusal([&] { mm::TimeSeries::resume(path, solve({}, other, 0.2)); }),
+               mentions("series of another problem") && mentions(name));
+  };
+  check("scattering", &mm::Problem::scattering, 1.001);
+  check("absorption", &mm::Problem::absorption, mm::Piecewise({0.52, 0.5201}, {0, 1, 0}));
+  check("source", &mm::Problem::source, 1.0);
+  check("inflow", &mm::Problem::left, mm::inflow(2.0));
+  check("ends", &mm::Problem::right, mm::reflective());
+  check("initial", &mm::Problem::initial, 0.1);
+  check("times", &mm::Problem::breakpoints, std::vector{0.15});
+  CHECK((bytes_of(path) == before));
+
+  // A problem that starts from the last record does continue the series.
+  mm::Problem sequel = problem;
+  sequel.absorption = 1;
+  sequel.initial = stored;
+  sequel.start_time = 0.1;
+  CHECK(mm::TimeSeries::resume(path, solve({}, sequel, 0.1)).size() == 1);
+  CHECK(mm::TimeSeries::resume(path, solve({}, sequel, 0.2)).size() == 1);
+}

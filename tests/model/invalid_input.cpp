@@ -33,6 +33,7 @@ std::vector<Spoiler> spoilers() {
     {"initial = ", ", v = ", [=](P& p, O&, double bad) {
        p.initial = mm::micro_macro(late(1), [bad](double, double) { return bad; }); }, false},
     {"breakpoints: ", "at least 0", [](P& p, O&, double bad) { p.breakpoints = {1, bad}; }},
+    {"start_time = ", "from -1e+300", [](P& p, O&, double bad) { p.start_time = bad; }, false},
     {"time_step = ", "positive", [](P&, O& o, double bad) { o.time_step = bad; }},
     {"tolerance = ", "from 1e-12 to 0.1", [](P&, O& o, double bad) { o.tolerance = bad; }},
     {"ramp_ratio = ", "at most 2", [](P&, O& o, double bad) { o.ramp_ratio = bad; }},
@@ -70,6 +71,7 @@ TEST_CASE("Choices that do not fit together are refused", "[unit]") {
   CHECK_THAT(why({3, fully_implicit, {imex_bdf, 3}}, fine), mentions("BDF3-DG3-implicit"));
   CHECK_THAT(why({3, strategy1, {radau, 2}}, fine), mentions("Radau2-DG3-S1"));
   CHECK_THAT(why({}, fine, {.threads = 0}), mentions("threads = 0"));
+  CHECK_THAT(why({}, fine, {.shortest_feature = 0}), mentions("shortest_feature = 0"));
   CHECK_THAT(why({}, fine, {.step_budget = 0}), mentions("step_budget = 0"));
   CHECK_THAT(why({4}, fine, {.start = mm::Start::bdf_ramp}), mentions("bdf_ramp"));
   CHECK_THAT(why({4}, support::two_materials(1, mm::Wall::close_loop)),

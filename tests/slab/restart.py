@@ -1,8 +1,10 @@
 """slab's time series and checkpoints."""
+import os
 import random
 import signal
 import time
 import unittest
+from unittest import mock
 
 import h5py
 import numpy
@@ -43,7 +45,7 @@ class Restart(SlabTest):
     def test_h5py_reads_the_series_as_plain_arrays(self):
         self.solve("--region end=2 cells=5 source=3 --left reflective --right reflective --times 0 1 2")
         with h5py.File(self.folder / "slab.h5") as file:
-            self.assertEqual((file.attrs["format"], file.attrs["version"]), ("micromacro time series", 1))
+            self.assertEqual((file.attrs["format"], file.attrs["version"]), ("micromacro time series", 2))
             self.assertTrue(all(array.attrs["description"] for array in file.values()))
             assert_array_equal(file["time"], [0, 1, 2])
             assert_allclose(file["x"], [0.2, 0.6, 1, 1.4, 1.8])
@@ -85,6 +87,55 @@ class Restart(SlabTest):
             self.assertGreater(self.checkpoint_time(), reached)
             reached = self.checkpoint_time()
         self.assert_same_as_uninterrupted(flags)
+
+    def records(self):
+        """Reads all of the series, which checks its checksums, and returns the number of records."""
+        with h5py.File(self.folder / "slab.h5") as file:
+            times, density = file["time"][:], file["density"][:]
+            for name in ["current", "density_modes", "current_modes", "wall_currents"]:
+                self.assertEqual(len(file[name][:]), len(times))
+        assert_array_equal(times, numpy.arange(1, len(times) + 1))
+        assert_allclose(density, numpy.outer(3 * times, numpy.ones(density.shape[1])))
+        return len(times)
+
+    def start_growing(self):
+        """A run that spends most of its time appending, to a series that soon passes 1 MB."""
+        (self.folder / "slab.h5").unlink(missing_ok=True)
+        process = self.start("--region end=1000 cells=500 source=3 --left reflective --right reflective "
+                             "--ordinates 2 --fresh --times " + " ".join(map(str, range(1, 2000))))
+        while not (self.folder / "slab.h5").exists():
+            self.assertIsNone(process.poll())
+            time.sleep(0.001)
+        return process
+
+    def test_the_series_can_be_read_while_it_grows(self):
+        with mock.patch.dict(os.environ, HDF5_USE_FILE_LOCKING="TRUE"):
+            process = self.start_growing()
+        counts = [0]
+        while counts[-1] < 300:
+            self.assertIsNone(process.poll())
+            counts.append(self.records())
+        self.assertEqual(counts, sorted(counts))
+        self.assertGreater(len(set(counts)), 5)
+
+    def test_sigkill_leaves_the_series_whole_up_to_its_last_record(self):
+        moments = random.Random(2)
+        for kill in range(20):
+            process = self.start_growing()
+            reported = 1 + 4 * kill
+            while f"t = {reported} after" not in process.stdout.readline():
+                self.assertIsNone(process.poll())
+            time.sleep(moments.uniform(0, 0.01))
+            process.kill()
+            process.communicate()
+            self.assertGreaterEqual(self.records(), reported)
+
+    def test_the_series_of_another_problem_is_not_resumed(self):
+        flags = "--region end=1 cells=20 --times 0.5 1 --left "
+        self.solve(flags + "1 --keep-checkpoint")
+        self.solve(flags.replace("0.5 1", "0.25") + "2 --name other")
+        (self.folder / "other.h5").replace(self.folder / "slab.h5")
+        self.refused(flags + "1 --resume", "slab.h5 is the series of another problem", "inflow")
 
     def test_a_kept_checkpoint_lets_a_run_grow(self):
         flags = "--region end=1 cells=20 --left 1 --tolerance 1e-5 --times 0.5 1"

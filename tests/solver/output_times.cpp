@@ -103,7 +103,7 @@ TEST_CASE("A callback that throws leaves the solver at its last whole step", "[u
       int period = 0;
       mm::Problem problem = support::cold_slab(4, 0.1);
       problem.source = [&](double x, double t) {
-        if (period > 0 && ++calls % period == 0) throw std::domain_error("the user's own");
+        if (period > 0 && ++calls == period) throw std::domain_error("the user's own");
         return x * t;
       };
       problem.breakpoints = {0.02};
@@ -111,14 +111,19 @@ TEST_CASE("A callback that throws leaves the solver at its last whole step", "[u
       mm::Solver troubled = calm;
       const std::vector<double> times{0.013, 0.0131, 1.2};
       for (const double t : times) calm.advance_to(t);
-      period = 997;
+      period = 97;
       int throws = 0;
+      std::int64_t steps = -1;
       for (const double t : times) {
         while (troubled.time() < t) {
           mm::Solution last = troubled.solution();
           try {
             troubled.advance_to(t, [&](const mm::Solution& now) { last = now; });
           } catch (const std::domain_error&) {
+            // Ever later, so that even the longest look at the data gets to its end.
+            period =
+                troubled.steps() == std::exchange(steps, troubled.steps()) ? 2 * period + 1 : 97;
+            calls = 0;
             ++throws;
             REQUIRE(troubled.time() == last.time());
             REQUIRE(distance(troubled.solution(), last) == 0);

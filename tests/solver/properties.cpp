@@ -117,7 +117,11 @@ TEST_CASE("The solution is linear in the initial data and the source and the inf
       problem.source = data;
       problem.initial = [=](double x, double v) { return data(x, v, 1); };
       problem.left.data = problem.right.data = [=](double v, double t) { return data(2, v, t); };
-      return modes_of(after_steps(scheme, problem, 10, {.start = mm::Start::graded}).solution());
+      // Steps that follow the data would not be the same in the three runs.
+      const double dt = mm::make_solver(scheme, problem).time_step();
+      return modes_of(
+          after_steps(scheme, problem, 10, {.time_step = dt, .start = mm::Start::graded})
+              .solution());
     };
     CAPTURE(trial, scheme.name());
     CHECK(largest(run(2, -3) - 2 * run(1, 0) + 3 * run(0, 1)) < 1e-10);

@@ -45,15 +45,22 @@ TEST_CASE("A step allocates nothing", "[unit]") {
   Random random(26);
   for (const mm::Scheme& scheme : all_schemes()) {
     const mm::Problem problem = random_problem(random, 9, 1e-3, walls_for(scheme));
-    mm::Solver solver = mm::make_solver(
-        scheme, problem,
-        {.limiter = random.chance(0.3) ? mm::Limiter::before_micro : mm::Limiter::none});
-    while (solver.time() < 8 * solver.time_step()) solver.step();
-    CAPTURE(scheme.name());
-    CHECK(bytes_requested_by([&] {
-            for (int n = 0; n < 5; ++n) solver.step();
-          }) == 0);
-    CHECK(bytes_requested_by([&] { return solver.density(); }) > 0);  // so the count works
+    const mm::Options given{
+        .time_step = mm::make_solver(scheme, problem).time_step(),
+        .limiter = random.chance(0.3) ? mm::Limiter::before_micro : mm::Limiter::none};
+    // A new size of step needs new factors, so the automatic one is tried where it stays the same.
+    const support::Exponential driven(mm::telegraph(), 0.5, 0.3);
+    for (mm::Solver solver :
+         {mm::make_solver(scheme, problem, given),
+          mm::make_solver(scheme, support::smooth(40, 0.5)),
+          mm::make_solver(scheme, driven.problem(mm::Mesh::uniform(0, 1, 20)))}) {
+      while (solver.time() < 20 * solver.step_limit().step) solver.step();
+      CAPTURE(scheme.name(), solver.problem().mesh.cells());
+      CHECK(bytes_requested_by([&] {
+              for (int n = 0; n < 20; ++n) solver.step();
+            }) == 0);
+      CHECK(bytes_requested_by([&] { return solver.density(); }) > 0);  // so the count works
+    }
   }
 }
 

@@ -11,16 +11,21 @@ TEST_CASE("The automatic step is stable on random slabs", "[convergence]") {
     mm::Problem problem{
         .mesh = random_mesh(random, random.integer(1, 24), pick<double>(random, {1, 1, 3, 30})),
         .velocities = random.chance(0.3) ? mm::telegraph() : random_velocities(random),
-        .epsilon = random.log_uniform(1e-5, 1),
-        .initial = noise(random)};
+        .epsilon = random.log_uniform(1e-5, 1)};
+    problem.initial = noise(random, problem);
     if (random.chance(0.7))
       problem.scattering =
           random_layers(random, problem.mesh, 0.1, 100, pick<double>(random, {0, 0.3}));
     if (random.chance(0.4)) problem.absorption = random_layers(random, problem.mesh, 0.1, 1e5, 0.5);
-    set_random_walls(random, problem, walls_for(scheme), 0);
-    mm::Solver solver = mm::make_solver(
-        scheme, problem,
-        {.implicit_absorption = random.chance(0.3), .mirrored_fluxes = random.chance(0.3)});
+    std::vector<mm::Wall> walls = walls_for(scheme);
+    // It feeds particles at rest, whose energy then stays in a void; see docs/walls.md.
+    if (problem.velocities.size() % 2 != 0) std::erase(walls, mm::Wall::close_loop);
+    set_random_walls(random, problem, walls, 0);
+    mm::Options options{.implicit_absorption = random.chance(0.3),
+                        .mirrored_fluxes = random.chance(0.3)};
+    // The ceiling itself, since error control would hide an instability by shortening it.
+    options.time_step = mm::make_solver(scheme, problem, options).step_limit().step;
+    mm::Solver solver = mm::make_solver(scheme, problem, options);
     const double initial = solver.solution().energy();
     CAPTURE(trial, scheme.name(), problem.epsilon, problem.mesh.cells(), problem.velocities.size(),
             problem.left.kind, problem.right.kind);

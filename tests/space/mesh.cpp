@@ -26,3 +26,15 @@ TEST_CASE("A bad mesh is refused by its value", "[unit]") {
   CHECK_THAT(refusal([] { return mm::Mesh::uniform(0, 1, 4).locate(1.5); }),
              mentions("x = 1.5") && mentions("from 0 to 1"));
 }
+
+TEST_CASE("A mesh is fitted to interfaces without slivers", "[unit]") {
+  const auto edges = [](const std::vector<double>& interfaces) {
+    const mm::Mesh mesh = mm::Mesh::uniform(0, 4, 4).fitted_to(interfaces);
+    return std::vector(mesh.edges().begin(), mesh.edges().end());
+  };
+  CHECK(edges({2.5, 0.99, -1, 0, 4, 7, 2.5}) == std::vector<double>{0, 0.99, 2, 2.5, 3, 4});
+  CHECK(edges({0.01, 1.9, 2.1, 3.99}) == std::vector<double>{0, 0.01, 1, 1.9, 2.1, 3, 3.99, 4});
+  const mm::Mesh tenths = mm::Mesh::uniform(0, 1, 10);
+  CHECK(tenths.fitted_to({3 * 0.1, 0.3}).widths() == tenths.widths());
+  CHECK_THAT(refusal([&] { return tenths.fitted_to({NAN}); }), mentions("an interface is nan"));
+}

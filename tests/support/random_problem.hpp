@@ -61,10 +61,12 @@ struct Ripple {
   double a, b, c, d;
 };
 
-/// Rough data, so that every mode is there from the start.
-inline mm::Initial noise(Random& random) {
-  return [phase = random.uniform(0, 6)](double x, double v) {
-    return std::sin(9137 * x * x + 77 * v * x + phase);
+/// Data with a few waves to a cell, so that every mode is there from the start.
+inline mm::Initial noise(Random& random, const mm::Problem& problem) {
+  const double waves = 7 * static_cast<double>(problem.mesh.cells());
+  return [waves, length = problem.mesh.length(), phase = random.uniform(0, 6)](double x, double v) {
+    const double y = x / length;
+    return std::sin(waves * y * y + (3 + 77 * v) * y + 5 * v + phase);
   };
 }
 

@@ -12,6 +12,18 @@ namespace {
 
 using Rows = std::vector<std::vector<Real>>;
 
+/// The solver's own choice of faces, which other tests check.
+std::vector<Index> upwind_faces(const mm::Scheme& scheme, const mm::Problem& problem,
+                                mm::Options options) {
+  options.mirrored_fluxes = false;
+  const mm::detail::Slab slab = mm::detail::make_slab(problem, scheme, options);
+  std::vector<Index> faces;
+  for (Index j = 0; j < problem.mesh.cells(); ++j) {
+    if (slab.is_upwind(j)) faces.push_back(j);
+  }
+  return faces;
+}
+
 /// M u' = F u + G u + explicit data + implicit data
 ///
 /// Block 0 of u is rho, and block q + 1 is g_q.
@@ -19,7 +31,8 @@ class Model {
  public:
   Model(const mm::Scheme& scheme, const mm::Problem& problem, const mm::Options& options)
       : problem_(problem),
-        space_{problem.mesh, scheme.order, problem.left.kind == mm::Boundary::Kind::periodic},
+        space_{problem.mesh, scheme.order, problem.left.kind == mm::Boundary::Kind::periodic,
+               upwind_faces(scheme, problem, options)},
         v_(problem.velocities.nodes().cast<Real>()),
         w_(problem.velocities.weights().cast<Real>()),
         eps_(problem.epsilon),
@@ -46,6 +59,7 @@ class Model {
       add_micro(q, q + 1, -v_[q] / eps_, v_[q] >= 0 ? minus : plus);
     }
     for (int s = 0; s < 2 && !space_.periodic; ++s) add_wall(s, gradient);
+    for (const Index face : space_.upwind) add_upwind_face(face);
     mass = assemble(size(), masses);
     explicit_part = assemble(size(), explicit_);
     implicit_part = assemble(size(), implicit_);
@@ -157,6 +171,20 @@ class Model {
     add_form(streaming_, s, 0, on_wall);
   }
 
+  /// Each side gets the two terms of an upwind wall, with d = f(other side) - f(own side).
+  void add_upwind_face(Index face) {
+    const Index cells = problem_.mesh.cells();
+    const Vector before = space_.trace((face + cells - 1) % cells, 1);
+    const Vector after = space_.trace(face, -1);
+    for (Index q = 0; q < v_.size(); ++q) {
+      const Sparse term = v_[q] * space_.outer(v_[q] > 0 ? after : before, before - after);  // m d
+      add(true, 0, 0, w_[q] / eps_, term);
+      add(current_, 0, q + 1, w_[q], term);
+      add_micro(q, 0, 1 / (eps_ * eps_), term);
+      add_micro(q, q + 1, 1 / eps_, term);
+    }
+  }
+
   mm::Problem problem_;
   Space space_;
   Vector v_, w_;
@@ -263,6 +291,18 @@ Eigen::VectorXd solve(const mm::Scheme& scheme, const mm::Problem& problem,
     }
   }
   return levels.back().cast<double>();
+}
+
+SemiDiscrete semi_discrete(int order, const mm::Problem& problem) {
+  const Model model({order, mm::StrategyKind::fully_implicit}, problem, {});
+  const Vector mass = model.mass.diagonal();
+  Vector scale = Vector::Constant(model.size(), problem.epsilon);
+  scale.head(problem.mesh.cells() * order).setOnes();
+  const Vector rows = scale.cwiseQuotient(mass);
+  const Sparse rate = rows.asDiagonal() * model.implicit_part * scale.cwiseInverse().asDiagonal();
+  return {Eigen::MatrixXd(rate.cast<double>()),
+          rows.cwiseProduct(model.data(true, 0)).cast<double>(),
+          rows.cwiseProduct(model.load(parts_of(problem.initial).f)).cast<double>()};
 }
 
 }  // namespace reference

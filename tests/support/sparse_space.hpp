@@ -1,6 +1,7 @@
 #pragma once
 
 #include <Eigen/SparseCore>
+#include <algorithm>
 #include <functional>
 #include <vector>
 
@@ -42,6 +43,7 @@ struct Space {
   mm::Mesh mesh;
   Index order;
   bool periodic;
+  std::vector<Index> upwind = {};  // the faces that are two walls back to back
   Index size = mesh.cells() * order;
 
   /// The values of the basis on the left (-1) or right (1) face of a cell.
@@ -64,7 +66,7 @@ struct Space {
     return assemble(size, entries);
   }
 
-  /// -(u, p') - sum of u* [p], with u* from one side, or the own trace on a wall.
+  /// -(u, p') - sum of u* [p], with u* from one side, or the own trace on a wall or an upwind face.
   [[nodiscard]] Sparse derivative(bool from_left) const {
     Entries entries;
     for (Index i = 0; i < size; ++i) {
@@ -74,7 +76,9 @@ struct Space {
     for (Index face = periodic ? 0 : 1; face < n; ++face) {
       const Vector before = trace((face + n - 1) % n, 1);
       const Vector after = trace(face, -1);
-      add_block(entries, 0, 0, -1, outer(after - before, from_left ? before : after));
+      const bool own = std::ranges::count(upwind, face) > 0;
+      add_block(entries, 0, 0, 1, outer(before, own || from_left ? before : after));
+      add_block(entries, 0, 0, -1, outer(after, own || !from_left ? after : before));
     }
     for (int s = 0; s < 2 && !periodic; ++s)
       add_block(entries, 0, 0, 2 * s - 1, outer(wall(s), wall(s)));

@@ -4,7 +4,8 @@
 
 #include "micromacro/solver/options.hpp"
 
-// The paper's energy theorem, for IMEX-BDF1-DG1 on a uniform periodic mesh with no source.
+// The paper's energy theorem, for IMEX-BDF1-DG1 on a uniform periodic mesh with no source, and
+// with the paper's flux: in layers, ask for Flux::alternating.
 namespace micromacro {
 namespace detail {
 

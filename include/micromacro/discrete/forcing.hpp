@@ -28,13 +28,19 @@ inline CellModes project_ordinates(const Slab& slab, Place at,
   return base + mean;
 }
 
+/// A source that is sampled again in each stage cannot be searched each time.
+inline Sampling source_sampling(const Slab& slab) {
+  return slab.problem.source.depends_on_time() ? std::min(slab.sampling, Sampling::checked)
+                                               : slab.sampling;
+}
+
 /// The source and the inflows at one time, as the stages use them.
 class Forcing {
  public:
   Forcing() = default;
 
   /// Evaluates everything at time t.
-  Forcing(const Slab& slab, double t) : inflow(slab.ordinates), projector_(slab.order) {
+  Forcing(const Slab& slab, double t) : inflow(slab.ordinates), projector_(source_sampling(slab)) {
     const Source& g = slab.problem.source;
     if (!g.is_zero()) source = Buffer<Lanes>(slab.macro_size());
     if (g.depends_on_velocity()) micro_source = Buffer<Lanes>(slab.micro_size());
@@ -53,7 +59,7 @@ class Forcing {
   void update(const Slab& slab, double t) {
     if (slab.problem.source.depends_on_time()) sample_source(slab, t);
     for (int s = 0; s < 2; ++s) {
-      if (slab.is_open(s) && slab.boundary(s).data.depends_on_time()) sample_inflow(slab, s, t);
+      if (slab.is_driven(s)) sample_inflow(slab, s, t);
     }
   }
 
@@ -72,9 +78,9 @@ class Forcing {
     slab.layout.for_each_cell([&](Index j, Place at) {
       const auto at_ordinate = [&](Index q) {
         const double v = problem.velocities.nodes()[q];
-        return projector_(problem.mesh, slab.cell(j), [&](double x) {
-          return finite("source", problem.source(x, v, t), x, micro_source.empty() ? unused : v, t);
-        });
+        const auto g = [&](double x) { return slab.source(x, v, t); };
+        return projector_(problem.mesh, slab.cell(j), g, layers_of(problem.source))
+            .modes(slab.order);
       };
       const CellModes mean = micro_source.empty()
                                  ? at_ordinate(0)
@@ -87,12 +93,10 @@ class Forcing {
 
   void sample_inflow(const Slab& slab, int s, double t) {
     const Quadrature& velocities = slab.problem.velocities;
-    const char* name = slab.side(s) == 0 ? "left inflow" : "right inflow";
     double deep = 0;
     incoming[s] = inflow_size[s] = 0;
     for (Index i = 0; i < slab.backward; ++i) {
-      const double v = velocities.nodes()[slab.ordinate(slab.entering(s, i))];
-      const double f = finite(name, slab.boundary(s).data(v, t), unused, v, t);
+      const double f = slab.inflow(s, slab.node(slab.entering(s, i)), t);
       inflow[slab.entering(s, i)] = f;
       incoming[s] -= slab.w[i] * slab.v[i] * f;
       inflow_size[s] = std::max(inflow_size[s], std::abs(f));
@@ -126,7 +130,7 @@ class Forcing {
     return ramp(paths, from, 2 * from) * (1 - ramp(loss, 1e-3, 1e-2));
   }
 
-  Projector projector_{1, 1};
+  Projector projector_;
   PerWall<double> layer_share_{};
   Eigen::VectorXd layer_weights_;
 };

@@ -8,18 +8,21 @@ namespace micromacro::detail {
 
 inline void project_functions(const Slab& slab, const InitialParts& parts, Level& level) {
   const Problem& problem = slab.problem;
-  const Projector projector(slab.order);
+  Projector projector(slab.sampling);
+  const auto isotropic = [&](double x) {
+    return finite("initial", parts.rho ? parts.rho(x) : parts.constant, x);
+  };
   const auto& anisotropic = parts.f ? parts.f : parts.g;
   const double to_g = parts.f ? 1 / problem.epsilon : 1;
   slab.layout.for_each_cell([&](Index j, Place at) {
-    CellModes rho = projector(problem.mesh, slab.cell(j), [&](double x) {
-      return finite("initial", parts.rho ? parts.rho(x) : parts.constant, x);
-    });
+    CellModes rho =
+        projector(problem.mesh, slab.cell(j), isotropic, parts.layers.get()).modes(slab.order);
     if (anisotropic) {
       const auto at_ordinate = [&](Index q) {
         const double v = problem.velocities.nodes()[q];
         return projector(problem.mesh, slab.cell(j),
-                         [&](double x) { return finite("initial", anisotropic(x, v), x, v); });
+                         [&](double x) { return finite("initial", anisotropic(x, v), x, v); })
+            .modes(slab.order);
       };
       const CellModes mean = project_ordinates(slab, at, at_ordinate, to_g, level.micro);
       rho = rho + (parts.f ? 1 : problem.epsilon) * mean;

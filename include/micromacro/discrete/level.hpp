@@ -65,6 +65,16 @@ inline double size_of(const Slab& slab, const Level& level) {
   return largest(level.density) + slab.problem.epsilon * largest_micro(slab, level);
 }
 
+/// <|v| g> / 2 in one row. The drive is odd in v, and so has no part in it.
+template <int Order>
+Modes<Order> even_current(const Slab& slab, const Buffer<Lanes>& micro, const Buffer<Lanes>& mean,
+                          Index row) {
+  Modes<Order> total{};
+  for (Index k = 0; k < slab.ordinates; ++k)
+    total = total + slab.w[k] * std::abs(slab.v[k]) * load<Order>(&micro[slab.offset(row, k)]);
+  return 0.5 * total - slab.half_speed * load<Order>(&mean[row * Order]);
+}
+
 /// g on one wall of a level, for any ordinate.
 class WallTrace {
  public:

@@ -4,7 +4,7 @@
 #include <concepts>
 
 #include "micromacro/core/layout.hpp"
-#include "micromacro/model/problem.hpp"
+#include "micromacro/discrete/faces.hpp"
 #include "micromacro/space/operators.hpp"
 
 namespace micromacro::detail {
@@ -15,6 +15,8 @@ struct SlabOptions {
   bool nodal = false;
   bool mirrored = false;
   int threads = 1;
+  Flux flux = Flux::alternating;
+  Sampling sampling = Sampling::searched;
 };
 
 /// A value for the left wall, [0], and one for the right, [1].
@@ -23,14 +25,6 @@ using PerWall = Small<T, 2>;
 
 /// The direction that points into the slab.
 constexpr double inward(int side) { return side == 0 ? 1 : -1; }
-
-/// The matrices (sigma e_j, e_i) of a cross section, and its range in each cell.
-struct Material {
-  Buffer<Lanes> blocks;  // [row][column][mode]; empty if sigma is zero everywhere
-  Buffer<double> least;  // in the mesh's own order
-  Buffer<double> most;
-  bool varies_in_cells = false;
-};
 
 /// A problem, projected on its mesh and laid out for the kernels.
 ///
@@ -42,6 +36,7 @@ class Slab {
   Slab(const Problem& given, const SlabOptions& options)
       : problem(validated(given, options.order)),
         order(options.order),
+        sampling(options.sampling),
         layout(given.mesh.cells(), strips(given, options)),
         wall_place{layout.place(0), layout.place(layout.cells() - 1)},
         ordinates(given.velocities.size()),
@@ -62,9 +57,10 @@ class Slab {
       set(width[at.row], at.lane, problem.mesh.width(cell(j)));
       set(real[at.row], at.lane, 1);
     });
-    const Index points = options.nodal ? order : Projector::accurate;
-    scattering = material("scattering", problem.scattering, points);
-    absorption = material("absorption", problem.absorption, points);
+    scattering = material(scattering_opacity(), options.nodal);
+    absorption = material(absorption_opacity(), options.nodal);
+    if (options.flux == Flux::automatic)
+      upwind_ = upwind_faces(problem, order, scattering, absorption);
   }
 
   [[nodiscard]] Index cell(Index j) const { return mirrored_ ? layout.cells() - 1 - j : j; }
@@ -85,6 +81,39 @@ class Slab {
   }
   [[nodiscard]] bool has_close_loop() const { return is_close_loop(0) || is_close_loop(1); }
   [[nodiscard]] bool absorbs() const { return !absorption.blocks.empty(); }
+  /// Whether the left face of cell j takes the upwind flux.
+  [[nodiscard]] bool is_upwind(Index j) const {
+    return !upwind_.empty() && upwind_[mirrored_ ? (cell(j) + 1) % layout.cells() : j] != 0;
+  }
+  [[nodiscard]] bool has_upwind() const { return std::ranges::count(upwind_, 1) > 0; }
+  /// Whether the inflow on wall s, or any of the data, depend on time.
+  [[nodiscard]] bool is_driven(int s) const {
+    return is_open(s) && boundary(s).data.depends_on_time();
+  }
+  [[nodiscard]] bool is_driven() const {
+    return is_driven(0) || is_driven(1) || problem.source.depends_on_time();
+  }
+
+  [[nodiscard]] Opacity scattering_opacity() const {
+    return {"scattering", problem.scattering, 1 / problem.epsilon};
+  }
+  [[nodiscard]] Opacity absorption_opacity() const {
+    return {"absorption", problem.absorption, problem.epsilon};
+  }
+
+  /// The user's data, checked.
+  [[nodiscard]] double source(double x, double speed, double t) const {
+    const Source& g = problem.source;
+    return finite("source", g(x, speed, t), x, g.depends_on_velocity() ? speed : unused, t);
+  }
+  [[nodiscard]] double inflow(int s, double speed, double t) const {
+    return finite(inflow_name(s), boundary(s).data(speed, t), unused, speed, t);
+  }
+  [[nodiscard]] const char* inflow_name(int s) const {
+    return side(s) == 0 ? "left inflow" : "right inflow";
+  }
+  /// v of ordinate k, as the user sees it.
+  [[nodiscard]] double node(Index k) const { return problem.velocities.nodes()[ordinate(k)]; }
 
   /// The number of ordinates with v >= 0.
   [[nodiscard]] Index forward() const { return ordinates - backward; }
@@ -137,6 +166,7 @@ class Slab {
 
   Problem problem;
   int order;
+  Sampling sampling;
   Layout layout;
   PerWall<Place> wall_place;
   Index ordinates;
@@ -159,41 +189,32 @@ class Slab {
 #endif
   }
 
-  [[nodiscard]] Material material(const char* name, const CrossSection& sigma, Index points) const {
-    const Projector projector(order, sigma.is_constant() ? 1 : points);
-    const Index cells = layout.cells();
-    Material result{Buffer<Lanes>(macro_size() * order), Buffer<double>(cells),
-                    Buffer<double>(cells)};
-    bool zero = true;
-    layout.for_each_cell([&](Index j, Place at) {
-      double least = infinity;
-      double most = 0;
-      const CellMatrix block = projector.product(problem.mesh, cell(j), [&](double x) {
-        const double value = cross_section(name, sigma, x);
-        least = std::min(least, value);
-        most = std::max(most, value);
-        return value;
-      });
-      for (int k = 0; k < order; ++k) {
-        put(&result.blocks[(at.row * order + k) * order], at.lane, sign(k) * block[k]);
-      }
-      result.least[cell(j)] = least;
-      result.most[cell(j)] = most;
-      result.varies_in_cells |= least != most;
-      zero &= most == 0;
-    });
-    if (zero) result.blocks = {};
+  [[nodiscard]] Material material(const Opacity& opacity, bool nodal) const {
+    Buffer<Lanes> blocks(macro_size() * order);
+    const auto store = [&](Index j, const CellMatrix& block) {
+      const Place at = layout.place(cell(j));
+      for (int k = 0; k < order; ++k)
+        put(&blocks[(at.row * order + k) * order], at.lane, sign(k) * block[k]);
+    };
+    Material result = sample_material(opacity, problem.mesh, order, sampling, nodal, store);
+    if (std::ranges::max(result.most) > 0) result.blocks = std::move(blocks);
     return result;
   }
 
+  Buffer<std::uint8_t> upwind_;
   bool mirrored_;
 };
 
-/// A material's matrices in one row.
-template <int Order>
-MICROMACRO_INLINE Block<Order> block_of(const Material& material, Index row) {
-  if (material.blocks.empty()) return {};
-  return load_block<Order>(&material.blocks[row * Order * Order]);
+/// The fastest rate at which the discrete solution can change.
+inline double fastest_rate(const Slab& slab) {
+  const double epsilon = slab.problem.epsilon;
+  double rate = 0;
+  for (Index j = 0; j < slab.layout.cells(); ++j) {
+    const double streaming = slab.order * (slab.order + 1) / (epsilon * slab.problem.mesh.width(j));
+    rate = std::max(
+        rate, streaming + slab.scattering.most[j] / (epsilon * epsilon) + slab.absorption.most[j]);
+  }
+  return rate;
 }
 
 }  // namespace micromacro::detail

@@ -1,7 +1,9 @@
 #pragma once
 
 #include <cmath>
+#include <memory>
 #include <utility>
+#include <vector>
 
 #include "micromacro/discrete/level.hpp"
 
@@ -38,7 +40,45 @@ inline WallCurrents wall_currents(const Slab& slab, const Level& level, int s) {
   return {s == 0 ? from_left : from_right, s == 0 ? from_right : from_left, level.net[s]};
 }
 
-inline Solution solution_of(const Slab& slab, const Level& level, double time) {
+/// `initial` is null for a steady state.
+inline std::shared_ptr<const Setting> setting_of(const Slab& slab, const Forcing& forcing,
+                                                 const Level* initial) {
+  const Problem& problem = slab.problem;
+  const double epsilon = problem.epsilon;
+  Setting setting{{problem.left.kind, problem.right.kind}, Buffer<double>(slab.layout.cells()), {}};
+  for (Index j = 0; j < slab.layout.cells(); ++j) {
+    const double absorption = epsilon * slab.absorption.mean[j];
+    setting.attenuation[j] =
+        problem.mesh.width(j) *
+        std::sqrt(absorption * (absorption + 3 * slab.scattering.mean[j] / epsilon));
+  }
+  const auto means = [&](const Buffer<Lanes>& field) {
+    Buffer<double> values(slab.layout.cells());
+    if (field.empty()) return values;
+    slab.layout.for_each_cell([&](Index j, Place at) {
+      values[slab.cell(j)] = get(field[at.row * slab.order], at.lane);
+    });
+    return values;
+  };
+  Buffer<double> inflow(slab.ordinates);
+  for (Index k = 0; k < slab.ordinates; ++k) inflow[slab.ordinate(k)] = forcing.inflow[k];
+  std::vector<double> times = problem.breakpoints;
+  std::sort(times.begin(), times.end());
+  times.push_back(problem.start_time);
+  setting.samples.reserve(7);
+  setting.samples.emplace_back("scattering", slab.scattering.mean);
+  setting.samples.emplace_back("absorption", slab.absorption.mean);
+  setting.samples.emplace_back("source", means(forcing.source));
+  setting.samples.emplace_back("initial", initial == nullptr ? means({}) : means(initial->density));
+  setting.samples.emplace_back("inflow", std::move(inflow));
+  setting.samples.emplace_back("ends", std::vector{static_cast<double>(problem.left.kind),
+                                                   static_cast<double>(problem.right.kind)});
+  setting.samples.emplace_back("times", std::move(times));
+  return std::make_shared<const Setting>(std::move(setting));
+}
+
+inline Solution solution_of(const Slab& slab, const Level& level, double time,
+                            std::shared_ptr<const Setting> setting, std::vector<Warning> warnings) {
   SolutionData data{
       time,
       slab.problem.epsilon,
@@ -46,7 +86,11 @@ inline Solution solution_of(const Slab& slab, const Level& level, double time) {
       density_of(slab, level),
       current_of(slab, level),
       Buffer<Eigen::MatrixXd>(slab.ordinates),
-      {wall_currents(slab, level, slab.side(0)), wall_currents(slab, level, slab.side(1))}};
+      {wall_currents(slab, level, slab.side(0)), wall_currents(slab, level, slab.side(1))},
+      Buffer<double>(slab.ordinates),
+      std::move(setting),
+      std::move(warnings)};
+  for (Index k = 0; k < slab.ordinates; ++k) data.inflow[slab.ordinate(k)] = level.inflow[k];
   for (Eigen::MatrixXd& g : data.micro) g.resize(slab.order, slab.layout.cells());
   slab.layout.for_each_cell([&](Index j, Place at) {
     for (Index k = 0; k < slab.ordinates; ++k) {

@@ -30,7 +30,9 @@ class ImexStage final : public Stage {
     const Small<double, 4> totals = carried(task.terms, &Level::totals);
     schur_.factor(slab, task.c, task.partition);
     walls_.gather(slab, task);
-    kernel_.run({slab, task, schur_.mobility(), walls_.entering, out});
+    ImexFaces& faces = schur_.faces;
+    faces.template gather<Order>(slab, task);
+    kernel_.run({slab, task, schur_.mobility(), walls_.entering, faces, out});
     slab.layout.for_each_strip([&](int strip) { load_density(slab, task, strip); });
     schur_.close(slab, walls_.data(slab, task, out, kernel_.mean));
     slab.layout.for_each_strip([&](int strip) { finish(slab, task, strip, out); });
@@ -78,6 +80,7 @@ class ImexStage final : public Stage {
       const Modes<Order> u = rho(row);
       Lanes right = right_trace(u);
       if (row == slab.wall_place[1].row) set(right, slab.wall_place[1].lane, on_walls[1]);
+      left = schur_.on_left_face(row, u, left);
       store(&drive_[row * Order], schur_.mobility().times(row, weak_derivative(u, left, right)));
       left = right;
     }
@@ -148,7 +151,7 @@ class ImexStage final : public Stage {
     out.take_inflow(*task.forcing);
   }
 
-  ImexWalls walls_;
+  ImexWalls<Order> walls_;
   SchurSystem<Order> schur_;
   MicroKernel<Order> kernel_;
   Buffer<Lanes> drive_;

@@ -39,6 +39,8 @@ inline Eigen::Vector4d wall_equations(const Slab& slab, double c, const PerWall<
 }
 
 /// What the walls add to an IMEX stage from the old levels. All is weighted by the betas.
+template <int Order>
+  requires ValidOrder<Order>
 class ImexWalls {
  public:
   explicit ImexWalls(const Slab& slab)
@@ -84,7 +86,7 @@ class ImexWalls {
           incoming -= slab.w[i] * slab.v[i] * task.forcing->inflow[slab.entering(s, i)];
         }
         const double even =
-            task.partition.current ? task.c * even_current(slab, out, mean, s) : old_even_[s];
+            task.partition.current ? task.c * even_on_wall(slab, out, mean, s) : old_even_[s];
         result[2 + s] = task.c * incoming - slab.problem.epsilon * even;
       }
     }
@@ -95,15 +97,10 @@ class ImexWalls {
   Buffer<double> entering;    // for each ordinate, epsilon g on the wall by which it enters
 
  private:
-  /// <|v| g> / 2 on a wall. The drive is odd in v, and so has no part in it.
-  static double even_current(const Slab& slab, const Level& level, const Buffer<Lanes>& mean,
+  static double even_on_wall(const Slab& slab, const Level& level, const Buffer<Lanes>& mean,
                              int s) {
-    double total = 0;
-    for (Index k = 0; k < slab.ordinates; ++k) {
-      const Lanes* modes = &level.micro[slab.offset(slab.wall_place[s].row, k)];
-      total += slab.w[k] * std::abs(slab.v[k]) * slab.trace(s, modes);
-    }
-    return total / 2 - slab.half_speed * slab.trace(s, mean);
+    return slab.trace(s,
+                      even_current<Order>(slab, level.micro, mean, slab.wall_place[s].row).entries);
   }
 
   void gather_inflow(const Slab& slab, const StageTask& task, int s) {
@@ -124,7 +121,7 @@ class ImexWalls {
     old_even_[s] = 0;
     if (task.partition.current) return;
     for (const Term& term : task.terms) {
-      old_even_[s] += term.beta * even_current(slab, *term.level, term.level->mean, s);
+      old_even_[s] += term.beta * even_on_wall(slab, *term.level, term.level->mean, s);
     }
   }
 

@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "micromacro/core/block_diagonal.hpp"
-#include "micromacro/discrete/stage.hpp"
+#include "micromacro/imex/imex_faces.hpp"
 
 namespace micromacro::detail {
 
@@ -26,6 +26,7 @@ class MicroKernel {
     const StageTask& task;
     const BlockDiagonal<Order>& mobility;  // W
     const Buffer<double>& entering;        // epsilon B on the wall by which each ordinate enters
+    ImexFaces& faces;
     Level& out;
   };
 
@@ -139,6 +140,11 @@ class MicroKernel {
         const Lanes lane = only(wall.lane, 1);
         for (Index k = begin; k < end; ++k) upwind[k] += pass.entering[k] * lane;
       }
+      const ImexFaces::Row* faces = pass.faces.find(row);
+      if (faces != nullptr) {
+        const Lanes jump = faces->jump[forward ? 0 : 1];
+        for (Index k = begin; k < end; ++k) upwind[k] += jump;
+      }
       // A diagonal W is a factor times M^-1, and goes into the weights.
       const Lanes factor = dense ? splat(1) : pass.mobility.corner(row);
       const Sum<Count> a(levels, factor * slab.width[row] * levels.alpha, row);
@@ -159,6 +165,11 @@ class MicroKernel {
         store(out + at, g);
         mean_sum = mean_sum + weights[k] * g;
         current_sum = current_sum + weights[k] * v * g;
+      }
+      if (faces != nullptr && forward && pass.task.partition.current) {
+        // The forward half of the current less the backward half is <|v| micro>.
+        const Modes<Order> even = 0.5 * current_sum - load<Order>(&current[row * Order]);
+        pass.faces.set_even(row, pass.task.c * (even - slab.half_speed * mean_sum));
       }
       store(&mean[row * Order], mean_sum);
       store(&current[row * Order], current_sum);

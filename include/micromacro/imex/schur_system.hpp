@@ -5,6 +5,7 @@
 #include "micromacro/core/block_diagonal.hpp"
 #include "micromacro/core/lane_tridiagonal.hpp"
 #include "micromacro/imex/imex_walls.hpp"
+#include "micromacro/imex/upwind_closure.hpp"
 
 namespace micromacro::detail {
 
@@ -21,13 +22,15 @@ template <int Order>
 class SchurSystem {
  public:
   explicit SchurSystem(const Slab& slab)
-      : mobility_(slab.layout.rows(),
+      : faces(slab),
+        mobility_(slab.layout.rows(),
                   slab.scattering.varies_in_cells || slab.absorption.varies_in_cells),
         inverse_(slab.layout.rows(), true),
         responses_(slab.layout.rows()),
         interior_(slab.layout.rows()),
         loads_(slab.layout.rows()),
-        faces_(slab.layout.rows()),
+        on_faces_(slab.layout.rows()),
+        closures_(faces.count()),
         chain_(slab.layout) {}
 
   /// Does nothing if the factors are already these.
@@ -59,7 +62,11 @@ class SchurSystem {
   MICROMACRO_INLINE void load(const Slab& slab, Index row, const Modes<Order>& b,
                               const Modes<Order>& current) {
     interior_[row] = inverse_.times(row, b - plus_own(current));
-    loads_[row] = {right_trace(interior_[row]), content(slab, row, interior_[row]) - b[0]};
+    const ImexFaces::Row* upwind = faces.find(row);
+    const Lanes x = upwind == nullptr
+                        ? right_trace(interior_[row])
+                        : close_load(row, interior_[row], upwind->even, right_trace(current));
+    loads_[row] = {x, content(slab, row, interior_[row]) - b[0]};
     const Place wall = slab.wall_place[1];
     if (row == wall.row) right_current_ = get(right_trace(current), wall.lane);
   }
@@ -71,8 +78,8 @@ class SchurSystem {
   }
 
   [[nodiscard]] MICROMACRO_INLINE Modes<Order> density(Index row) const {
-    return interior_[row] + faces_[row].x * responses_[row].to_density -
-           faces_[row].y * responses_[row].to_current;
+    return interior_[row] + on_faces_[row].x * responses_[row].to_density -
+           on_faces_[row].y * responses_[row].to_current;
   }
 
   /// W D- rho in one row, given density(row).
@@ -80,7 +87,16 @@ class SchurSystem {
                                                         const Modes<Order>& rho) const {
     Lanes right = right_trace(rho);
     if (row == slab.wall_place[1].row) right += only(slab.wall_place[1].lane, right_jump_);
-    return mobility_.times(row, weak_derivative(rho, faces_[row].x, right));
+    return mobility_.times(row,
+                           weak_derivative(rho, on_left_face(row, rho, on_faces_[row].x), right));
+  }
+
+  /// What D- takes on a row's left faces: the own trace on an upwind one, and else `neighbour`.
+  [[nodiscard]] MICROMACRO_INLINE Lanes on_left_face(Index row, const Modes<Order>& rho,
+                                                     Lanes neighbour) const {
+    const ImexFaces::Row* upwind = faces.find(row);
+    if (upwind == nullptr) return neighbour;
+    return upwind->is_upwind[0] > 0.0 ? left_trace(rho) : neighbour;
   }
 
   /// W.
@@ -88,6 +104,8 @@ class SchurSystem {
   [[nodiscard]] const PerWall<WallValues>& walls() const { return walls_; }
   [[nodiscard]] double c() const { return c_; }
   [[nodiscard]] const Partition& partition() const { return partition_; }
+
+  ImexFaces faces;
 
  private:
   /// The change in a cell's rho for a unit rho on its left face, and a unit -J on its right.
@@ -131,17 +149,65 @@ class SchurSystem {
 
     // A constant has no gradient, which gives the first response with no large terms to cancel.
     Responses& responses = responses_[row];
-    responses.to_density = identity[0] - inverse_.times(row, mass[0]);
+    const Modes<Order> lag = inverse_.times(row, mass[0]);
+    responses.to_density = identity[0] - lag;
     responses.to_current = inverse_.times(row, weak_derivative(Modes<Order>{}, Lanes{}, splat(1)));
-    chain_.set_row(row, {.t = right_trace(responses.to_density),
-                         .r = right_trace(responses.to_current),
-                         .a = content(slab, row, responses.to_density)});
+    const Lanes t = right_trace(responses.to_density);
+    LaneTridiagonal::Cell cell{t, t, right_trace(responses.to_current), Lanes{}};
+    if (faces.find(row) != nullptr) factor_upwind(slab, row, left_trace(lag), cell);
+    cell.a = content(slab, row, responses.to_density);
+    chain_.set_row(row, cell);
+  }
+
+  /// Folds a row's upwind faces into its responses and into its cell of the chain.
+  void factor_upwind(const Slab& slab, Index row, Lanes lag, LaneTridiagonal::Cell& cell) {
+    const PerFace& is_upwind = faces.find(row)->is_upwind;
+    const double s = slab.problem.epsilon / (c_ * slab.half_speed);
+    Responses& responses = responses_[row];
+    const Modes<Order> to_jump =
+        inverse_.times(row, weak_derivative(Modes<Order>{}, splat(-1), Lanes{}));
+    const Lanes stiffness = 0.5 * s * lag + left_trace(to_jump);
+    UpwindClosure<Order>& closure =
+        closures_[faces.index(row)] = {responses.to_density,
+                                       to_jump,
+                                       lag,
+                                       s * is_upwind[0],
+                                       s * is_upwind[1],
+                                       is_upwind[0] / (is_upwind[0] > 0.0 ? stiffness : splat(1))};
+    const auto pull = [&](const Modes<Order>& rho, Lanes left) {
+      const Modes<Order> gradient =
+          mobility_.times(row, weak_derivative(rho, left, right_trace(rho)));
+      return 0.5 * kappa_ * closure.right_share * right_trace(gradient);
+    };
+    for (int i = 0; i < Order; ++i) {
+      Modes<Order> unit{};
+      unit[i] = splat(1);
+      closure.from_density[i] = 1.0 - pull(unit, Lanes{});
+    }
+    closure.from_face = -pull({}, splat(1));
+    const auto by_x = closure.change(lag, Lanes{});
+    const auto by_y = closure.change(-left_trace(responses.to_current), Lanes{});
+    responses = {responses.to_density + by_x.density, responses.to_current + by_y.density};
+    cell.t = closure.outgoing(responses.to_density, 1.0 + by_x.face);
+    cell.u -= content(slab, row, by_y.density);
+    cell.r = closure.outgoing(responses.to_current, by_y.face) + 0.5 * closure.right_share;
+  }
+
+  /// Makes a load's rho obey the upwind faces of its row, and returns its part of x on the right.
+  MICROMACRO_INLINE Lanes close_load(Index row, Modes<Order>& rho, const PerFace& even,
+                                     Lanes right_current) const {
+    const UpwindClosure<Order>& closure = closures_[faces.index(row)];
+    const auto change = closure.change(-left_trace(rho), even[0]);
+    rho = rho + change.density;
+    return closure.outgoing(rho, change.face) +
+           closure.right_share * (even[1] + 0.5 * right_current);
   }
 
   void add_load(const Slab& slab, Index row, const Modes<Order>& b) {
-    const Modes<Order> change = inverse_.times(row, b);
+    Modes<Order> change = inverse_.times(row, b);
+    loads_[row].x +=
+        faces.find(row) == nullptr ? right_trace(change) : close_load(row, change, {}, Lanes{});
     interior_[row] = interior_[row] + change;
-    loads_[row].x += right_trace(change);
     loads_[row].y += content(slab, row, change);
   }
 
@@ -159,7 +225,7 @@ class SchurSystem {
       const Modes<Order> lift = weak_derivative(none, Lanes{}, only(last.lane, right_jump_));
       add_load(slab, last.row, kappa_ * plus_own(mobility_.times(last.row, lift)));
     }
-    const auto ends = chain_.solve(loads_, {unknowns[0], unknowns[3]}, faces_);
+    const auto ends = chain_.solve(loads_, {unknowns[0], unknowns[3]}, on_faces_);
     const double pull = get(right_trace(gradient(slab, last.row, density(last.row))), last.lane);
     walls_[0] = {get(left_trace(density(first.row)), first.lane), ends.y - left_jump, unknowns[0],
                  ends.y};
@@ -176,7 +242,8 @@ class SchurSystem {
   Eigen::Matrix4d closure_ = Eigen::Matrix4d::Zero();
 
   Buffer<Modes<Order>> interior_;  // rho with nothing coming in by the faces
-  Buffer<LaneTridiagonal::Faces> loads_, faces_;
+  Buffer<LaneTridiagonal::Faces> loads_, on_faces_;
+  Buffer<UpwindClosure<Order>> closures_;  // for the rows with upwind faces
   LaneTridiagonal chain_;
   double right_current_ = 0;
   double right_jump_ = 0;

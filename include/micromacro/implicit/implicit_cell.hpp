@@ -2,8 +2,7 @@
 
 #include <Eigen/LU>
 
-#include "micromacro/implicit/implicit_walls.hpp"
-#include "micromacro/time/step_table.hpp"
+#include "micromacro/implicit/upwind_port.hpp"
 
 namespace micromacro::detail {
 
@@ -26,6 +25,7 @@ class ImplicitCell {
 
   struct Matrices {
     Eigen::Matrix<double, Order, Order> mass, scattering, absorption;
+    bool is_upwind;  // its left face
     friend bool operator==(const Matrices&, const Matrices&) = default;
   };
 
@@ -50,10 +50,46 @@ class ImplicitCell {
         -product(moments[1], minus), moments[0];
     inverse_ = Dense(lu.compute(system).inverse());
     content_ = mass.row(0);
+    if (cell.is_upwind) factor_upwind(slab);
   }
 
   /// Solves in place, and writes what leaves by the ports.
   void solve(const Slab& slab, const Complex* entering, Values& u, Complex* leaving) const {
+    solve_plain(slab, entering, u, leaving);
+    if (responses_.empty()) return;
+    const UpwindPort::Pair unknowns = port_.solve(UpwindPort::residual(slab, entering, leaving));
+    for (int n = 0; n < 2; ++n) {
+      const Response& response = responses_[n];
+      u += unknowns[n] * response.values;
+      PortValues::Map(leaving, response.leaving.size()) += unknowns[n] * response.leaving;
+    }
+  }
+
+  /// The matrix from what enters to what leaves.
+  [[nodiscard]] Dense scattering(const Slab& slab) const {
+    const Index count = 2 * Ports(slab).count;
+    Dense result(count, count);
+    PortValues unit = PortValues::Zero(count);
+    Values u(Order, slab.ordinates + 1);
+    for (Index i = 0; i < count; ++i) {
+      unit[i] = 1;
+      solve(slab, unit.data(), u.setZero(), result.col(i).data());
+      unit[i] = 0;
+    }
+    return result;
+  }
+
+ private:
+  using Pair = Eigen::Matrix<Complex, 2 * Order, 1>;
+
+  /// To one of the unknowns of an upwind face.
+  struct Response {
+    Values values;
+    PortValues leaving;
+  };
+
+  /// With the paper's flux on both faces.
+  void solve_plain(const Slab& slab, const Complex* entering, Values& u, Complex* leaving) const {
     const Ports ports(slab);
     const Complex* left = entering;
     const Complex* right = entering + ports.count;
@@ -99,22 +135,20 @@ class ImplicitCell {
     leaving[ports.count + ports.extra] = right_current;
   }
 
-  /// The matrix from what enters to what leaves.
-  [[nodiscard]] Dense scattering(const Slab& slab) const {
-    const Index count = 2 * Ports(slab).count;
-    Dense result(count, count);
-    PortValues unit = PortValues::Zero(count);
-    Values u(Order, slab.ordinates + 1);
-    for (Index i = 0; i < count; ++i) {
-      unit[i] = 1;
-      solve(slab, unit.data(), u.setZero(), result.col(i).data());
-      unit[i] = 0;
+  void factor_upwind(const Slab& slab) {
+    const Ports ports(slab);
+    PortValues entering = PortValues::Zero(2 * ports.count);
+    Small<UpwindPort::Pair, 2> residuals;
+    for (int n = 0; n < 2; ++n) {
+      Response response{Values::Zero(Order, slab.ordinates + 1), entering};
+      UpwindPort::unit(slab, n, entering.data());
+      solve_plain(slab, entering.data(), response.values, response.leaving.data());
+      residuals[n] = UpwindPort::residual(slab, entering.data(), response.leaving.data());
+      for (Index i = 0; i < ports.main; ++i) response.leaving[i] -= entering[i];
+      responses_.push_back(std::move(response));
     }
-    return result;
+    port_.factor(residuals[0], residuals[1]);
   }
-
- private:
-  using Pair = Eigen::Matrix<Complex, 2 * Order, 1>;
 
   static Square invert(Eigen::PartialPivLU<Dense>& lu, const Square& matrix) {
     return Dense(lu.compute(Dense(matrix)).inverse());
@@ -136,6 +170,8 @@ class ImplicitCell {
   Buffer<Square> transport_;                              // T^-1
   Eigen::Matrix<Complex, 2 * Order, 2 * Order> inverse_;  // of the system for (rho, mu)
   Vector content_;
+  Buffer<Response> responses_;  // none unless the left face is upwind
+  UpwindPort port_;
 };
 
 }  // namespace micromacro::detail

@@ -12,12 +12,12 @@ namespace micromacro::detail {
 
 /// Refuses a problem whose factors could pass their limit, for a rule with that many poles.
 inline void require_factors_fit(const Problem& problem, Index order, Index poles) {
-  const Index ordinates = problem.velocities.size();
-  const Index ports = (ordinates + 1) / 2 + 2;
-  const Index per_cell =
-      BlockTridiagonal<Complex>::blocks_per_cell * ports * ports + order * order * ordinates;
+  const std::int64_t ordinates = problem.velocities.size();
+  const std::int64_t ports = (ordinates + 1) / 2 + 2;
+  const std::int64_t per_cell =
+      BlockTridiagonal<Complex>::blocks_per_cell * ports * ports + order * (order + 2) * ordinates;
   require_between("the bytes of the implicit factors (they grow as cells x ordinates^2)",
-                  poles * problem.mesh.cells() * per_cell * Index{sizeof(Complex)}, 0,
+                  per_cell * poles * problem.mesh.cells() * Index{sizeof(Complex)}, 0,
                   limits::factor_bytes);
 }
 
@@ -40,7 +40,7 @@ class ImplicitStage final : public Stage {
         closed_(Cell::PortValues::Zero(2 * ports_.count)) {
     // Runs of equal cells, as in a layer with a uniform mesh, share their factors.
     slab.layout.for_each_cell([&](Index j, Place at) {
-      const typename Cell::Matrices cell = matrices(slab, at);
+      const typename Cell::Matrices cell = matrices(slab, j, at);
       if (j == 0 || !(cell == kinds_.back())) kinds_.push_back(cell);
       kind_[j] = kinds_.count() - 1;
     });
@@ -97,10 +97,11 @@ class ImplicitStage final : public Stage {
     Chain chain;
   };
 
-  static typename Cell::Matrices matrices(const Slab& slab, Place at) {
+  static typename Cell::Matrices matrices(const Slab& slab, Index cell_index, Place at) {
     const Block<Order> scattering = block_of<Order>(slab.scattering, at.row);
     const Block<Order> absorption = block_of<Order>(slab.absorption, at.row);
     typename Cell::Matrices cell;
+    cell.is_upwind = slab.is_upwind(cell_index);
     for (int j = 0; j < Order; ++j) {
       for (int i = 0; i < Order; ++i) {
         cell.mass(i, j) = i == j ? mode_mass(i) * get(slab.width[at.row], at.lane) : 0;

@@ -8,11 +8,8 @@
 #include <string_view>
 #include <system_error>
 
-#if __has_include(<unistd.h>)
-#include <unistd.h>
-#endif
-
 #include "micromacro/core/errors.hpp"
+#include "micromacro/io/system.hpp"
 
 namespace micromacro {
 
@@ -29,18 +26,33 @@ namespace detail {
   throw FileError(text({"cannot ", verb, " ", path.string(), ": ", reason}));
 }
 
-/// Returns errno, or 0.
-inline int write_bytes(const std::filesystem::path& path, std::string_view bytes,
-                       [[maybe_unused]] bool to_disk) {
+inline std::error_code write_bytes(const std::filesystem::path& path, std::string_view bytes) {
   std::FILE* file = std::fopen(path.string().c_str(), "wb");
-  if (file == nullptr) return errno;
-  bool ok =
-      std::fwrite(bytes.data(), 1, bytes.size(), file) == bytes.size() && std::fflush(file) == 0;
-#if __has_include(<unistd.h>)
-  ok = ok && (!to_disk || fsync(fileno(file)) == 0);
-#endif
+  if (file == nullptr) return {errno, std::generic_category()};
+  const bool ok = std::fwrite(bytes.data(), 1, bytes.size(), file) == bytes.size();
   const int error = ok ? 0 : errno;
-  return std::fclose(file) == 0 || !ok ? error : errno;
+  return {std::fclose(file) == 0 || !ok ? error : errno, std::generic_category()};
+}
+
+inline std::filesystem::path draft_of(std::filesystem::path target) {
+  return target.concat(".partial");
+}
+
+inline void discard(const std::filesystem::path& path) {
+  std::error_code ignored;
+  std::filesystem::remove(path, ignored);
+}
+
+/// Puts a draft in its target's place. Its bytes reach the disk before its name does, and the name
+/// before this returns.
+inline std::error_code publish(const std::filesystem::path& draft,
+                               const std::filesystem::path& target) {
+  std::error_code error(Handle(draft).sync(), std::generic_category());
+  if (!error) std::filesystem::rename(draft, target, error);
+  // A folder that can be written but not read cannot be synced.
+  const Handle folder(std::filesystem::absolute(target).parent_path());
+  if (!error && folder.error() == 0) error.assign(folder.sync(), std::generic_category());
+  return error;
 }
 
 }  // namespace detail
@@ -52,13 +64,12 @@ inline void write_file(const std::filesystem::path& path, std::string_view bytes
   const fs::file_status status = fs::status(path, error);
   if (fs::exists(status) && !fs::is_regular_file(status)) {
     // A device or a pipe is written to, never replaced.
-    error.assign(detail::write_bytes(path, bytes, false), std::generic_category());
+    error = detail::write_bytes(path, bytes);
   } else if (const fs::path target = fs::weakly_canonical(path, error); !error) {
-    const fs::path draft = fs::path(target).concat(".partial");
-    error.assign(detail::write_bytes(draft, bytes, true), std::generic_category());
-    if (!error) fs::rename(draft, target, error);
-    std::error_code ignored;
-    if (error) fs::remove(draft, ignored);
+    const fs::path draft = detail::draft_of(target);
+    error = detail::write_bytes(draft, bytes);
+    if (!error) error = detail::publish(draft, target);
+    if (error) detail::discard(draft);
   }
   if (error) detail::cannot("write", path, error.message());
 }

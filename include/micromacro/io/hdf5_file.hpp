@@ -3,6 +3,7 @@
 #include <hdf5.h>
 
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <utility>
 #include <vector>
@@ -50,17 +51,21 @@ class Hdf5Silence {
 /// One of the library's HDF5 files: arrays of doubles, under a format name and a version.
 class Hdf5File {
  public:
-  static constexpr int version = 1;
+  /// The name of a layout, and the version that is written.
+  struct Format {
+    const char* name;
+    int version;
+  };
   enum class Mode : std::uint8_t { create, read, update };
 
   /// A created file stays in memory until commit().
-  Hdf5File(std::filesystem::path path, const std::string& format, Mode mode)
-      : path_(std::move(path)), mode_(mode) {
+  Hdf5File(std::filesystem::path path, const Format& format, Mode mode)
+      : path_(std::move(path)), mode_(mode), version_(format.version) {
     const Hdf5Id access = own(H5Pcreate(H5P_FILE_ACCESS));
     // The 1.8 format has checksums on its metadata, and no flag that a killed writer leaves set.
     check(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
 #if H5_VERSION_GE(1, 12, 1) || (H5_VERS_MINOR == 10 && H5_VERS_RELEASE >= 7)
-    // Or someone who looks at a series would, by the lock alone, end the run that writes it.
+    // A file that others can see is never changed, and some file systems have no locks.
     check(H5Pset_file_locking(access, false, true));
 #endif
     if (mode == Mode::create) {
@@ -68,14 +73,15 @@ class Hdf5File {
       const Hdf5Id creation = own(H5Pcreate(H5P_FILE_CREATE));
       check(H5Pset_istore_k(creation, 2));  // or each array's index would take kilobytes
       file_ = own(H5Fcreate((path_.string() + ".memory").c_str(), H5F_ACC_TRUNC, creation, access));
-      set_text(file_, "format", format);
+      set_text(file_, "format", format.name);
       set_text(file_, "writer", "micromacro " MICROMACRO_VERSION_STRING);
-      set_attribute(file_, "version", H5T_NATIVE_INT, &version);
+      set_attribute(file_, "version", H5T_NATIVE_INT, &version_);
       return;
     }
-    std::FILE* probe = std::fopen(path_.string().c_str(), mode == Mode::read ? "rb" : "rb+");
-    if (probe == nullptr || std::fclose(probe) != 0)
-      cannot("open", path_, std::generic_category().message(errno));
+    handle_.emplace(path_, mode == Mode::update);
+    if (const int error = handle_->error())
+      cannot("open", path_, std::generic_category().message(error));
+    if (mode == Mode::read) handle_->announce();
     file_ = Hdf5Id(H5Fopen(path_.string().c_str(),
                            mode == Mode::read ? H5F_ACC_RDONLY : H5F_ACC_RDWR, access));
     if (file_ < 0)
@@ -129,6 +135,12 @@ class Hdf5File {
                    space, H5P_DEFAULT, values));
   }
 
+  void describe(const std::string& group, const std::string& about) {
+    set_text(own(H5Oopen(file_, group.c_str(), H5P_DEFAULT)), "description", about);
+  }
+  void remove(const std::string& name) { check(H5Ldelete(file_, name.c_str(), H5P_DEFAULT)); }
+
+  [[nodiscard]] int version() const { return version_; }
   [[nodiscard]] bool has(const std::string& name) const {
     return H5Lexists(file_, name.c_str(), H5P_DEFAULT) > 0;
   }
@@ -237,24 +249,27 @@ class Hdf5File {
            H5Aread(attribute, type, value) >= 0;
   }
 
-  void require_format(const std::string& format) const {
+  void require_format(const Format& format) {
     char* letters = nullptr;
     const bool named = get_attribute("format", text_type(), &letters) && letters != nullptr;
     const std::string found = named ? letters : "none";
     H5free_memory(letters);
     int stored = 0;
-    if (found != format || !get_attribute("version", H5T_NATIVE_INT, &stored) || stored < 1) {
-      refuse({path_.string(), " is not a ", format, ": its format is '", found, "', version ",
+    if (found != format.name || !get_attribute("version", H5T_NATIVE_INT, &stored) || stored < 1) {
+      refuse({path_.string(), " is not a ", format.name, ": its format is '", found, "', version ",
               stored});
     }
-    if (stored <= version) return;
+    version_ = stored;
+    if (stored <= format.version) return;
     refuse({path_.string(), " has the newer format version ", stored,
-            "; this library reads up to version ", version});
+            "; this library reads up to version ", format.version});
   }
 
   Hdf5Silence silence_;
   std::filesystem::path path_;
   Mode mode_;
+  int version_;
+  std::optional<Handle> handle_;
   Hdf5Id file_;
 };
 

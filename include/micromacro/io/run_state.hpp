@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <concepts>
+#include <limits>
 #include <string>
 #include <utility>
 
@@ -10,7 +11,7 @@
 // A run as named arrays. The names are those of docs/file-formats.md, and files depend on them.
 namespace micromacro::detail {
 
-/// Lists every part of a run's state once, for both directions. `archive` has scalar(), count(),
+/// Lists the parts of a run's state once, for both directions. `archive` has scalar(), count(),
 /// list() and field(); level(slot) gives a level.
 template <class Run, class Archive>
   requires std::same_as<std::remove_const_t<Run>, Integrator>
@@ -32,7 +33,7 @@ void transfer(Run& run, Archive& archive, std::invocable<int> auto&& level_in) {
   const auto transfer_level = [&](const std::string& group, auto& level) {
     constexpr std::array<const char*, 5> names{"micro", "mean", "drive", "density", "current"};
     for (std::size_t i = 0; i < names.size(); ++i)
-      archive.field(group + names.at(i), level.*level_fields.at(i));
+      archive.field(group + names.at(i), level.*level_fields.at(i), i == 0);
     archive.list(group + "inflow", level.inflow);
     archive.list(group + "incoming", level.incoming.entries);
     archive.list(group + "net", level.net.entries);
@@ -43,33 +44,57 @@ void transfer(Run& run, Archive& archive, std::invocable<int> auto&& level_in) {
     transfer_level(text({"history/", k, "/"}), level_in(history.slots[k]));
   }
   if (run.trajectory.aside != no_slot) transfer_level("aside/", level_in(run.trajectory.aside));
+}
 
+/// The same for what version 2 adds.
+template <class Run, class Archive>
+  requires std::same_as<std::remove_const_t<Run>, Integrator>
+void transfer_further(Run& run, Archive& archive) {
+  archive.scalar("initial/content", run.trajectory.initial.total);
+  archive.scalar("initial/magnitude", run.trajectory.initial.magnitude);
+  archive.scalar("clock/ceiling", run.pace.ceiling);
+  archive.scalar("segment/earliest", run.segment.earliest);
+  archive.scalar("segment/latest", run.segment.latest);
+  archive.scalar("segment/end", run.segment.end);
   if (!run.control) return;
   auto& control = *run.control;
-  archive.scalar("control/shortest", control.shortest);
-  archive.scalar("control/scale", control.scale);
-  archive.count("control/points", control.points, 0, control.method.order() + 1);
-  archive.count("control/held", control.held, 0, ErrorControl::most_points + 1);
-  archive.list("control/gaps", control.gaps.entries);
-  for (int k = 0; k < control.points; ++k) {
-    archive.field(text({"control/", k, "/density"}), control.past[k].density);
-    archive.field(text({"control/", k, "/current"}), control.past[k].current);
-  }
+  archive.scalar("control/size", control.size);
+  archive.scalar("control/largest", control.largest);
+  archive.scalar("control/trusted", control.trusted);
+  archive.count("control/held", control.held, 0, Extrapolation::most_points + 1);
+  archive.count("control/settled", control.settled, 0, 1);
+  archive.scalar("control/grace", control.grace);
+  archive.count("control/rest", control.rest, 0, ErrorControl::longest_rest);
+  archive.scalar("watch/since", control.watch.since);
+  archive.scalar("watch/until", control.watch.until);
+  archive.scalar("watch/spacing", control.watch.spacing);
+  archive.scalar("watch/peak", control.watch.peak);
+  archive.scalar("watch/peak_time", control.watch.peak_time);
+  auto& estimate = control.estimate;
+  archive.count("control/points", estimate.points, 0, estimate.method.order() + 1);
+  archive.list("control/gaps", estimate.gaps.entries);
+  for (int k = 0; k < estimate.points; ++k)
+    archive.field(text({"control/", k}), estimate.past[k], false);
 }
+
+/// Stands for infinity in a file.
+inline constexpr double endless = std::numeric_limits<double>::max();
 
 struct Saver {
   const Slab& slab;
   NamedArrays arrays = {};
 
-  void scalar(const std::string& name, double value) { arrays[name] = {{}, {value}}; }
+  void scalar(const std::string& name, double value) {
+    arrays[name] = {{}, {std::min(value, endless)}};
+  }
   void count(const std::string& name, int value, int /*least*/, int /*most*/) {
     scalar(name, value);
   }
   void list(const std::string& name, std::span<const double> values) {
     arrays[name] = array_of(values);
   }
-  void field(const std::string& name, const Buffer<Lanes>& values) {
-    arrays[name] = array_of(slab, values);
+  void field(const std::string& name, const Buffer<Lanes>& values, bool by_ordinate) {
+    arrays[name] = array_of(slab, values, by_ordinate);
   }
 };
 
@@ -78,7 +103,10 @@ struct Loader {
   const NamedArrays& arrays;
   const std::string& origin;
 
-  void scalar(const std::string& name, double& value) const { list(name, {&value, 1}); }
+  void scalar(const std::string& name, double& value) const {
+    list(name, {&value, 1});
+    if (value == endless) value = infinity;
+  }
   void count(const std::string& name, int& value, int least, int most) const {
     const double stored = find(name, 1)[0];
     if (!(stored >= least && stored <= most))
@@ -88,9 +116,10 @@ struct Loader {
   void list(const std::string& name, std::span<double> values) const {
     std::copy_n(find(name, std::ssize(values)), values.size(), values.begin());
   }
-  void field(const std::string& name, Buffer<Lanes>& values) const {
+  void field(const std::string& name, Buffer<Lanes>& values, bool by_ordinate) const {
     const double* next = find(name, values.count() / slab.layout.rows() * slab.layout.cells());
-    in_file_order(slab, values, [&](Index i, int lane) { set(values[i], lane, *next++); });
+    in_file_order(slab, values, by_ordinate,
+                  [&](Index i, int lane) { set(values[i], lane, *next++); });
   }
 
   [[nodiscard]] const double* find(const std::string& name, Index size) const {
@@ -107,31 +136,61 @@ inline NamedArrays save_run(const Solver& solver) {
   Saver saver{run.slab()};
   transfer(run, saver,
            [&](int slot) -> const Level& { return run.trajectory.stepper.level(slot); });
-  for (auto& [name, array] : signature(run, run.clock.time))
-    saver.arrays["problem/" + name] = std::move(array);
+  transfer_further(run, saver);
+  NamedArrays problem = signature(run, run.clock.time);
+  problem.merge(further_signature(run));
+  for (auto& [name, array] : problem) saver.arrays["problem/" + name] = std::move(array);
   return std::move(saver.arrays);
 }
 
-/// Leaves the solver as it was if the arrays are refused. `origin` names them in messages.
-inline void load_run(Solver& solver, const NamedArrays& arrays, const std::string& origin) {
-  Integrator run = integrator_of(solver);
-  Loader loader{run.slab(), arrays, origin};
+inline void require_same_problem(const Integrator& run, const Loader& loader, int version) {
   std::string different;
-  for (const auto& [name, ours] : signature(run, loader.find("clock/time", 1)[0])) {
-    const auto theirs = arrays.find("problem/" + name);
-    if (theirs == arrays.end()) refuse({origin, " is damaged: problem/", name, " is missing"});
-    if (!agree(ours, theirs->second)) different += text({different.empty() ? "" : ", ", name});
+  const auto compare = [&](const NamedArrays& samples, auto&& same) {
+    for (const auto& [name, ours] : samples) {
+      const auto theirs = loader.arrays.find("problem/" + name);
+      if (theirs == loader.arrays.end())
+        refuse({loader.origin, " is damaged: problem/", name, " is missing"});
+      if (!same(name, ours, theirs->second))
+        different += text({different.empty() ? "" : ", ", name});
+    }
+  };
+  compare(signature(run, loader.find("clock/time", 1)[0]),
+          [](const std::string&, const Array& a, const Array& b) { return agree(a, b); });
+  if (version == 1 && run.slab().problem.start_time != 0) different = "start_time";
+  if (version > 1 && different.empty()) {
+    compare(further_signature(run), [](const std::string& name, const Array& a, const Array& b) {
+      return name.starts_with("mean_") ? agree_each(a, b) : agree(a, b);
+    });
   }
-  if (!different.empty()) {
-    refuse({origin, " is from another problem. These differ: ", different,
-            ". Resume with the problem, scheme and options that wrote it"});
+  if (different.empty()) return;
+  refuse({loader.origin, " is from another problem. These differ: ", different,
+          ". Resume with the problem, scheme and options that wrote it"});
+}
+
+/// Leaves the solver as it was if the arrays are refused. `origin` names them in messages.
+inline void load_run(Solver& solver, const NamedArrays& arrays, int version,
+                     const std::string& origin) {
+  Integrator run = integrator_of(solver);
+  const Slab& slab = run.slab();
+  Trajectory& trajectory = run.trajectory;
+  Loader loader{slab, arrays, origin};
+  require_same_problem(run, loader, version);
+  trajectory.history.slots = {0, 1, 2, 3, 4};
+  trajectory.aside = arrays.contains("aside/size") ? most_terms : no_slot;
+  trajectory.stepper.keep_only(0);
+  transfer(run, loader, [&](int slot) -> Level& { return trajectory.stepper.claim(slot); });
+  run.clock.gap = trajectory.history.gaps[0];
+  if (version > 1) {
+    transfer_further(run, loader);
+  } else {
+    const Slab sampled = sampled_slab(run);  // as that run projected its initial data
+    trajectory.initial = content_of(sampled, initial_level(sampled, trajectory.stepper.forcing()));
+    // Version 1 measured errors in another way, so their control begins anew.
+    run.segment = Segment::from(run.clock.origin, slab.problem.breakpoints);
+    if (!run.options.tolerance) run.pace.ceiling = run.pace.step;
+    if (run.control) run.control.emplace(trajectory, run.data.probe, run.scheme, run.options);
   }
-  run.trajectory.history.slots = {0, 1, 2, 3, 4};
-  run.trajectory.aside = arrays.contains("aside/size") ? most_terms : no_slot;
-  run.trajectory.stepper.keep_only(0);
-  transfer(run, loader, [&](int slot) -> Level& { return run.trajectory.stepper.claim(slot); });
-  run.clock.gap = run.trajectory.history.gaps[0];
-  run.segment = Segment::from(run.clock.origin, run.slab().problem.breakpoints);
+  run.data.resume(slab, run.clock, run.segment);
   solver = Solver(std::move(run));
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <string>
+#include <string_view>
 
 #include "micromacro/io/named_arrays.hpp"
 #include "micromacro/solver/solver.hpp"
@@ -26,12 +27,22 @@ inline Array samples_of(const Slab& slab, const Buffer<Lanes>& mean, const Buffe
   return array_of(samples.values);
 }
 
+/// The slab with one Gauss rule in each cell. The files fix these samples, however the solver comes
+/// to integrate.
+inline Slab sampled_slab(const Integrator& run) {
+  return {run.slab().problem,
+          {.order = run.scheme.order,
+           .nodal = run.options.nodal_cross_sections,
+           .mirrored = run.options.mirrored_fluxes,
+           .sampling = Sampling::gauss}};
+}
+
 /// What a run must share with another to go on from its state at `time`, by the name of the member
 /// of Problem or Options that it comes from.
 inline NamedArrays signature(const Integrator& run, double time) {
-  const Slab& slab = run.slab();
-  const Problem& problem = slab.problem;
+  const Problem& problem = run.slab().problem;
   const Options& options = run.options;
+  const Slab slab = sampled_slab(run);
   const auto number = [](auto value) { return static_cast<double>(value); };
   std::vector<double> breakpoints = problem.breakpoints;
   std::sort(breakpoints.begin(), breakpoints.end());
@@ -66,7 +77,7 @@ inline NamedArrays signature(const Integrator& run, double time) {
   for (int s = 0; s < 2; ++s)
     append(wall(s), {number(slab.boundary(s).kind), number(slab.boundary(s).wall)});
   for (const double share : {0.382, 0.854}) {  // unlikely to fall on a jump
-    const Forcing forcing(slab, share * time);
+    const Forcing forcing(slab, problem.start_time + share * (time - problem.start_time));
     append("source", samples_of(slab, forcing.source, forcing.micro_source, 1).values);
     for (int s = 0; s < 2; ++s) {
       for (Index i = 0; i < slab.backward; ++i)
@@ -78,13 +89,19 @@ inline NamedArrays signature(const Integrator& run, double time) {
   return result;
 }
 
-/// Whether two samples are the same, but for the rounding of another compiler or processor.
-inline bool agree(const Array& a, const Array& b) {
-  if (a.shape != b.shape) return false;
-  double scale = 0;
-  for (const double value : a.values) scale = std::max(scale, std::abs(value));
-  return std::equal(a.values.begin(), a.values.end(), b.values.begin(),
-                    [&](double x, double y) { return std::abs(x - y) <= 1e-13 * scale; });
+/// What version 2 adds: the newer members, and the cells' means, which see thin layers too.
+inline NamedArrays further_signature(const Integrator& run) {
+  const Problem& problem = run.slab().problem;
+  NamedArrays result{{"start_time", array_of({problem.start_time})},
+                     {"flux", array_of({static_cast<double>(run.options.flux)})},
+                     {"error_scale", array_of({static_cast<double>(run.options.error_scale)})}};
+  for (const auto& [name, values] : run.trajectory.setting->samples) {
+    const std::string_view member = name;
+    if (member == "scattering" || member == "absorption" || member == "initial" ||
+        (member == "source" && !problem.source.depends_on_time()))
+      result[text({"mean_", name})] = array_of(values);
+  }
+  return result;
 }
 
 }  // namespace micromacro::detail

@@ -32,6 +32,7 @@ class Inflow {
   Inflow(F f) : function_(detail::callable("inflow", std::move(f))), depends_on_time_(true) {}
 
   double operator()(double v, double t) const { return function_ ? function_(v, t) : value_; }
+  [[nodiscard]] bool is_constant() const { return !function_; }
   [[nodiscard]] bool depends_on_time() const { return depends_on_time_; }
 
  private:

@@ -19,61 +19,25 @@ F callable(const char* name, F function) {
   return function;
 }
 
+/// The interfaces of a function that is constant in layers, kept past the function's own type.
+class Layers {
+ public:
+  /// Those of a number.
+  Layers() = default;
+  explicit Layers(Interfaces interfaces) : is_layered_(interfaces != nullptr) {
+    if (is_layered_) interfaces_ = *interfaces;
+  }
+  [[nodiscard]] Interfaces get() const { return is_layered_ ? &interfaces_ : nullptr; }
+
+ private:
+  bool is_layered_ = true;
+  std::vector<double> interfaces_;
+};
+
 }  // namespace detail
 
-/// sigma(x) >= 0, given as a number or a function.
-class CrossSection {
- public:
-  CrossSection(double value) : value_(value) {}
-  template <RealFunction<double> F>
-  CrossSection(F sigma) : function_(detail::callable("a cross section", std::move(sigma))) {}
-
-  double operator()(double x) const { return function_ ? function_(x) : value_; }
-  [[nodiscard]] bool is_constant() const { return !function_; }
-
- private:
-  double value_ = 0;
-  std::function<double(double)> function_;
-};
-
-/// G(x, v, t), given as a number, G(x), G(x, t) or G(x, v, t).
-class Source {
- public:
-  Source(double value) : value_(value) {}
-
-  template <RealFunction<double> F>
-  Source(F g)
-      : function_([g = detail::callable("source", std::move(g))](
-                      double x, double, double) mutable -> double { return g(x); }) {}
-
-  template <RealFunction<double, double> F>
-  Source(F g)
-      : function_([g = detail::callable("source", std::move(g))](
-                      double x, double, double t) mutable -> double { return g(x, t); }),
-        depends_on_time_(true) {}
-
-  template <RealFunction<double, double, double> F>
-  Source(F g)
-      : function_(detail::callable("source", std::move(g))),
-        depends_on_time_(true),
-        depends_on_velocity_(true) {}
-
-  double operator()(double x, double v, double t) const {
-    return function_ ? function_(x, v, t) : value_;
-  }
-  [[nodiscard]] bool is_zero() const { return !function_ && value_ == 0; }
-  [[nodiscard]] bool depends_on_time() const { return depends_on_time_; }
-  [[nodiscard]] bool depends_on_velocity() const { return depends_on_velocity_; }
-
- private:
-  double value_ = 0;
-  std::function<double(double, double, double)> function_;
-  bool depends_on_time_ = false;
-  bool depends_on_velocity_ = false;
-};
-
 /// u(x) = values[i] between interfaces[i - 1] and interfaces[i]: the layers of a slab. It serves as
-/// a cross section, a source or initial data.
+/// a cross section, a source or initial data, and is integrated exactly.
 class Piecewise {
  public:
   Piecewise(std::vector<double> interfaces, std::vector<double> values)
@@ -96,8 +60,84 @@ class Piecewise {
         .begin()[std::upper_bound(interfaces_.begin(), interfaces_.end(), x) - interfaces_.begin()];
   }
 
+  [[nodiscard]] const std::vector<double>& interfaces() const& { return interfaces_; }
+  [[nodiscard]] std::vector<double> interfaces() && { return interfaces_; }
+
+  /// For the library's own use.
+  friend detail::Interfaces layers_of(const std::same_as<Piecewise> auto& u) {
+    return &u.interfaces_;
+  }
+
  private:
   std::vector<double> interfaces_, values_;
+};
+
+/// sigma(x) >= 0, given as a number or a function.
+class CrossSection {
+ public:
+  CrossSection(double value) : value_(value) {}
+  template <RealFunction<double> F>
+  CrossSection(F sigma)
+      : layers_(detail::interfaces_of(sigma)),
+        function_(detail::callable("a cross section", std::move(sigma))) {}
+
+  double operator()(double x) const { return function_ ? function_(x) : value_; }
+  [[nodiscard]] bool is_constant() const { return !function_; }
+
+  /// For the library's own use.
+  friend detail::Interfaces layers_of(const std::same_as<CrossSection> auto& sigma) {
+    return sigma.layers_.get();
+  }
+
+ private:
+  detail::Layers layers_;
+  double value_ = 0;
+  std::function<double(double)> function_;
+};
+
+/// G(x, v, t), given as a number, G(x), G(x, t) or G(x, v, t).
+class Source {
+ public:
+  Source(double value) : value_(value) {}
+
+  template <RealFunction<double> F>
+  Source(F g)
+      : layers_(detail::interfaces_of(g)),
+        function_([g = detail::callable("source", std::move(g))](
+                      double x, double, double) mutable -> double { return g(x); }) {}
+
+  template <RealFunction<double, double> F>
+  Source(F g)
+      : layers_(nullptr),
+        function_([g = detail::callable("source", std::move(g))](
+                      double x, double, double t) mutable -> double { return g(x, t); }),
+        depends_on_time_(true) {}
+
+  template <RealFunction<double, double, double> F>
+  Source(F g)
+      : layers_(nullptr),
+        function_(detail::callable("source", std::move(g))),
+        depends_on_time_(true),
+        depends_on_velocity_(true) {}
+
+  double operator()(double x, double v, double t) const {
+    return function_ ? function_(x, v, t) : value_;
+  }
+  [[nodiscard]] bool is_zero() const { return !function_ && value_ == 0; }
+  [[nodiscard]] bool depends_on_time() const { return depends_on_time_; }
+  [[nodiscard]] bool depends_on_velocity() const { return depends_on_velocity_; }
+
+  /// For the library's own use.
+  friend detail::Interfaces layers_of(const std::same_as<Source> auto& g) {
+    return g.layers_.get();
+  }
+
+ private:
+  detail::Layers layers_;
+  double value_ = 0;
+  std::function<double(double, double, double)> function_;
+  bool depends_on_time_ = false;
+  bool depends_on_velocity_ = false;
 };
 
 }  // namespace micromacro

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <string>
 #include <utility>
@@ -9,7 +10,7 @@
 
 namespace micromacro {
 
-/// eps f_t + v f_x = (sigma_s / eps) (<f> - f) - eps sigma_a f + eps G,  from t = 0
+/// eps f_t + v f_x = (sigma_s / eps) (<f> - f) - eps sigma_a f + eps G
 struct Problem {
   Mesh mesh;
   Quadrature velocities = gauss_legendre(16);
@@ -23,6 +24,8 @@ struct Problem {
   Initial initial = 0.0;
   /// Times at which the source or an inflow jumps, in any order.
   std::vector<double> breakpoints = {};
+  /// The time of `initial`.
+  double start_time = 0;
 };
 
 namespace detail {
@@ -31,16 +34,19 @@ namespace detail {
 inline const Problem& validated(const Problem& problem, int order) {
   require_between("epsilon", problem.epsilon, 1e-100, 1e100);
   require_between("the number of unknowns (cells x order x ordinates)",
-                  problem.mesh.cells() * order * problem.velocities.size(), 1, limits::unknowns);
+                  std::int64_t{problem.mesh.cells()} * order * problem.velocities.size(), 1,
+                  limits::unknowns);
   const bool left_periodic = problem.left.kind == Boundary::Kind::periodic;
   if (left_periodic != (problem.right.kind == Boundary::Kind::periodic)) {
     refuse(
         {left_periodic ? "left" : "right", " is periodic() but ", left_periodic ? "right" : "left",
          " is not; make both periodic, or give both a wall: vacuum(), reflective() or inflow()"});
   }
+  require_between("start_time", problem.start_time, -1e300, 1e300);
+  const double earliest = std::min(0.0, problem.start_time);
   for (const double time : problem.breakpoints) {
-    if (time >= 0 && std::isfinite(time)) continue;
-    refuse({"breakpoints: ", time, " is not allowed: each must be finite and at least 0"});
+    if (time >= earliest && std::isfinite(time)) continue;
+    refuse({"breakpoints: ", time, " is not allowed: each must be finite and at least ", earliest});
   }
   return problem;
 }

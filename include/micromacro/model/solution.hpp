@@ -6,19 +6,9 @@
 #include <utility>
 #include <vector>
 
-#include "micromacro/model/boundary.hpp"
-#include "micromacro/velocity/quadrature.hpp"
+#include "micromacro/model/resolution.hpp"
 
 namespace micromacro {
-
-/// incoming, outgoing = sum_q w_q |v_q| f_q over the entering and the leaving ordinates.
-struct WallCurrents {
-  double incoming = 0;
-  double outgoing = 0;
-  /// (incoming - outgoing) / epsilon, the rate at which the slab gains particles here. It is
-  /// computed without that subtraction, which has no digits left when epsilon is small.
-  double net = 0;
-};
 
 /// content = initial + entered - left - absorbed + emitted, for the integral of rho.
 struct Balance {
@@ -43,20 +33,6 @@ struct Frame {
   Field density;
   Field current;
 };
-
-namespace detail {
-
-struct SolutionData {
-  double time;
-  double epsilon;
-  Quadrature velocities;
-  Field density;
-  Field current;
-  Buffer<Eigen::MatrixXd> micro;
-  std::array<WallCurrents, 2> walls;
-};
-
-}  // namespace detail
 
 /// f(x, v_q) = rho(x) + epsilon g_q(x) at one time. It stays valid when the solver moves on.
 class Solution {
@@ -97,6 +73,17 @@ class Solution {
 
   [[nodiscard]] WallCurrents wall_currents(Side side) const {
     return data_->walls.at(static_cast<std::size_t>(side));
+  }
+
+  /// Where the mesh or the ordinates fail to resolve this solution or its data. None is no proof
+  /// of accuracy: only a finer solve gives that.
+  [[nodiscard]] std::vector<Warning> warnings() const {
+    return detail::Resolution(*data_).warnings();
+  }
+
+  /// For the library's own use.
+  friend const detail::Setting& setting_of(const Solution& solution) {
+    return *solution.data_->setting;
   }
 
  private:

@@ -3,135 +3,175 @@
 #include <algorithm>
 #include <cmath>
 
-#include "micromacro/solver/start.hpp"
+#include "micromacro/solver/data_watch.hpp"
+#include "micromacro/solver/extrapolation.hpp"
+#include "micromacro/solver/pace.hpp"
+#include "micromacro/solver/trajectory.hpp"
 
 namespace micromacro::detail {
 
-/// error of a step = C dt^(p+1) |d^(p+1) u / dt^(p+1)|  <=  tolerance * scale * dt / t
+/// error of step n  <=  tolerance * scale * max(dt / t, 1 / n)
 ///
-/// u is rho and <v f>, and the derivative comes from their last p + 2 values, so one estimate
-/// serves every scheme. The norm is L1, in which the equation never lets an error grow, and t is
-/// the time since the start. The errors of all steps then add up to a few tolerances, whatever the
-/// problem's time scale. Steps change by powers of 2, since each change costs a factorisation.
-struct ErrorControl {
-  static constexpr int most_points = limits::order + 1;
-  struct Moments {
-    Buffer<Lanes> density, current;
+/// t is the time since the last start. The norm is L1, in which the equation never lets an error
+/// grow, so the errors of all steps add up to a few tolerances whatever the problem's time scale.
+/// Steps change by powers of 2, since each change costs a factorisation.
+///
+/// With no tolerance given it is a guard on the usual step. It then has a loose tolerance of its
+/// own, and rests while the step is within that and nothing drives the slab.
+class ErrorControl {
+ public:
+  ErrorControl(const Trajectory& trajectory, const Probe& probe, const Scheme& scheme,
+               const Options& options)
+      : estimate(empty_sketch(trajectory.slab()), scheme.time, partition_of(scheme, options)),
+        watch(probe, scheme.time.order() + 1),
+        order_(scheme.time.order()),
+        tolerance_(
+            options.tolerance.value_or(guard_tolerances[std::min({order_, scheme.order, 3}) - 1])),
+        may_rest_(!options.tolerance && !trajectory.slab().is_driven()),
+        checks_start_(options.tolerance || is_graded(options.start)),
+        rate_(fastest_rate(trajectory.slab())),
+        sketch_(estimate.past[0]),
+        other_(sketch_) {
+    if (options.error_scale == ErrorScale::largest) floor_ = options.tolerance ? 1 : 1e-10;
+    largest = size = draw(trajectory.slab(), trajectory.shown(), sketch_);
+  }
+
+  /// Forgets the past, as after a jump in the data. Returns a first step that is surely accurate,
+  /// given the usual step and the time to the first stop.
+  double restart(const Slab& slab, double usual, double gap) {
+    estimate.points = held = rest = settled = 0;
+    const double negligible = 0.1 * tolerance_ * std::min(usual, gap);
+    const double resolving = 0.1 * std::pow(tolerance_, 1.0 / (order_ + 1)) / rate_;
+    const double first = std::min(0.1 * usual, std::max(negligible, resolving));
+    trusted = slab.is_driven() ? negligible : first;
+    if (!checks_start_) trusted = usual;
+    return first;
+  }
+
+  /// What the data may hide from a step.
+  [[nodiscard]] DataWatch::Allowance allowance(const Clock& clock, double dt) const {
+    return {0.1 * tolerance_, 0.5 * allowed(clock, dt, size)};
+  }
+
+  /// Whether a step can be made shorter before the rounding of the time defeats that.
+  [[nodiscard]] bool can_shorten(const Clock& clock, double dt, double stop) const {
+    return dt > 8 * round_off *
+                    std::max(std::abs(clock.newest()), std::min(stop - clock.origin, 1 / rate_));
+  }
+
+  /// A step that has been taken and not yet kept.
+  struct Trial {
+    int slot;
+    double error = 0;
+    double size = 0;
   };
 
-  ErrorControl(const Slab& slab, TimeMethod time, double wanted) : tolerance(wanted), method(time) {
-    for (int k = 0; k <= method.order(); ++k)
-      past[k] = {Buffer<Lanes>(slab.macro_size()), Buffer<Lanes>(slab.macro_size())};
+  /// Takes a step, and checks it against the past. Until there is one, two half steps serve.
+  Trial attempt(Trajectory& trajectory, const Step& step) {
+    if (settled != 0 && (rest > 0 || step.leg.is_aside)) return {trajectory.take(step, true)};
+    const Slab& slab = trajectory.slab();
+    const auto& [from, dt, segment] = step.span;
+    const bool by_halves = !estimate.is_ready() && settled == 0 && dt > trusted;
+    if (by_halves) draw(slab, trajectory.in_halves(step), other_);
+    Trial trial{trajectory.take(step, settled != 0)};
+    trial.size = draw(slab, trajectory.stepper.level(trial.slot), sketch_);
+    // The data are taken at rounded times.
+    const double rounded =
+        std::max(trial.size, size) +
+        (slab.is_driven() ? std::abs(from * (trial.size - size)) / (64 * dt) : 0);
+    if (by_halves) trial.error = 2 * std::max(apart() - 256 * round_off * rounded, 0.0);
+    if (estimate.is_ready()) trial.error = estimate.error(sketch_, dt, rounded);
+    return trial;
   }
 
-  /// A first step so short that the steps taken before an estimate exists do no harm. `usual` is
-  /// the step without error control, and `gap` the time to the first output.
-  [[nodiscard]] double first_step(const Slab& slab, double usual, double gap) const {
-    const double resolving =
-        0.1 * std::pow(tolerance, 1.0 / (method.order() + 1)) / fastest_rate(slab);
-    return std::min(0.1 * usual, std::max(0.1 * tolerance * std::min(usual, gap), resolving));
-  }
-
-  /// Forgets the past, as after a jump in the data.
-  void restart(double first) {
-    points = held = 0;
-    shortest = first;
-  }
-
-  /// The error of a step of dt that gave `level`, over what is allowed. It is 0 until there is an
-  /// estimate. `elapsed` is the time from the start to that level.
-  [[nodiscard]] double excess(const Slab& slab, const Level& level, const Forcing& forcing,
-                              double dt, double elapsed) {
-    const int p = method.order();
-    const double inflow = std::max(forcing.inflow_size[0], forcing.inflow_size[1]);
-    const double size =
-        std::max(content_of(slab, level).magnitude, inflow * slab.problem.mesh.length());
-    pending_scale = std::max(scale, size);
-    if (points <= p || pending_scale == 0) return 0;
-
-    Small<double, most_points> ages{1};
-    for (int k = 1; k <= p; ++k) ages[k] = ages[k - 1] + gaps[k - 1] / dt;
-    Small<double, most_points> weights{};  // extrapolate the past to the new time
-    double spread = 1;                     // of the ages, relative to equal steps
-    double noise = 1;
-    for (int k = 0; k <= p; ++k) {
-      weights[k] = 1;
-      for (int j = 0; j <= p; ++j) weights[k] *= j == k ? 1 : ages[j] / (ages[j] - ages[k]);
-      spread *= ages[k] / (k + 1);
-      noise += std::abs(weights[k]);
-    }
-    // A multistep scheme's error shrinks more slowly than dt^(p+1) while its old steps are long.
-    const double factor = constant() * std::max(1 / spread, (p + 1) / ages[p]);
-    const double miss = distance(slab, level, weights) / pending_scale;
-    return factor * std::max(0.0, miss - 64 * round_off * noise) / (tolerance * dt / elapsed);
-  }
-
-  /// The step to try in place of one with this excess; `dt` itself if that one must do.
-  [[nodiscard]] double retry(double dt, double excess, double elapsed) const {
-    // Even a jump in the data leaves less than the tolerance in a step this short.
-    const double least = std::max(shortest, 0.1 * tolerance * elapsed);
-    if (excess <= 1 || dt <= least) return dt;
+  /// The step to try in place of this one; dt itself if it is accurate, or is past taking back.
+  [[nodiscard]] double retry(const Trial& trial, const Clock& clock, double dt) const {
+    const double excess = trial.error / allowed(clock, dt, trial.size);
+    if (excess <= 1 || settled != 0) return dt;
+    // Errors that fade are still bounded, since an observer sees them. But the short steps of a
+    // graded start, extrapolated, say little about them.
+    const bool follows_shorter = estimate.is_ready() && estimate.gaps[order_ - 1] < dt;
+    if (grace > clock.elapsed() + dt / 2 && (excess <= 100 || follows_shorter)) return dt;
     const double halvings =
-        std::isfinite(excess) ? std::ceil(std::log2(excess / safety) / method.order()) : 4;
-    return std::max(least, dt * std::exp2(-std::min(halvings, 4.0)));
+        std::isfinite(excess) ? std::ceil(std::log2(excess / safety) / (order_ + 1)) : 4;
+    return dt * std::exp2(-std::min(halvings, 4.0));
   }
 
-  /// Records a step and returns the next.
-  double accept(const Level& level, double dt, double excess) {
-    const int p = method.order();
-    const bool estimated = points > p;
-    held = dt == gaps[0] ? std::min(held, most_points) + 1 : 1;
-    std::rotate(&past[0], &past[p], &past[p] + 1);
-    std::rotate(&gaps[0], &gaps[p], &gaps[p] + 1);
-    gaps[0] = dt;
-    points = std::min(points + 1, p + 1);
-    scale = pending_scale;
-    past[0].density = level.density;
-    past[0].current = level.current;
-    // BDF must rest between changes to stay zero-stable.
-    const bool multistep = method.levels() > 1;
-    if (!estimated || held <= (multistep ? p : 2)) return dt;
-    const double doublings = std::floor(std::log2(safety / excess) / p);
-    return dt * std::exp2(std::clamp(doublings, 0.0, multistep ? 1.0 : 2.0));
+  /// Records a step of the history, and sets the next.
+  void accept(const Trial& trial, const Clock& clock, double dt, Pace& pace) {
+    if (rest > 0) {
+      --rest;
+      return;
+    }
+    const bool estimated = estimate.is_ready();
+    const double excess = trial.error / allowed(clock, dt, trial.size);
+    const bool multistep = estimate.method.levels() > 1;
+    held = dt == estimate.gaps[0] ? std::min(held, Extrapolation::most_points) + 1 : 1;
+    estimate.push(sketch_, dt);
+    size = trial.size;
+    largest = std::max(largest, size);
+    // With constant data no derivative grows, so a step that has passed will pass again.
+    if (!estimated && may_rest_ && !multistep && excess <= 1) trusted = std::max(trusted, dt);
+    if (!estimated || dt != pace.step) return;
+    if (settled != 0 && excess > 1) pace.step = dt / 2;
+    // BDF must keep a step for a while to stay zero-stable.
+    for (int n = 1; n <= (multistep ? 1 : 2) && held > (multistep ? order_ : 2); ++n) {
+      const double longer = std::ldexp(dt, n);
+      if (std::ldexp(trial.error, n * (order_ + 1)) <= safety * allowed(clock, longer, size))
+        pace.step = std::min(longer, pace.ceiling);
+    }
+    // A rest would delay the growth of a step that is still short.
+    const double age = clock.elapsed() / dt;
+    const bool is_steady = pace.step == dt && held > order_ && (dt == pace.ceiling || age > 64);
+    settled = may_rest_ && is_steady && excess <= 1 ? 1 : 0;
+    if (settled == 0) return;
+    rest = static_cast<int>(std::min(age / 2, double{longest_rest}));
+    estimate.points = 0;
   }
 
-  double tolerance;
-  TimeMethod method;
-  double shortest = 0;
-  double scale = 0;  // the largest size of the solution so far
-  double pending_scale = 0;
-  int points = 0;
-  int held = 0;  // the steps since the size last changed
-  Small<double, most_points> gaps{};
-  Small<Moments, most_points> past{};  // newest first
+  /// Whether two runs to one time are as close as the errors of all their steps may add up to.
+  bool agree(const Slab& slab, const Level& coarse, const Level& fine) {
+    draw(slab, coarse, sketch_);
+    const double scale = draw(slab, fine, other_);
+    return apart() <= 2 * tolerance_ * scale;
+  }
+
+  static constexpr int longest_rest = 96;
+
+  Extrapolation estimate;
+  DataWatch watch;
+  double size = 0;  // of the newest level, and the largest so far
+  double largest = 0;
+  double trusted = 0;  // the longest step that needs no check
+  double grace = 0;    // the time since the start up to which errors are known to fade
+  int held = 0;        // the steps since their size last changed
+  int settled = 0;     // 1 while steps overwrite their past, and so cannot be rejected
+  int rest = 0;        // the steps to go before the next estimate is prepared
 
  private:
   static constexpr double safety = 0.6;
+  /// For orders 1, 2, and 3 and up: above what a resolved, smooth problem makes of the usual step.
+  static constexpr Small<double, 3> guard_tolerances{5e-2, 5e-3, 2e-4};
 
-  /// C, measured so that the error comes near the tolerance: much of each step's error decays.
-  [[nodiscard]] double constant() const {
-    constexpr Small<Small<double, 5>, 3> constants{
-        {{0.5, 0.3, 0.08, 0.15, 0.15}, {0.5, 0.1, 0.03}, {0.5, 0.003, 1e-4, 2e-6}}};
-    return constants[static_cast<int>(method.family)][method.index - 1];
+  [[nodiscard]] double apart() const {
+    const double one = 1;
+    return distance(sketch_, &other_, &one, 1);
   }
 
-  [[nodiscard]] double distance(const Slab& slab, const Level& level,
-                                const Small<double, most_points>& weights) const {
-    Lanes total{};
-    for (Index row = 0, i = 0; row < slab.layout.rows(); ++row) {
-      for (int mode = 0; mode < slab.order; ++mode, ++i) {
-        Lanes density = level.density[i];
-        Lanes current = level.current[i];
-        for (int k = 0; k <= method.order(); ++k) {
-          density -= weights[k] * past[k].density[i];
-          current -= weights[k] * past[k].current[i];
-        }
-        total += slab.width[row] * mode_mass(mode) *
-                 (magnitude(density) + slab.problem.epsilon * magnitude(current));
-      }
-    }
-    return sum(total);
+  [[nodiscard]] double allowed(const Clock& clock, double dt, double new_size) const {
+    const double coming = clock.newest() < watch.peak_time || floor_ == 1 ? watch.peak : 0;
+    // The old size keeps a solution that changes sign from having no scale at all.
+    const double scale = std::max({new_size, size / 4, floor_ * largest, coming, 1e-280});
+    return tolerance_ * scale * std::max(dt / (clock.elapsed() + dt), 1 / (clock.steps + 1));
   }
+
+  int order_;
+  double tolerance_;
+  double floor_ = 0;  // the scale never falls below this share of the largest size
+  bool may_rest_;
+  bool checks_start_;  // the paper's starts take the steps that the paper gives them
+  double rate_;
+  Sketch sketch_, other_;  // of the last trial, and of what it was checked against
 };
 
 }  // namespace micromacro::detail

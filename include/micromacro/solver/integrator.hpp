@@ -2,119 +2,225 @@
 
 #include <algorithm>
 #include <cmath>
+#include <concepts>
+#include <functional>
 #include <optional>
 
 #include "micromacro/solver/blow_up.hpp"
+#include "micromacro/solver/data_guard.hpp"
 #include "micromacro/solver/error_control.hpp"
 #include "micromacro/solver/starter.hpp"
 
 namespace micromacro::detail {
 
-/// The time loop. Each of its parts has one job, and only the trajectory holds levels.
-class Integrator {
+/// The time loop. Each of its parts has one job, and only the trajectory holds levels. It is a
+/// template so that a project can compile it once, as it does the stages.
+template <std::derived_from<Trajectory> Levels>
+class TimeLoop {
  public:
-  Integrator(const Problem& problem, const Scheme& chosen, const Options& given,
-             StageFactory factory)
+  TimeLoop(const Problem& problem, const Scheme& chosen, const Options& given, StageFactory factory)
       : scheme(validated(chosen)),
         options(validated(given, scheme)),
-        segment(Segment::from(0, problem.breakpoints)),
+        clock{problem.start_time, problem.start_time},
+        segment(Segment::from(problem.start_time, problem.breakpoints)),
         trajectory(Stepper(make_slab(problem, scheme, options), factory,
                            scheme.partition().streaming ? scheme.time.index : 1, options.limiter,
                            segment.earliest)),
         pace(pace_of(slab(), scheme, options)),
         starter(slab(), scheme, options),
         guard{size_of(slab(), trajectory.shown())},
-        instant_(round_off * std::min(pace.usual.step, 1 / fastest_rate(slab()))) {
-    if (options.tolerance) control.emplace(slab(), scheme.time, *options.tolerance);
+        data(slab(), trajectory.stepper.forcing(), segment.earliest),
+        instant_(std::min(pace.usual.step, 1 / fastest_rate(slab()))) {
+    if (options.tolerance || (!options.time_step && data.is_repeatable))
+      control.emplace(trajectory, data.probe, scheme, options);
   }
 
-  [[nodiscard]] const Slab& slab() const { return trajectory.stepper.slab(); }
+  [[nodiscard]] const Slab& slab() const { return trajectory.slab(); }
 
-  /// Takes one step, which ends at `target` if that is within reach.
-  void step_towards(double target) {
-    if (clock.steps > 0) check_size(false);
-    if (clock.time == segment.end) restart();
-    const double stop = std::min(target, segment.end);
-    if (stop != pace.goal) plan(stop);
-    while (!attempt(stop)) {
+  /// Runs to `target`, for as long as goes_on() says so after each step.
+  void advance_to(double target, const std::function<bool()>& goes_on) {
+    pace.admit(clock.time, target, options.step_budget);
+    if (options.shortest_feature) {
+      require_between("the span of the call over shortest_feature",
+                      (target - clock.time) / *options.shortest_feature, 0,
+                      static_cast<double>(options.step_budget));
     }
-    // An instability in g soon shows in rho.
-    check_size(std::fmod(clock.steps, 256) == 0);
+    begin(target, (target - clock.time) / 1024, data.has_changed(slab()));
+    for (const double first = clock.steps; clock.time < target;) {
+      pace.require_budget(clock, first, options.step_budget);
+      step_towards(target);
+      if (!goes_on()) break;
+    }
+    data.remember(slab(), clock, segment);
+  }
+
+  void step() {
+    // A step from the grid reads no old data, and a restart in each would never get past its start.
+    begin(clock.time + std::max(pace.usual.step, pace.step), infinity,
+          trajectory.is_aside() && data.has_changed(slab()));
+    step_towards(infinity);
   }
 
   Scheme scheme;
   Options options;
   Clock clock;
   Segment segment;
-  Trajectory trajectory;
+  Levels trajectory;
   Pace pace;
   Starter starter;
   BlowUpGuard guard;
+  DataGuard data;
   std::optional<ErrorControl> control;
 
  private:
-  void restart() {
-    trajectory.restart(std::nextafter(clock.time, infinity));
+  /// Moves the time on by one step, which ends at `target` if that is within reach.
+  void step_towards(double target) {
+    if (clock.steps > 0) check_size(false);
+    for (const double before = clock.time; clock.time == before;) {
+      if (clock.time == segment.end) restart(clock.time);
+      const double stop = std::min(target, segment.end);
+      if (stop != pace.goal) plan(stop);
+      if (has_reached(stop)) {
+        clock.time = stop;
+        break;
+      }
+      const Leg leg = clock.leg(starter.next_size(clock, trajectory, span(pace.step)), stop);
+      const Step next = starter.step(clock, trajectory.history, leg, span(leg.dt));
+      const int slot = control ? try_step(next) : trajectory.take(next, true);
+      if (slot != no_slot) keep(slot, next);
+    }
+    // An instability in g soon shows in rho.
+    check_size(std::fmod(clock.steps, 256) == 0);
+  }
+
+  void begin(double target, double spacing, bool data_changed) {
+    if (data_changed) {
+      restart(clock.time);
+      data.remember(slab(), clock, segment);
+    }
+    // A call that was stopped or saved goes on as it would have.
+    if (!control || (target == control->watch.until && !data_changed)) return;
+    control->watch.begin(clock.time, target, options.shortest_feature.value_or(spacing));
+  }
+
+  /// Starts afresh from the level that is shown, with the data from `earliest` on.
+  void restart(double earliest) {
+    Segment next = Segment::from(clock.time, slab().problem.breakpoints);
+    next.earliest = std::max(next.earliest, earliest);
+    trajectory.restart(next.earliest);
+    segment = next;
     clock.restart();
-    segment = Segment::from(clock.time, slab().problem.breakpoints);
     pace.goal = Pace::no_goal;
+    if (control) control->watch.peak = -1;
   }
 
   void plan(double stop) {
+    data.audit(slab(), clock, segment, stop < infinity ? stop : clock.time + pace.usual.step);
     pace.goal = stop;
-    const bool fresh = clock.elapsed() == 0;
-    if (!control) pace.divide(clock, starter.is_free(clock));
-    if (control && fresh) {
-      pace.step = std::min(pace.limit().step,
-                           control->first_step(slab(), pace.usual.step, clock.until(stop)));
-      control->restart(pace.step);
-    }
-    if (fresh) starter.plan(trajectory, pace.step);
+    if (control) control->grace = 0;
+    if (!options.tolerance) pace.divide(clock, starter.is_free(clock));
+    if (clock.elapsed() > 0) return;
+    const double first = control ? control->restart(slab(), pace.usual.step, clock.until(stop)) : 0;
+    if (options.tolerance) pace.step = std::min(first, pace.ceiling);
+    starter.plan(trajectory, pace.step);
   }
 
-  /// Returns false if error control rejects the step.
-  bool attempt(double stop) {
-    if (clock.until(stop) <= std::max(slack(stop), instant_)) {
-      clock.time = stop;
+  /// Whether nothing can change before the stop. The data can, within the shortest segment.
+  [[nodiscard]] bool has_reached(double stop) const {
+    const double instant = round_off * std::min(instant_, segment.end - clock.origin);
+    return clock.until(stop) <= std::max({slack(stop), instant, shortest_time * instant_});
+  }
+
+  /// Takes a step under error control. If that rejects it, returns no slot and plans another.
+  int try_step(const Step& next) {
+    const double dt = next.leg.dt;
+    const bool may_reject = control->can_shorten(clock, dt, pace.goal);
+    if (may_reject && !follows_data(dt)) return no_slot;
+    const ErrorControl::Trial trial = control->attempt(trajectory, next);
+    const auto fails = [&] { return may_reject && control->retry(trial, clock, dt) < dt; };
+    if (fails()) control->watch.look_ahead(slab(), clock.time, segment);
+    if (!fails()) {
+      if (!next.leg.is_aside) control->accept(trial, clock, dt, pace);
+      return trial.slot;
+    }
+    const double shorter = control->retry(trial, clock, dt);
+    if (!scout()) shorten(shorter);
+    return no_slot;
+  }
+
+  /// Whether a step of dt sees all that the data do. If not, it ends the segment at a jump that
+  /// nobody declared, or else halves the step.
+  bool follows_data(double dt) {
+    if (!slab().is_driven() || !data.is_repeatable) return true;
+    const auto trouble = control->watch.inspect(slab(), span(dt), control->allowance(clock, dt));
+    if (!trouble) return true;
+    if (control->watch.look_ahead(slab(), clock.time, segment)) return false;
+    const std::optional<Jump> jump = control->watch.find_jump(slab(), *trouble);
+    if (!jump || jump->before < clock.time) {
+      shorten(dt / 2);
+    } else if (jump->before == clock.time) {
+      restart(jump->after);
+    } else {
+      segment = {segment.earliest, jump->before, jump->after};
+    }
+    return false;
+  }
+
+  /// The errors that the usual step makes in an initial layer mostly fade before any output. To
+  /// find out, two copies run a few steps ahead, one at half the step. If they agree, the step
+  /// stands. A large problem is not copied, and resolves the layer instead.
+  bool scout() {
+    const double reach = 32 * pace.ceiling;
+    if (options.tolerance || pace.step < pace.ceiling || pace.goal == infinity ||
+        clock.elapsed() >= reach || control->grace > 0 ||
+        slab().micro_size() * lane_count > 2'000'000)
+      return false;
+    try {
+      TimeLoop coarse = *this;
+      coarse.control.reset();
+      TimeLoop fine = coarse;
+      while (coarse.clock.time < pace.goal && coarse.clock.elapsed() < reach)
+        coarse.step_towards(pace.goal);
+      fine.restart(clock.time);
+      fine.segment = segment;
+      fine.pace.usual.step = std::min(pace.ceiling, coarse.clock.time - clock.time) / 2;
+      while (fine.clock.time < coarse.clock.time) fine.step_towards(coarse.clock.time);
+      if (!control->agree(slab(), coarse.trajectory.shown(), fine.trajectory.shown())) return false;
+      control->grace = coarse.clock.time - clock.origin;
       return true;
-    }
-    const Leg leg = clock.leg(starter.next_step(clock, trajectory, span(pace.step)), stop);
-    const Recipe recipe = starter.recipe(clock, trajectory.history);
-    const int slot = trajectory.take(recipe, span(leg.dt), leg, !control);
-    if (control && !passes(trajectory.stepper.level(slot), leg)) return false;
-
-    const bool was_starting = is_starting();
-    trajectory.keep(slot, leg, recipe.depth);
-    clock.advance(leg, stop);
-    guard.after_step(leg.dt, trajectory.stepper.take_data_size());
-    if (was_starting && !is_starting() && starter.works_in_place() && !control)
-      trajectory.free_spare_levels();
-    return true;
-  }
-
-  bool passes(const Level& made, const Leg& leg) {
-    const double elapsed = clock.elapsed() + leg.dt;
-    const double excess =
-        control->excess(slab(), made, trajectory.stepper.forcing(), leg.dt, elapsed);
-    const double shorter = control->retry(leg.dt, excess, elapsed);
-    if (shorter < leg.dt) {
-      pace.step = shorter;
+    } catch (const SolveFailure&) {
       return false;
     }
-    if (!leg.is_aside)
-      pace.step = std::min(pace.limit().step, control->accept(made, leg.dt, excess));
-    return true;
+  }
+
+  void shorten(double dt) {
+    pace.step = dt;
+    starter.cut_short(clock, dt);
+  }
+
+  void keep(int slot, const Step& taken) {
+    const Leg& leg = taken.leg;
+    const double shown = clock.time;
+    clock.advance(leg, pace.goal);
+    trajectory.keep(slot, taken, leg.arrives || clock.newest() >= shown);
+    guard.after_step(leg.dt, trajectory.stepper.take_data_size());
+    const bool in_place =
+        starter.works_in_place(clock, trajectory.history) && (!control || control->settled != 0);
+    if (in_place && !in_place_) trajectory.free_spare_levels();
+    in_place_ = in_place;
   }
 
   void check_size(bool thorough) {
     const double size = trajectory.size(thorough);
-    if (!guard.allows(size)) guard.report(scheme, clock.time, size, pace, starter.grades());
+    if (!guard.allows(size)) guard.report(scheme, clock.time, size, pace, is_graded(options.start));
   }
 
-  [[nodiscard]] bool is_starting() const { return starter.is_starting(clock, trajectory.history); }
   [[nodiscard]] Span span(double dt) const { return {clock.newest(), dt, segment}; }
 
-  double instant_;  // a time in which nothing changes
+  double instant_;  // the shortest time over which the slab changes by itself
+  bool in_place_ = false;
 };
+
+using Integrator = TimeLoop<Trajectory>;
 
 }  // namespace micromacro::detail

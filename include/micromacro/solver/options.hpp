@@ -28,6 +28,14 @@ enum class Limiter : std::uint8_t {
   before_micro,
 };
 
+/// What a tolerance is relative to.
+enum class ErrorScale : std::uint8_t {
+  /// The largest size that the solution has had, or will surely have within the call.
+  largest,
+  /// Its present size, so that a solution that dies away keeps its digits.
+  present,
+};
+
 struct Options {
   /// Replaces the automatic step, even above the stability limit. With a tolerance, caps the step.
   std::optional<double> time_step = {};
@@ -49,6 +57,11 @@ struct Options {
   /// ones. That is by default the paper's, 1e-4 (10 / cells)^order.
   double ramp_ratio = 2;
   std::optional<double> ramp_tolerance = {};
+  Flux flux = Flux::automatic;
+  ErrorScale error_scale = ErrorScale::largest;
+  /// The shortest undeclared pulse in the data that the steps must see; by default 1/1024 of each
+  /// call's span. Infinity saves the search.
+  std::optional<double> shortest_feature = {};
 };
 
 namespace detail {
@@ -57,6 +70,8 @@ inline const Options& validated(const Options& options, const Scheme& scheme) {
   if (options.time_step) require_positive("time_step", *options.time_step);
   if (options.tolerance) require_between("tolerance", *options.tolerance, 1e-12, 0.1);
   if (options.ramp_tolerance) require_positive("ramp_tolerance", *options.ramp_tolerance);
+  if (options.shortest_feature)
+    require_between("shortest_feature", *options.shortest_feature, 1e-300, infinity);
   require_between("threads", options.threads, 1, 1024);
   require_between("step_budget", options.step_budget, 1, INT64_MAX);
   if (!(options.ramp_ratio > 1 && options.ramp_ratio <= 2)) {
@@ -76,9 +91,15 @@ inline Slab make_slab(const Problem& problem, const Scheme& scheme, const Option
   if (scheme.partition().streaming) {
     require_factors_fit(problem, scheme.order, uniform_table(scheme.time).rows[0].rule->pole_count);
   }
-  return {problem,
-          {scheme.order, options.nodal_cross_sections, options.mirrored_fluxes, options.threads}};
+  Slab slab(problem, {scheme.order, options.nodal_cross_sections, options.mirrored_fluxes,
+                      options.threads, options.flux});
+  require_layers_fit(slab.scattering_opacity(), problem.mesh, slab.scattering);
+  require_layers_fit(slab.absorption_opacity(), problem.mesh, slab.absorption);
+  return slab;
 }
+
+/// Whether a start copes with an initial layer.
+inline bool is_graded(Start start) { return start == Start::automatic || start == Start::graded; }
 
 inline Partition partition_of(const Scheme& scheme, const Options& options) {
   Partition partition = scheme.partition();

@@ -9,7 +9,7 @@
 
 namespace micromacro::detail {
 
-/// step = (goal - now) / ceil((goal - now) / usual step)
+/// ceiling = (goal - now) / ceil((goal - now) / usual step)
 ///
 /// The size of the regular steps, and the limits on it.
 struct Pace {
@@ -26,21 +26,31 @@ struct Pace {
     if (needed <= static_cast<double>(budget)) return;
     refuse({"advance_to: t = ", target, " needs ", needed, " steps of ", Piece(limit().step, 4),
             ", more than step_budget = ", budget, ". The step is set by ", limit().reason,
-            ". Raise the budget, or use FullyImplicit, which has no stability limit"});
+            ". Raise the budget, or use FullyImplicit with a tolerance, whose step has no limit"});
+  }
+
+  /// Ends a call that began at step `first`, if error control has made it use up the budget.
+  void require_budget(const Clock& clock, double first, std::int64_t budget) const {
+    if (step >= ceiling || clock.steps - first < static_cast<double>(budget)) return;
+    fail({"the run used up step_budget = ", budget, " at t = ", clock.time, ", with a step of ",
+          step, ". Raise the budget, or give a looser tolerance"});
   }
 
   /// Chooses a grid of steps that ends on the goal, if the step `is_free` to change.
   void divide(const Clock& clock, bool is_free) {
     const double gap = clock.until(goal);
     const double needed = steps_for(gap, usual.step);
-    const double on_grid = std::round(gap / step);
-    if (clock.elapsed() > 0 && on_grid <= needed && std::abs(gap - on_grid * step) <= slack(goal))
-      return;
-    step = is_free && needed >= 2 && std::isfinite(gap) ? gap / needed : usual.step;
+    const double on_grid = std::round(gap / ceiling);
+    const bool fresh = clock.elapsed() == 0;
+    if (!fresh && on_grid <= needed && std::abs(gap - on_grid * ceiling) <= slack(goal)) return;
+    const double most = step < ceiling && !fresh ? step : infinity;
+    ceiling = is_free && needed >= 2 && std::isfinite(gap) ? gap / needed : usual.step;
+    step = std::min(most, ceiling);
   }
 
   StepLimit stable, usual;
   bool follows_stable = false;
+  double ceiling = limit().step;  // the step unless error control shortens it
   double step = usual.step;
   double goal = no_goal;  // the time that `step` was chosen for
 

@@ -108,6 +108,13 @@ class SafeStep {
     // Strategy 2 takes the close-loop wall's whole current explicitly. These factors are measured.
     if (!partition.current && slab.has_close_loop())
       wall_factor_ = scheme.time.levels() > 3 ? 0.25 : 0.5;
+    // On an upwind face it extrapolates twice, the current and the jump in rho that drives it. With
+    // many levels that feedback grows, unless the cells are thick enough to damp it.
+    if (!partition.current && scheme.time.levels() > 3 &&
+        (slab.has_upwind() || slab.is_open(0) || slab.is_open(1))) {
+      const double gain = std::ldexp(1.0, scheme.time.levels()) - 1;
+      bound_.onset = std::max(bound_.onset, gain * gain * scheme.order * (scheme.order + 1) / 2);
+    }
     if (partition.absorption) return;
     // Half the bound: near the bound itself, what should decay at once rings on.
     absorption_rate_ = 2 * std::ranges::max(slab.absorption.most) / absorption_bounds[row_];

@@ -24,15 +24,16 @@ class Solver {
   void advance_to(double t, Observer<Solver> auto&& observer) { run(*this, t, observer); }
 
   /// Takes one step, of time_step() at most.
-  void step() { integrator_.step_towards(detail::infinity); }
+  void step() { integrator_.step(); }
 
   [[nodiscard]] double time() const { return integrator_.clock.time; }
   [[nodiscard]] std::int64_t steps() const {
     return static_cast<std::int64_t>(integrator_.clock.steps);
   }
-  /// The step given or chosen; with a tolerance, the present one.
+  /// The step given or chosen; while error control sets it, the present one.
   [[nodiscard]] double time_step() const {
-    return integrator_.control ? integrator_.pace.step : integrator_.pace.usual.step;
+    const detail::Pace& pace = integrator_.pace;
+    return options().tolerance || pace.step < pace.ceiling ? pace.step : pace.usual.step;
   }
   /// The longest step that this run may take, and what sets it.
   [[nodiscard]] StepLimit step_limit() const { return integrator_.pace.limit(); }
@@ -42,7 +43,8 @@ class Solver {
   /// <v g>.
   [[nodiscard]] Field current() const { return current_of(slab(), integrator_.trajectory.shown()); }
   [[nodiscard]] Solution solution() const {
-    return solution_of(slab(), integrator_.trajectory.shown(), time());
+    return solution_of(slab(), integrator_.trajectory.shown(), time(),
+                       integrator_.trajectory.setting, integrator_.data.warnings);
   }
   [[nodiscard]] Balance balance() const {
     return balance_of(slab(), integrator_.trajectory.shown(), integrator_.trajectory.initial);
@@ -61,22 +63,13 @@ class Solver {
  protected:
   template <std::derived_from<Solver> Self, Observer<Self> F>
   static void run(Self& self, double t, F& observer) {
-    detail::Integrator& integrator = self.integrator_;
-    integrator.pace.admit(self.time(), t, self.options().step_budget);
-    const std::int64_t first = self.steps();
-    while (self.time() < t) {
-      if (self.options().tolerance && self.steps() - first >= self.options().step_budget) {
-        detail::fail({"the run used up step_budget = ", self.options().step_budget,
-                      " at t = ", self.time(), ", with a step of ", self.time_step(),
-                      ". Loosen the tolerance, or declare jumps in the data as breakpoints"});
-      }
-      integrator.step_towards(t);
+    self.integrator_.advance_to(t, [&] {
       if constexpr (std::invocable<F&, const Self&>) {
-        if (!goes_on(observer, self)) return;
+        return goes_on(observer, self);
       } else {
-        if (!goes_on(observer, self.solution())) return;
+        return goes_on(observer, self.solution());
       }
-    }
+    });
   }
 
  private:

@@ -7,18 +7,6 @@
 
 namespace micromacro::detail {
 
-/// The fastest rate at which the discrete solution can change.
-inline double fastest_rate(const Slab& slab) {
-  const double epsilon = slab.problem.epsilon;
-  double rate = 0;
-  for (Index j = 0; j < slab.layout.cells(); ++j) {
-    const double streaming = slab.order * (slab.order + 1) / (epsilon * slab.problem.mesh.width(j));
-    rate = std::max(
-        rate, streaming + slab.scattering.most[j] / (epsilon * epsilon) + slab.absorption.most[j]);
-  }
-  return rate;
-}
-
 /// The size of the initial layer relative to the solution, from 0 to 1. Walls, sources and changes
 /// of material count as 1. Otherwise it is the anisotropy, or the largest jump in rho or its slope.
 inline double roughness(const Slab& slab, const Level& level) {

@@ -25,10 +25,6 @@ class Starter {
             (options.start == Start::bdf_ramp ||
              (grades() && scheme.strategy == StrategyKind::strategy3 && slab.has_close_loop()))) {}
 
-  /// Whether the start copes with an initial layer.
-  [[nodiscard]] bool grades() const {
-    return options_.start == Start::automatic || options_.start == Start::graded;
-  }
   [[nodiscard]] bool is_grading(const Clock& clock) const { return clock.elapsed() < graded_span; }
   [[nodiscard]] bool is_starting(const Clock& clock, const History& history) const {
     return is_grading(clock) || history.size < main_.levels;
@@ -37,8 +33,10 @@ class Starter {
   [[nodiscard]] bool is_free(const Clock& clock) const {
     return clock.elapsed() == 0 || (main_.levels == 1 && !is_grading(clock));
   }
-  /// Whether the steps after the start need no level beyond the history.
-  [[nodiscard]] bool works_in_place() const { return main_.stages == 1; }
+  /// Whether a step needs no level beyond the history.
+  [[nodiscard]] bool works_in_place(const Clock& clock, const History& history) const {
+    return main_.stages == 1 && !is_starting(clock, history);
+  }
 
   /// Plans the way from the newest level to steps of dt.
   void plan(const Trajectory& trajectory, double dt) {
@@ -47,8 +45,13 @@ class Starter {
     graded_first = std::min(graded_span, std::ldexp(dt, -levels_to_grade(trajectory, dt)));
   }
 
+  /// Ends the grading, once error control has asked for steps of dt.
+  void cut_short(const Clock& clock, double dt) {
+    if (is_grading(clock)) graded_first = graded_span = clock.elapsed() > 0 ? clock.elapsed() : dt;
+  }
+
   /// The next step, where `span` has the full one.
-  double next_step(const Clock& clock, Trajectory& trajectory, const Span& span) const {
+  double next_size(const Clock& clock, Trajectory& trajectory, const Span& span) const {
     const History& history = trajectory.history;
     if (is_grading(clock)) return std::max(graded_first, clock.elapsed());
     if (!ramps_) return span.dt;
@@ -58,19 +61,22 @@ class Starter {
                      main_.levels);
   }
 
-  [[nodiscard]] Recipe recipe(const Clock& clock, const History& history) const {
+  [[nodiscard]] Step step(const Clock& clock, const History& history, const Leg& leg,
+                          const Span& span) const {
     const int depth = is_grading(clock) ? 1 : main_.levels;
-    if (!is_starting(clock, history) || options_.start == Start::bdf_ramp)
-      return {main_, partition_, depth};
     // Strategy 2 cannot leave an initial layer, and Runge-Kutta costs Strategy 1 its order in g.
-    return {one_step_, grades() && !partition_.streaming ? Strategy3::partition : partition_,
-            depth};
+    const Recipe first{
+        one_step_, grades() && !partition_.streaming ? Strategy3::partition : partition_, depth};
+    const bool starts = is_starting(clock, history) && options_.start != Start::bdf_ramp;
+    return {starts ? first : Recipe{main_, partition_, depth}, first, leg, span};
   }
 
   double graded_first = 0;  // the first step of the graded start, and the time that it covers
   double graded_span = 0;
 
  private:
+  [[nodiscard]] bool grades() const { return is_graded(options_.start); }
+
   [[nodiscard]] StepTable one_step_table() const {
     if (time_.family != TimeFamily::imex_bdf) return main_;
     const int order = std::max(1, time_.index - (options_.start == Start::runge_kutta ? 1 : 0));
@@ -81,7 +87,7 @@ class Starter {
     const bool automatic = options_.start == Start::automatic;
     // A tolerance makes the first step tiny, and Radau's order holds for rough data too.
     if (options_.tolerance || (automatic && time_.family == TimeFamily::radau)) return 0;
-    const Slab& slab = trajectory.stepper.slab();
+    const Slab& slab = trajectory.slab();
     return graded_levels(slab, time_.order(), dt,
                          automatic ? roughness(slab, trajectory.newest()) : 1);
   }

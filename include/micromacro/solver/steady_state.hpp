@@ -1,7 +1,10 @@
 #pragma once
 
 #include <cmath>
+#include <utility>
+#include <vector>
 
+#include "micromacro/discrete/audit.hpp"
 #include "micromacro/discrete/snapshot.hpp"
 #include "micromacro/solver/options.hpp"
 
@@ -29,7 +32,10 @@ inline Solution solve_steady(const Problem& problem, int order, const Options& o
   const Slab slab = make_slab(problem, scheme, validated(options, scheme));
   require_unique_steady_state(slab);
   const std::unique_ptr<Stage> stage = factory(slab);
-  const Forcing forcing(slab, 0);
+  const double start = problem.start_time;
+  const Forcing forcing(slab, start);
+  std::vector<Warning> warnings = audit_materials(slab);
+  audit_data(slab, start, warnings);
   Level level(slab);
   {
     const FlushSubnormals mode;
@@ -40,15 +46,16 @@ inline Solution solve_steady(const Problem& problem, int order, const Options& o
         {"the steady state is not finite: the data or the cross sections are likely beyond the "
          "range of double precision"});
   }
-  return solution_of(slab, level, 0);
+  return solution_of(slab, level, problem.start_time, setting_of(slab, forcing, nullptr),
+                     std::move(warnings));
 }
 
 }  // namespace detail
 
 /// v f_x = (sigma_s / eps) (<f> - f) - eps sigma_a f + eps G, in one direct solve.
 ///
-/// A source or an inflow that depends on time is taken at t = 0. Of the options, only
-/// nodal_cross_sections and mirrored_fluxes matter.
+/// A source or an inflow that depends on time is taken at start_time. Of the options, only
+/// nodal_cross_sections, mirrored_fluxes and flux matter.
 template <int Order>
   requires ValidOrder<Order>
 Solution steady_state(const Problem& problem, const Options& options = {}) {

@@ -49,13 +49,6 @@ struct History {
   }
 };
 
-/// Where a step lies.
-struct Span {
-  double from;
-  double dt;
-  Segment segment;
-};
-
 /// The largest magnitudes that some samples of the data had.
 struct DataSize {
   double inflow = 0;

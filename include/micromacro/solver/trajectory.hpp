@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <memory>
 #include <utility>
 
 #include "micromacro/solver/clock.hpp"
@@ -15,13 +16,25 @@ struct Recipe {
   int depth;
 };
 
+/// All about one step.
+struct Step {
+  Recipe recipe;
+  Recipe check;  // one that needs no history
+  Leg leg;
+  Span span;
+};
+
 /// The levels of a run: a history on a regular grid of steps, and one level aside at an output time
 /// off that grid. Output times therefore cannot force the wild step ratios that a multistep scheme
 /// does not survive.
 struct Trajectory {
   explicit Trajectory(Stepper levels)
-      : stepper(std::move(levels)), initial(content_of(stepper.slab(), shown())) {}
+      : stepper(std::move(levels)),
+        initial(content_of(slab(), shown())),
+        setting(setting_of(slab(), stepper.forcing(), &shown())) {}
 
+  [[nodiscard]] const Slab& slab() const { return stepper.slab(); }
+  [[nodiscard]] bool is_aside() const { return aside != no_slot; }
   /// The level that the user sees.
   [[nodiscard]] const Level& shown() const { return stepper.level(shown_slot()); }
   [[nodiscard]] const Level& newest() const { return stepper.level(history.slots[0]); }
@@ -29,7 +42,8 @@ struct Trajectory {
 
   /// Returns the slot of the new level. A step that is `certain` to be kept overwrites the level
   /// that it makes needless.
-  int take(const Recipe& recipe, const Span& span, const Leg& leg, bool certain) {
+  int take(const Step& next, bool certain) {
+    const auto& [recipe, check, leg, span] = next;
     const int oldest = history.size == recipe.depth ? history.slots[recipe.depth - 1] : no_slot;
     const int needless = leg.is_aside ? aside : oldest;
     const PerWall<double> net = newest().net;
@@ -39,9 +53,20 @@ struct Trajectory {
     return slot;
   }
 
-  void keep(int slot, const Leg& leg, int depth) {
-    aside = leg.is_aside ? slot : no_slot;
-    if (!leg.is_aside) history.push(slot, leg.dt, depth);
+  /// The same span in two steps of a one-step scheme. The level holds until the next step is taken.
+  const Level& in_halves(const Step& next) {
+    const auto& [from, dt, segment] = next.span;
+    const History halfway{.slots = {step(next.check, {.slots = {history.slots[0]}},
+                                         {from, dt / 2, segment}, held(), no_slot)}};
+    return stepper.level(step(next.check, halfway, {from + dt / 2, dt / 2, segment},
+                              held() | halfway.all(), no_slot));
+  }
+
+  /// The level aside is shown until a step `overtakes` it.
+  void keep(int slot, const Step& taken, bool overtakes) {
+    const Leg& leg = taken.leg;
+    if (overtakes || leg.is_aside) aside = leg.is_aside ? slot : no_slot;
+    if (!leg.is_aside) history.push(slot, leg.dt, taken.recipe.depth);
   }
 
   /// Forgets all but the level that is shown, and gives that the inflow of time t.
@@ -55,7 +80,7 @@ struct Trajectory {
 
   /// The size of the level that is shown. Only a `thorough` one looks at g, which is large.
   double size(bool thorough) {
-    if (thorough) stepper.claim(shown_slot()).size = size_of(stepper.slab(), shown());
+    if (thorough) stepper.claim(shown_slot()).size = size_of(slab(), shown());
     return shown().size;
   }
 
@@ -63,6 +88,7 @@ struct Trajectory {
   History history;
   int aside = no_slot;
   Content initial;
+  std::shared_ptr<const Setting> setting;
 
  private:
   [[nodiscard]] int shown_slot() const { return aside == no_slot ? history.slots[0] : aside; }

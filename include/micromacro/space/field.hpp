@@ -4,8 +4,7 @@
 #include <concepts>
 #include <utility>
 
-#include "micromacro/space/basis.hpp"
-#include "micromacro/space/mesh.hpp"
+#include "micromacro/space/projector.hpp"
 
 namespace micromacro {
 
@@ -24,13 +23,13 @@ class Field {
                             mesh_.cells());
   }
 
-  /// The L2 projection of u(x) on polynomials of degree order - 1.
+  /// The L2 projection of u(x) on polynomials of degree order - 1, integrated adaptively.
   static Field project(const Mesh& mesh, int order, RealFunction<double> auto&& u) {
     detail::require_between("order", order, 1, limits::order);
-    const detail::Projector projector(order);
+    detail::Projector projector;
     Eigen::MatrixXd coefficients(order, mesh.cells());
     for (Index j = 0; j < mesh.cells(); ++j) {
-      const detail::CellModes modes = projector(mesh, j, u);
+      const detail::CellModes modes = projector(mesh, j, u, detail::interfaces_of(u)).modes(order);
       for (int i = 0; i < order; ++i) coefficients(i, j) = modes[i];
     }
     return {mesh, std::move(coefficients)};

@@ -68,6 +68,35 @@ class Mesh {
     return regions(left(), pieces);
   }
 
+  /// The mesh with an edge on each of the interfaces that lie inside it. An edge within a third of
+  /// a cell moves there, so as to leave no sliver; otherwise the cell is cut in two.
+  [[nodiscard]] Mesh fitted_to(std::vector<double> interfaces) const {
+    for (const double x : interfaces) {
+      if (std::isnan(x)) detail::refuse({"mesh: an interface is nan; it must be a number"});
+    }
+    std::sort(interfaces.begin(), interfaces.end());
+    std::vector<double> fitted{left()};
+    auto next = std::upper_bound(interfaces.begin(), interfaces.end(), left());
+    for (Index j = 1; j <= cells(); ++j) {
+      const bool is_last = j == cells();
+      const double from = is_last ? right() : edge(j) - width(j - 1) / 3;
+      const double to = is_last ? right() - rounding() : edge(j) + width(j) / 3;
+      for (; next != interfaces.end() && *next < to; ++next) {
+        if (*next > fitted.back() + rounding()) fitted.push_back(*next);
+      }
+      if (fitted.back() < from) fitted.push_back(edge(j));
+    }
+    Mesh result(fitted);
+    // Cells that are as they were keep their widths to the last bit.
+    auto data = std::make_shared<Data>(*result.data_);
+    for (Index k = 0; k < result.cells(); ++k) {
+      const Index j = locate(result.centre(k));
+      if (std::abs(width(j) - result.width(k)) <= rounding() / 2) data->widths[k] = width(j);
+    }
+    result.adopt(std::move(data));
+    return result;
+  }
+
   [[nodiscard]] Index cells() const { return data_->widths.size(); }
   [[nodiscard]] const Eigen::VectorXd& edges() const { return data_->edges; }
   [[nodiscard]] const Eigen::VectorXd& widths() const { return data_->widths; }
@@ -81,10 +110,14 @@ class Mesh {
   /// The point of cell j at y in [-1, 1].
   [[nodiscard]] double point(Index j, double y) const { return centre(j) + y * width(j) / 2; }
 
+  /// Two points this close are the same but for rounding.
+  [[nodiscard]] double rounding() const {
+    return 8 * detail::round_off * std::max(std::abs(left()), std::abs(right()));
+  }
+
   /// Whether x is in the mesh, give or take rounding.
   [[nodiscard]] bool contains(double x) const {
-    const double slack = 8 * detail::round_off * std::max(std::abs(left()), std::abs(right()));
-    return x >= left() - slack && x <= right() + slack;
+    return x >= left() - rounding() && x <= right() + rounding();
   }
 
   /// The cell that holds x. An inner edge belongs to the cell on its right.

@@ -125,11 +125,12 @@ template <int Order, RealFunction<double> Weight = double (*)(double)>
   requires ValidOrder<Order>
 Eigen::SparseMatrix<double> mass_matrix(
     const Mesh& mesh, Weight sigma = [](double) { return 1.0; }) {
-  const detail::Projector projector(Order);
+  detail::Projector projector;
   Eigen::SparseMatrix<double> result(mesh.cells() * Order, mesh.cells() * Order);
   result.reserve(Eigen::VectorXi::Constant(result.cols(), Order));
   for (Index j = 0; j < mesh.cells(); ++j) {
-    const detail::CellMatrix block = projector.product(mesh, j, sigma);
+    const detail::CellMatrix block =
+        projector(mesh, j, sigma, detail::interfaces_of(sigma)).product(Order, mesh.width(j));
     for (int k = 0; k < Order; ++k) {
       for (int i = 0; i < Order; ++i) {
         if (block[k][i] != 0) result.insert(j * Order + i, j * Order + k) = block[k][i];

@@ -1,0 +1,133 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <exception>
+#include <vector>
+
+#include "micromacro/discrete/forcing.hpp"
+
+// What the mesh and the ordinates miss of the user's own functions.
+namespace micromacro::detail {
+
+/// The share of f(v) on [from, to] that the ordinates miss or invent. An inflow counts
+/// `by_current`.
+inline double missed_share(const Quadrature& velocities, double from, double to, bool by_current,
+                           FunctionView f) {
+  // The telegraph equation has no other directions.
+  if (velocities.second_moment() > 0.999) return 0;
+  const auto weight = [&](double v) { return by_current ? std::abs(v) : 1; };
+  double discrete = 0;
+  double size = 0;
+  double measure = 0;
+  for (Index q = 0; q < velocities.size(); ++q) {
+    const double v = velocities.nodes()[q];
+    const double w = velocities.weights()[q] * weight(v);
+    if (v < from || v > to || w == 0) continue;
+    const double value = f(v);
+    discrete += w * value;
+    size += w * std::abs(value);
+    measure += w;
+  }
+  try {
+    const Small<double, 3> exact =
+        (1 / weight(0.5)) * Projector()(Mesh::uniform(from, to, 1), 0, [&](double v) {
+                              return weight(v) * f(v);
+                            }).moments();
+    const double share =
+        std::abs(discrete / measure - exact[0]) / std::max(size / measure, exact[2]);
+    return std::isfinite(share) ? share : 0;
+  } catch (const std::exception&) {
+    return 0;  // a table that knows only the ordinates is all there is to know
+  }
+}
+
+/// Warns once of each function that the ordinates miss.
+inline void warn_of_directions(const char* name, double share, double from, double to,
+                               std::vector<Warning>& warnings) {
+  const std::string subject = text({"the ordinates misjudge the ", name, " by "});
+  const auto is_known = [&](const Warning& known) { return known.message.starts_with(subject); };
+  if (share <= 0.01 || std::ranges::any_of(warnings, is_known)) return;
+  warnings.push_back({Warning::Kind::ordinates, from, to, share,
+                      text({subject, Piece(100 * share, 3),
+                            "%, since it is too narrow or too rough in v: use more ordinates"})});
+}
+
+/// Looks at a function of x and v in three places.
+void audit_directions(const Slab& slab, const char* name, std::invocable<double, double> auto&& f,
+                      std::vector<Warning>& warnings) {
+  const Mesh& mesh = slab.problem.mesh;
+  for (const double place : {0.13, 0.51, 0.83}) {
+    auto here = [&](double v) -> double { return f(mesh.left() + place * mesh.length(), v); };
+    warn_of_directions(name,
+                       missed_share(slab.problem.velocities, -1, 1, false, FunctionView(here)),
+                       mesh.left(), mesh.right(), warnings);
+  }
+}
+
+/// Refuses a source that depends on time and has a layer between the points that a stage samples.
+inline void require_source_seen(const Slab& slab, double t) {
+  const Mesh& mesh = slab.problem.mesh;
+  const auto g = [&](double x) { return slab.source(x, slab.node(0), t); };
+  Projector usual(source_sampling(slab));
+  Projector thorough;
+  double size = 0;
+  double worst = 0;
+  Index culprit = 0;
+  for (Index j = 0; j < mesh.cells(); ++j) {
+    const Small<double, 3> all = mesh.width(j) * thorough(mesh, j, g).moments();
+    const double missed = std::abs(all[0] - mesh.width(j) * usual(mesh, j, g).moments()[0]);
+    size += all[2];
+    if (missed > worst) culprit = j;
+    worst = std::max(worst, missed);
+  }
+  if (worst <= 0.01 * size + 1e-280) return;
+  refuse({"the source at t = ", t, " has a layer between x = ", Piece(mesh.edge(culprit), 6),
+          " and ", Piece(mesh.edge(culprit + 1), 6), " that is too thin for cell ", culprit, ". ",
+          fitting_advice});
+}
+
+/// Looks at the source and the inflows at time t.
+inline void audit_data(const Slab& slab, double t, std::vector<Warning>& warnings) {
+  const Problem& problem = slab.problem;
+  for (int s = 0; s < 2; ++s) {
+    if (!slab.is_open(s) || slab.boundary(s).data.is_constant()) continue;
+    const double side = slab.side(s);
+    const double x = slab.side(s) == 0 ? problem.mesh.left() : problem.mesh.right();
+    auto f = [&](double v) { return slab.boundary(s).data(v, t); };
+    warn_of_directions(slab.inflow_name(s),
+                       missed_share(problem.velocities, -side, 1 - side, true, FunctionView(f)), x,
+                       x, warnings);
+  }
+  if (problem.source.depends_on_velocity()) {
+    audit_directions(
+        slab, "source", [&](double x, double v) { return problem.source(x, v, t); }, warnings);
+  }
+  if (problem.source.depends_on_time()) require_source_seen(slab, t);
+}
+
+inline void audit_initial(const Slab& slab, std::vector<Warning>& warnings) {
+  const InitialParts& parts = parts_of(slab.problem.initial);
+  if (parts.f) audit_directions(slab, "initial data", parts.f, warnings);
+}
+
+/// Warns of interfaces inside cells, where the solution has a kink that no polynomial has.
+inline std::vector<Warning> audit_materials(const Slab& slab) {
+  const Mesh& mesh = slab.problem.mesh;
+  std::vector<Warning> warnings;
+  for (const Material* material : {&slab.scattering, &slab.absorption}) {
+    for (const Material::Cut& cut : material->cuts) {
+      if (cut.depth <= 0.01) continue;
+      warnings.push_back({Warning::Kind::mesh, mesh.edge(cut.cell), mesh.edge(cut.cell + 1),
+                          std::min(1.0, cut.depth),
+                          text({material == &slab.scattering ? "scattering" : "absorption",
+                                " changes sharply inside cell ", cut.cell,
+                                ", from x = ", Piece(mesh.edge(cut.cell), 6), " to ",
+                                Piece(mesh.edge(cut.cell + 1), 6),
+                                ": put an edge on the interface with mesh.fitted_to({...})"})});
+    }
+  }
+  return warnings;
+}
+
+}  // namespace micromacro::detail

@@ -1,0 +1,152 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <concepts>
+#include <vector>
+
+#include "micromacro/model/solution_data.hpp"
+
+namespace micromacro::detail {
+
+/// Finds where a solution shows that its mesh or its ordinates are too coarse. A resolved f is
+/// nearly continuous along each direction of flight, and nearly a polynomial of low degree in each
+/// half of v.
+class Resolution {
+ public:
+  explicit Resolution(const SolutionData& data)
+      : data_(data), mesh_(data.density.mesh()), sizes_(mesh_.cells()) {
+    for (Index j = 0; j < mesh_.cells(); ++j) {
+      for (Index q = 0; q < data.velocities.size(); ++q) {
+        sizes_[j] += weight(q) * std::max(std::abs(trace(q, j, -1)), std::abs(trace(q, j, 1)));
+      }
+      scale_ = std::max(scale_, sizes_[j]);
+    }
+    find_null_rule();
+  }
+
+  [[nodiscard]] std::vector<Warning> warnings() const {
+    std::vector<Warning> found = data_.warnings;
+    if (scale_ == 0) return found;
+    collect(Warning::Kind::mesh, "the mesh does", "use smaller cells there, or a higher order",
+            found, [&](Index j) { return mesh_defect(j); });
+    collect(Warning::Kind::ordinates, "the ordinates do", "use more ordinates", found,
+            [&](Index j) { return angular_defect(j); });
+    return found;
+  }
+
+ private:
+  static constexpr double threshold = 0.02;
+
+  [[nodiscard]] double weight(Index q) const { return data_.velocities.weights()[q]; }
+  [[nodiscard]] double node(Index q) const { return data_.velocities.nodes()[q]; }
+  [[nodiscard]] double mode(Index q, Index j, int i) const {
+    return data_.density.coefficients()(i, j) + data_.epsilon * data_.micro[q](i, j);
+  }
+  /// f on the left (-1) or right (1) face of cell j.
+  [[nodiscard]] double trace(Index q, Index j, double side) const {
+    double value = 0;
+    for (int i = data_.density.order() - 1; i >= 0; --i) value = mode(q, j, i) + side * value;
+    return value;
+  }
+
+  /// The mean jump that f makes as it enters cell j.
+  [[nodiscard]] double jump(Index j) const {
+    const Index cells = mesh_.cells();
+    double total = 0;
+    for (Index k = 0; k < data_.velocities.size(); ++k) {
+      const Index q = data_.velocities.ascending(k);
+      const double side = node(q) > 0 ? -1 : 1;
+      const Index from = node(q) > 0 ? j - 1 : j + 1;
+      double entering = trace(q, (from + cells) % cells, -side);
+      const Boundary::Kind end = data_.setting->ends[node(q) > 0 ? 0 : 1];
+      if ((from < 0 || from == cells) && end != Boundary::Kind::periodic) {
+        const Index opposite = data_.velocities.ascending(data_.velocities.size() - 1 - k);
+        entering = end == Boundary::Kind::open ? data_.inflow[q] : trace(opposite, j, side);
+      }
+      total += weight(q) * std::abs(node(q) * (trace(q, j, side) - entering));
+    }
+    return total / data_.velocities.mean_speed();
+  }
+
+  /// A cell that attenuates more than its polynomials can follow passes on a wrong remainder,
+  /// however small, and so is judged by its own size.
+  [[nodiscard]] double mesh_defect(Index j) const {
+    const int order = data_.density.order();
+    if (data_.setting->attenuation[j] < order || sizes_[j] < 1e-200) return jump(j) / scale_;
+    const double last_mode = order > 1 ? data_.density.coefficients()(order - 1, j) : 0;
+    return std::max(jump(j), std::abs(last_mode) / 4) / sizes_[j];
+  }
+
+  /// The size of the highest polynomial that either half of the ordinates can hold.
+  [[nodiscard]] double angular_defect(Index j) const {
+    const Index last = data_.velocities.size() - 1;
+    double worst = 0;
+    for (const double side : {-1.0, 1.0}) {
+      double total = 0;
+      for (Index k = 0; k < null_rule_.count(); ++k)
+        total += null_rule_[k] * mode(data_.velocities.ascending(side < 0 ? k : last - k), j, 0);
+      worst = std::max(worst, std::abs(total));
+    }
+    return worst / scale_;
+  }
+
+  /// The weights that give that polynomial's coefficient, by the recurrence of Stieltjes.
+  void find_null_rule() {
+    Buffer<double> v;
+    Buffer<double> w;
+    Index degree = -1;
+    for (Index k = 0; node(data_.velocities.ascending(k)) < 0; ++k) {
+      v.push_back(node(data_.velocities.ascending(k)));
+      w.push_back(2 * weight(data_.velocities.ascending(k)));
+      degree += w[k] > 0 ? 1 : 0;
+    }
+    if (degree < 1) return;
+    Buffer<double> before(v.count());
+    Buffer<double> now(v.count());
+    std::fill(now.begin(), now.end(), 1);
+    const auto mean = [&](auto&& value) {
+      double total = 0;
+      for (Index k = 0; k < v.count(); ++k) total += w[k] * now[k] * value(k);
+      return total;
+    };
+    for (Index n = 0;; ++n) {
+      const double norm = std::sqrt(mean([&](Index k) { return now[k]; }));
+      for (double& value : now) value /= norm;
+      if (n == degree) break;
+      const double centre = mean([&](Index k) { return v[k] * now[k]; });
+      for (Index k = 0; k < v.count(); ++k) before[k] = (v[k] - centre) * now[k] - norm * before[k];
+      now.swap(before);
+    }
+    for (Index k = 0; k < v.count(); ++k) null_rule_.push_back(w[k] * now[k]);
+  }
+
+  /// One warning for each run of cells whose defect is too large.
+  void collect(Warning::Kind kind, const char* subject, const char* cure,
+               std::vector<Warning>& found, std::invocable<Index> auto&& defect) const {
+    double worst = 0;
+    for (Index j = 0, first = 0; j <= mesh_.cells(); ++j) {
+      const double here = j < mesh_.cells() ? defect(j) : 0;
+      if (here > threshold) {
+        worst = std::max(worst, here);
+        continue;
+      }
+      if (worst > 0) {
+        found.push_back({kind, mesh_.edge(first), mesh_.edge(j), worst,
+                         text({subject, " not resolve f from x = ", Piece(mesh_.edge(first), 6),
+                               " to ", Piece(mesh_.edge(j), 6), ", where it is rough by ",
+                               Piece(100 * worst, 3), "%: ", cure})});
+      }
+      worst = 0;
+      first = j + 1;
+    }
+  }
+
+  const SolutionData& data_;
+  const Mesh& mesh_;
+  Buffer<double> sizes_;  // <|f|> in each cell
+  double scale_ = 0;
+  Buffer<double> null_rule_;  // on the ordinates with v < 0, ascending
+};
+
+}  // namespace micromacro::detail

@@ -1,0 +1,71 @@
+// The files in io/data were written by releases 1.0.0 (v1) and 1.1.0 (v2). They stay as they are.
+#include <micromacro/io/hdf5.hpp>
+
+#include "support/common.hpp"
+#include "support/scratch.hpp"
+
+namespace {
+
+const std::string data_folder = MICROMACRO_TEST_DATA;
+
+/// The run that the files hold, up to t = 0.25. It has an exact solution.
+struct StoredRun {
+  support::Exponential exact{mm::gauss_legendre(2), 0.5};
+  mm::Solver solver =
+      mm::make_solver({}, exact.problem(mm::Mesh::uniform(0, 1, 5)), {.tolerance = 1e-6});
+
+  [[nodiscard]] double error(const mm::Field& density, double t) const {
+    return mm::max_error(density, [&](double x) { return exact.density(x, t); });
+  }
+};
+
+}  // namespace
+
+TEST_CASE("A checkpoint of each version opens and goes on to the exact solution", "[unit]") {
+  for (const char* name : {"/checkpoint_v1.h5", "/checkpoint_v2.h5"}) {
+    StoredRun run;
+    mm::load_checkpoint(data_folder + name, run.solver);
+    CHECK(run.solver.time() == 0.25);
+    run.solver.advance_to(0.5);
+    CHECK(run.error(run.solver.density(), 0.5) < 2e-4);
+    CHECK(run.solver.balance().residual < 1e-13);
+  }
+}
+
+TEST_CASE("A checkpoint of version 1 with layers and the default step goes on", "[unit]") {
+  // It was saved at t = 0.1, with the paper's flux and with both interfaces inside cells.
+  const mm::Problem problem{.mesh = mm::Mesh::uniform(0, 1, 4),
+                            .velocities = mm::telegraph(),
+                            .scattering = mm::Piecewise({0.4}, {1, 2}),
+                            .left = mm::inflow(1.0),
+                            .right = mm::inflow(1.0),
+                            .initial = mm::Piecewise({0.6}, {0, 2})};
+  mm::Solver solver = mm::make_solver({2}, problem);
+  mm::load_checkpoint(data_folder + "/checkpoint_v1_layers.h5", solver);
+  CHECK(solver.time() == 0.1);
+  solver.advance_to(30);
+  CHECK(mm::max_error(solver.density(), [](double) { return 1.0; }) < 1e-9);
+  CHECK(solver.balance().residual < 1e-12);
+}
+
+TEST_CASE("A time series of each version opens and takes more records", "[unit]") {
+  for (const char* name : {"/series_v1.h5", "/series_v2.h5"}) {
+    const Scratch scratch;
+    put_bytes(scratch / "series.h5", bytes_of(data_folder + name));
+    StoredRun run;
+    CHECK_THAT(refusal([&] {
+                 mm::Problem other = run.solver.problem();
+                 other.source = 9.0;
+                 mm::TimeSeries::resume(scratch / "series.h5", solve({}, other, 0.25));
+               }),
+               mentions("series of another problem"));
+    run.solver.advance_to(0.5);
+    mm::TimeSeries::resume(scratch / "series.h5", run.solver.solution())
+        .append(run.solver.solution());
+    const std::vector<mm::Frame> frames = mm::read_time_series(scratch / "series.h5");
+    REQUIRE(frames.size() == 3);
+    for (std::size_t i = 0; i < 3; ++i) {
+      CHECK(run.error(frames[i].density, 0.25 * static_cast<double>(i)) < 2e-4);
+    }
+  }
+}
