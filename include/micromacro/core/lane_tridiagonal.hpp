@@ -5,6 +5,7 @@
 
 #include "micromacro/core/buffer.hpp"
 #include "micromacro/core/layout.hpp"
+#include "micromacro/core/small.hpp"
 
 namespace micromacro::detail {
 
