@@ -1,4 +1,5 @@
-// The files in io/data were written by releases 1.0.0 (v1) and 1.1.0 (v2). They stay as they are.
+// The files in io/data were written by releases 1.0.0 (v1) and 1.1.0 (v2, v3). They stay as they
+// are.
 #include <micromacro/io/hdf5.hpp>
 
 #include "support/common.hpp"
@@ -22,13 +23,22 @@ struct StoredRun {
 }  // namespace
 
 TEST_CASE("A checkpoint of each version opens and goes on to the exact solution", "[unit]") {
-  for (const char* name : {"/checkpoint_v1.h5", "/checkpoint_v2.h5"}) {
+  for (const char* name : {"/checkpoint_v1.h5", "/checkpoint_v2.h5", "/checkpoint_v3.h5"}) {
     StoredRun run;
     mm::load_checkpoint(data_folder + name, run.solver);
     CHECK(run.solver.time() == 0.25);
     run.solver.advance_to(0.5);
     CHECK(run.error(run.solver.density(), 0.5) < 2e-4);
     CHECK(run.solver.balance().residual < 1e-13);
+    // Older ones do not hold what a changing inflow has brought.
+    StoredRun whole;
+    whole.solver.advance_to(0.5);
+    const double incoming = run.solver.solution().tally().incoming[0];
+    if (name == std::string("/checkpoint_v3.h5")) {
+      CHECK_THAT(incoming, WithinRel(whole.solver.solution().tally().incoming[0], 1e-6));
+    } else {
+      CHECK(std::isnan(incoming));
+    }
   }
 }
 
@@ -46,6 +56,7 @@ TEST_CASE("A checkpoint of version 1 with layers and the default step goes on", 
   solver.advance_to(30);
   CHECK(mm::max_error(solver.density(), [](double) { return 1.0; }) < 1e-9);
   CHECK(solver.balance().residual < 1e-12);
+  CHECK_THAT(solver.solution().tally().incoming[1], WithinRel(15, 1e-12));
 }
 
 TEST_CASE("A time series of each version opens and takes more records", "[unit]") {

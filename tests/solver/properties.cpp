@@ -188,7 +188,9 @@ TEST_CASE("Threads within a solver give the same result to round-off", "[unit]")
         problem.epsilon = 1e-12;
       }
       const auto run = [&](int threads) {
-        return after_steps(scheme, problem, 6, {.threads = threads}).solution();
+        return after_steps(scheme, problem, 6,
+                           {.start = mm::Start::runge_kutta, .threads = threads})
+            .solution();
       };
       CHECK(distance(run(1), run(3)) < 1e-12);
     }

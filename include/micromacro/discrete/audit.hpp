@@ -103,7 +103,8 @@ inline void audit_data(const Slab& slab, double t, std::vector<Warning>& warning
     audit_directions(
         slab, "source", [&](double x, double v) { return problem.source(x, v, t); }, warnings);
   }
-  if (problem.source.depends_on_time()) require_source_seen(slab, t);
+  if (problem.source.depends_on_time() && layers_of(problem.source) == nullptr)
+    require_source_seen(slab, t);
 }
 
 inline void audit_initial(const Slab& slab, std::vector<Warning>& warnings) {

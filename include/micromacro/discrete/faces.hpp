@@ -13,12 +13,15 @@ enum class Flux : std::uint8_t {
   automatic,
   /// The paper's on every face. A thick absorber then acts as a mirror from one side.
   alternating,
+  /// As automatic, and upwind in every cell that is not diffusive even if the medium is smooth. An
+  /// unresolved front then sends nothing backward.
+  kinetic,
 };
 
 namespace detail {
 
 /// Whether the left face of each cell takes the upwind flux.
-inline Buffer<std::uint8_t> upwind_faces(const Problem& problem, int order,
+inline Buffer<std::uint8_t> upwind_faces(const Problem& problem, int order, Flux flux,
                                          const Material& scattering, const Material& absorption) {
   const Mesh& mesh = problem.mesh;
   const Index cells = mesh.cells();
@@ -50,7 +53,7 @@ inline Buffer<std::uint8_t> upwind_faces(const Problem& problem, int order,
     // At order 1, upwinding between thick scatterers would miss the diffusion limit.
     upwind[j] = is_sharp(before, j) && !(order == 1 && is_diffusive(before) && is_diffusive(j));
   }
-  if (order == 1 || std::ranges::count(upwind, 1) == 0) return upwind;
+  if (order == 1 || (flux != Flux::kinetic && std::ranges::count(upwind, 1) == 0)) return upwind;
   // Once the paper's scheme is left, upwinding is the more accurate wherever f is kinetic.
   for (Index j = first; j < cells; ++j) {
     if (!is_diffusive((j + cells - 1) % cells) || !is_diffusive(j)) upwind[j] = 1;

@@ -11,7 +11,8 @@ namespace micromacro::detail {
 /// The solution at one time. A stage learns `mean` and `drive` only after its pass over g, so they
 /// are kept apart and the next pass subtracts them as it loads.
 struct Level {
-  /// Integrals over time. They advance by the scheme itself, so the balance closes to round-off.
+  /// Integrals over time. They advance by the scheme itself, so the balance closes to round-off. A
+  /// steady state holds their rates.
   enum Total : int { left_gain, right_gain, absorbed, emitted };
 
   Level() = default;
@@ -21,6 +22,7 @@ struct Level {
         drive(slab.macro_size()),
         density(slab.macro_size()),
         current(slab.macro_size()),
+        losses(slab.layout.rows()),
         inflow(slab.ordinates) {}
 
   void take_inflow(const Forcing& forcing) {
@@ -36,15 +38,17 @@ struct Level {
   }
 
   Buffer<Lanes> micro, mean, drive, density, current;
+  Buffer<Lanes> losses;   // the total absorbed, cell by cell
   Buffer<double> inflow;  // the inflow at this level's time, for the explicit terms of later stages
   PerWall<double> incoming{};
   PerWall<double> net{};  // the rate of gain through each wall
   Small<double, 4> totals{};
-  double size = 0;  // the mean of |rho| over the cells, to detect a blow-up
+  PerWall<double> supplied{};  // the integral of `incoming` over time
+  double size = 0;             // the mean of |rho| over the cells, to detect a blow-up
 };
 
-inline constexpr std::array<Buffer<Lanes> Level::*, 5> level_fields{
-    &Level::micro, &Level::mean, &Level::drive, &Level::density, &Level::current};
+inline constexpr std::array<Buffer<Lanes> Level::*, 6> level_fields{
+    &Level::micro, &Level::mean, &Level::drive, &Level::density, &Level::current, &Level::losses};
 
 /// The largest coefficient of g in magnitude; NaN if there is one.
 inline double largest_micro(const Slab& slab, const Level& level) {

@@ -59,8 +59,8 @@ class Slab {
     });
     scattering = material(scattering_opacity(), options.nodal);
     absorption = material(absorption_opacity(), options.nodal);
-    if (options.flux == Flux::automatic)
-      upwind_ = upwind_faces(problem, order, scattering, absorption);
+    if (options.flux != Flux::alternating)
+      upwind_ = upwind_faces(problem, order, options.flux, scattering, absorption);
   }
 
   [[nodiscard]] Index cell(Index j) const { return mirrored_ ? layout.cells() - 1 - j : j; }
@@ -107,7 +107,8 @@ class Slab {
     return finite("source", g(x, speed, t), x, g.depends_on_velocity() ? speed : unused, t);
   }
   [[nodiscard]] double inflow(int s, double speed, double t) const {
-    return finite(inflow_name(s), boundary(s).data(speed, t), unused, speed, t);
+    const double data = finite(inflow_name(s), boundary(s).data(speed, t), unused, speed, t);
+    return boundary(s).is_current ? data / half_speed : data;
   }
   [[nodiscard]] const char* inflow_name(int s) const {
     return side(s) == 0 ? "left inflow" : "right inflow";

@@ -45,7 +45,12 @@ inline std::shared_ptr<const Setting> setting_of(const Slab& slab, const Forcing
                                                  const Level* initial) {
   const Problem& problem = slab.problem;
   const double epsilon = problem.epsilon;
-  Setting setting{{problem.left.kind, problem.right.kind}, Buffer<double>(slab.layout.cells()), {}};
+  Setting setting{{problem.left.kind, problem.right.kind},
+                  Buffer<double>(slab.layout.cells()),
+                  {},
+                  interfaces_in(problem),
+                  initial == nullptr};
+  std::erase_if(setting.interfaces, [&](double x) { return problem.mesh.edge_at(x) < 0; });
   for (Index j = 0; j < slab.layout.cells(); ++j) {
     const double absorption = epsilon * slab.absorption.mean[j];
     setting.attenuation[j] =
@@ -77,31 +82,6 @@ inline std::shared_ptr<const Setting> setting_of(const Slab& slab, const Forcing
   return std::make_shared<const Setting>(std::move(setting));
 }
 
-inline Solution solution_of(const Slab& slab, const Level& level, double time,
-                            std::shared_ptr<const Setting> setting, std::vector<Warning> warnings) {
-  SolutionData data{
-      time,
-      slab.problem.epsilon,
-      slab.problem.velocities,
-      density_of(slab, level),
-      current_of(slab, level),
-      Buffer<Eigen::MatrixXd>(slab.ordinates),
-      {wall_currents(slab, level, slab.side(0)), wall_currents(slab, level, slab.side(1))},
-      Buffer<double>(slab.ordinates),
-      std::move(setting),
-      std::move(warnings)};
-  for (Index k = 0; k < slab.ordinates; ++k) data.inflow[slab.ordinate(k)] = level.inflow[k];
-  for (Eigen::MatrixXd& g : data.micro) g.resize(slab.order, slab.layout.cells());
-  slab.layout.for_each_cell([&](Index j, Place at) {
-    for (Index k = 0; k < slab.ordinates; ++k) {
-      Eigen::MatrixXd& g = data.micro[slab.ordinate(k)];
-      for (int i = 0; i < slab.order; ++i)
-        g(i, slab.cell(j)) = slab.sign(i) * level.g(slab, at, k, i);
-    }
-  });
-  return Solution(std::move(data));
-}
-
 /// The integral of rho, and an estimate of that of |rho|.
 struct Content {
   double total = 0;
@@ -118,6 +98,52 @@ inline Content content_of(const Slab& slab, const Level& level) {
     }
   }
   return {sum(total), sum(size)};
+}
+
+/// With each cell as a layer.
+inline Tally tally_of(const Slab& slab, const Level& level, const Content& initial) {
+  const double epsilon = slab.problem.epsilon;
+  Tally tally{.emitted = epsilon * level.totals[Level::emitted],
+              .initial = epsilon * initial.total};
+  for (int s = 0; s < 2; ++s) {
+    const auto side = static_cast<std::size_t>(slab.side(s));
+    tally.incoming.at(side) = level.supplied[s];
+    tally.outgoing.at(side) = level.supplied[s] - epsilon * level.totals[s];
+  }
+  Buffer<double> absorbed(slab.layout.cells());
+  slab.layout.for_each_cell([&](Index j, Place at) {
+    absorbed[slab.cell(j)] = epsilon * get(level.losses[at.row], at.lane);
+  });
+  tally.absorbed = std::move(absorbed);
+  return tally;
+}
+
+inline Solution solution_of(const Slab& slab, const Level& level, double time,
+                            const Content& initial, std::shared_ptr<const Setting> setting,
+                            std::vector<Warning> warnings) {
+  SolutionData data{
+      time,
+      slab.problem.epsilon,
+      slab.problem.velocities,
+      density_of(slab, level),
+      current_of(slab, level),
+      Buffer<Eigen::MatrixXd>(slab.ordinates),
+      {wall_currents(slab, level, slab.side(0)), wall_currents(slab, level, slab.side(1))},
+      Buffer<double>(slab.ordinates),
+      std::move(setting),
+      std::move(warnings),
+      tally_of(slab, level, initial)};
+  if (!data.setting->is_steady) data.tally.content = data.epsilon * data.density.integral();
+  for (Index k = 0; k < slab.ordinates; ++k) data.inflow[slab.ordinate(k)] = level.inflow[k];
+  for (Eigen::MatrixXd& g : data.micro) g.resize(slab.order, slab.layout.cells());
+  slab.layout.for_each_cell([&](Index j, Place at) {
+    for (Index k = 0; k < slab.ordinates; ++k) {
+      Eigen::MatrixXd& g = data.micro[slab.ordinate(k)];
+      for (int i = 0; i < slab.order; ++i)
+        g(i, slab.cell(j)) = slab.sign(i) * level.g(slab, at, k, i);
+    }
+  });
+  return Solution(std::move(data));
 }
 
 inline Balance balance_of(const Slab& slab, const Level& level, const Content& initial) {

@@ -69,6 +69,7 @@ inline void combine(std::span<const Term> terms, Level& out) {
     }
   }
   out.totals = carried(terms, &Level::totals);
+  out.supplied = carried(terms, &Level::supplied);
   out.net = carried(terms, &Level::net);
   out.inflow = terms.back().level->inflow;
   out.incoming = terms.back().level->incoming;

@@ -33,7 +33,7 @@ class ImexStage final : public Stage {
     ImexFaces& faces = schur_.faces;
     faces.template gather<Order>(slab, task);
     kernel_.run({slab, task, schur_.mobility(), walls_.entering, faces, out});
-    slab.layout.for_each_strip([&](int strip) { load_density(slab, task, strip); });
+    slab.layout.for_each_strip([&](int strip) { load_density(slab, task, strip, out); });
     schur_.close(slab, walls_.data(slab, task, out, kernel_.mean));
     slab.layout.for_each_strip([&](int strip) { finish(slab, task, strip, out); });
     out.mean.swap(kernel_.mean);
@@ -87,7 +87,7 @@ class ImexStage final : public Stage {
   }
 
   /// Gives the equation for rho all that is known before it is solved.
-  void load_density(const Slab& slab, const StageTask& task, int strip) {
+  void load_density(const Slab& slab, const StageTask& task, int strip, Level& out) {
     const Partition& implicit = task.partition;
     const Buffer<Lanes>& source = task.forcing->source;
     if (!implicit.gradient) differentiate(slab, task.terms, walls_.density, strip);
@@ -96,11 +96,14 @@ class ImexStage final : public Stage {
       Modes<Order> kept = weighted<Order>(task.terms, &Term::alpha, &Level::density, row);
       if (!source.empty()) kept = kept + task.c * load<Order>(&source[row * Order]);
       Modes<Order> b = times_mass(slab.width[row], kept);
+      if (slab.absorbs())
+        out.losses[row] = weighted<1>(task.terms, &Term::alpha, &Level::losses, row)[0];
       if (slab.absorbs() && !implicit.absorption) {
         const Modes<Order> loss = block_of<Order>(slab.absorption, row) *
                                   weighted<Order>(task.terms, &Term::beta, &Level::density, row);
         b = b - loss;
         absorbed += loss[0];
+        out.losses[row] += loss[0];
       }
       if (!implicit.gradient) subtract_drive(slab, row, load<Order>(&drive_[row * Order]));
       schur_.load(slab, row, b,
@@ -119,7 +122,11 @@ class ImexStage final : public Stage {
       const Modes<Order> rho = schur_.density(row);
       store(&out.density[row * Order], rho);
       size += magnitude(right_trace(rho)) + magnitude(rho[0]);
-      if (absorbs) absorbed += dot(block_of<Order>(slab.absorption, row)[0], rho);
+      if (absorbs) {
+        const Lanes loss = dot(block_of<Order>(slab.absorption, row)[0], rho);
+        absorbed += loss;
+        out.losses[row] += task.c * loss;
+      }
       if (!task.partition.gradient) continue;
       const Modes<Order> drive = task.c * schur_.gradient(slab, row, rho);
       store(&out.drive[row * Order], drive);
@@ -148,6 +155,7 @@ class ImexStage final : public Stage {
       out.size += sums.size / static_cast<double>(2 * slab.layout.cells());
     }
     out.totals = totals;
+    out.supplied = carried(task.terms, &Level::supplied) + task.c * task.forcing->incoming;
     out.take_inflow(*task.forcing);
   }
 

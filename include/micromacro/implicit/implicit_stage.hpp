@@ -72,6 +72,7 @@ class ImplicitStage final : public Stage {
       gather(slab, task, at);
       new_.setZero();
       new_(0, slab.ordinates) = constant_;
+      double loss = 0;
       for (System& system : systems_) {
         load(slab, task, system, j, at);
         system.cells[kind_[j]].solve(slab, system.chain.entering(j).data(), values_,
@@ -79,8 +80,11 @@ class ImplicitStage final : public Stage {
         new_ += (system.pole.weight * values_).real();
         const Complex absorbed =
             kinds_[kind_[j]].absorption.col(0).dot(values_.col(slab.ordinates));
-        rates[Level::absorbed] += (system.pole.weight * system.pole.shift * absorbed).real();
+        loss += (system.pole.weight * system.pole.shift * absorbed).real();
       }
+      rates[Level::absorbed] += loss;
+      const Lanes before = weighted<1>(task.terms, &Term::alpha, &Level::losses, at.row)[0];
+      set(out.losses[at.row], at.lane, get(before, at.lane) + duration(task) * loss);
       scatter(slab, at, out);
     });
     keep_accounts(slab, task, rates, out);
@@ -96,6 +100,9 @@ class ImplicitStage final : public Stage {
     Buffer<Cell> cells;
     Chain chain;
   };
+
+  /// A steady state counts for unit time.
+  static double duration(const StageTask& task) { return std::isfinite(task.c) ? task.c : 1; }
 
   static typename Cell::Matrices matrices(const Slab& slab, Index cell_index, Place at) {
     const Block<Order> scattering = block_of<Order>(slab.scattering, at.row);
@@ -210,6 +217,7 @@ class ImplicitStage final : public Stage {
   void keep_accounts(const Slab& slab, const StageTask& task, Small<double, 4> rates,
                      Level& out) const {
     out.net = {};
+    PerWall<double> incoming{};
     for (const System& system : systems_) {
       const Complex weight = system.pole.weight;
       for (int s = 0; s < 2; ++s) {
@@ -218,11 +226,13 @@ class ImplicitStage final : public Stage {
         if (slab.is_open(s)) rates[s] += (weight * system.pole.shift * gain).real();
       }
       for (int n = 0; n < task.rule->node_count; ++n) {
-        rates[Level::emitted] +=
-            (weight * system.pole.shift * system.pole.data[n]).real() * task.forcing[n].emission;
+        const double share = (weight * system.pole.shift * system.pole.data[n]).real();
+        rates[Level::emitted] += share * task.forcing[n].emission;
+        incoming = incoming + share * task.forcing[n].incoming;
       }
     }
-    if (std::isfinite(task.c)) out.totals = carried(task.terms, &Level::totals) + task.c * rates;
+    out.totals = carried(task.terms, &Level::totals) + duration(task) * rates;
+    out.supplied = carried(task.terms, &Level::supplied) + duration(task) * incoming;
     out.take_inflow(task.forcing[task.rule->node_count - 1]);
   }
 

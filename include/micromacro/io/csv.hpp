@@ -27,29 +27,49 @@ inline Table profile(const Solution& solution, Index parts = 1) {
   return table;
 }
 
-/// Writes a line of names and then the rows, with the fewest digits that read back exactly. The
-/// file is replaced whole or not at all.
-inline void write_csv(const std::filesystem::path& path, const Table& table) {
-  detail::require_between("write_csv: the number of columns", std::ssize(table.columns), 1,
-                          1 << 20);
-  std::string out;
-  for (const std::string& name : table.columns) {
-    const char* quote = name.find_first_of(",\"\r\n") == std::string::npos ? "" : "\"";
-    out += quote;
-    for (const char letter : name) out.append(letter == '"' ? 2 : 1, letter);
-    out += detail::text({quote, ","});
-  }
-  out.back() = '\n';
-  for (const std::vector<double>& row : table.rows) {
-    detail::require_between("write_csv: the length of a row", row.size(), table.columns.size(),
-                            table.columns.size());
-    for (const double value : row) {
-      detail::Piece(value).append_to(out);
-      out += ',';
+/// Writes a line of names and then rows as they come, with the fewest digits that read back
+/// exactly. commit() replaces the file, whole or not at all.
+class CsvWriter {
+ public:
+  CsvWriter(const std::filesystem::path& path, const std::vector<std::string>& columns)
+      : file_(path), columns_(columns.size()) {
+    detail::require_between("write_csv: the number of columns", std::ssize(columns), 1, 1 << 20);
+    for (const std::string& name : columns) {
+      const char* quote = name.find_first_of(",\"\r\n") == std::string::npos ? "" : "\"";
+      line_ += quote;
+      for (const char letter : name) line_.append(letter == '"' ? 2 : 1, letter);
+      line_ += detail::text({quote, ","});
     }
-    out.back() = '\n';
+    end_line();
   }
-  write_file(path, out);
+
+  void add(const std::vector<double>& row) {
+    detail::require_between("write_csv: the length of a row", row.size(), columns_, columns_);
+    for (const double value : row) {
+      detail::Piece(value).append_to(line_);
+      line_ += ',';
+    }
+    end_line();
+  }
+
+  void commit() { file_.commit(); }
+
+ private:
+  void end_line() {
+    line_.back() = '\n';
+    file_.write(line_);
+    line_.clear();
+  }
+
+  FileWriter file_;
+  std::size_t columns_;
+  std::string line_;
+};
+
+inline void write_csv(const std::filesystem::path& path, const Table& table) {
+  CsvWriter file(path, table.columns);
+  for (const std::vector<double>& row : table.rows) file.add(row);
+  file.commit();
 }
 
 }  // namespace micromacro

@@ -7,6 +7,7 @@
 #include <string>
 #include <string_view>
 #include <system_error>
+#include <utility>
 
 #include "micromacro/core/errors.hpp"
 #include "micromacro/io/system.hpp"
@@ -24,14 +25,6 @@ namespace detail {
 [[noreturn]] inline void cannot(const char* verb, const std::filesystem::path& path,
                                 const std::string& reason) {
   throw FileError(text({"cannot ", verb, " ", path.string(), ": ", reason}));
-}
-
-inline std::error_code write_bytes(const std::filesystem::path& path, std::string_view bytes) {
-  std::FILE* file = std::fopen(path.string().c_str(), "wb");
-  if (file == nullptr) return {errno, std::generic_category()};
-  const bool ok = std::fwrite(bytes.data(), 1, bytes.size(), file) == bytes.size();
-  const int error = ok ? 0 : errno;
-  return {std::fclose(file) == 0 || !ok ? error : errno, std::generic_category()};
 }
 
 inline std::filesystem::path draft_of(std::filesystem::path target) {
@@ -57,21 +50,63 @@ inline std::error_code publish(const std::filesystem::path& draft,
 
 }  // namespace detail
 
-/// Writes a file so that, whatever happens, it holds all of its old bytes or all of the new.
-inline void write_file(const std::filesystem::path& path, std::string_view bytes) {
-  namespace fs = std::filesystem;
-  std::error_code error;
-  const fs::file_status status = fs::status(path, error);
-  if (fs::exists(status) && !fs::is_regular_file(status)) {
+/// Writes a file piece by piece so that, whatever happens, it holds all of its old bytes or all of
+/// the new. Without commit() it keeps the old.
+class FileWriter {
+ public:
+  explicit FileWriter(std::filesystem::path path) : path_(std::move(path)) {
+    namespace fs = std::filesystem;
+    std::error_code error;
+    const fs::file_status status = fs::status(path_, error);
     // A device or a pipe is written to, never replaced.
-    error = detail::write_bytes(path, bytes);
-  } else if (const fs::path target = fs::weakly_canonical(path, error); !error) {
-    const fs::path draft = detail::draft_of(target);
-    error = detail::write_bytes(draft, bytes);
-    if (!error) error = detail::publish(draft, target);
-    if (error) detail::discard(draft);
+    if (!fs::exists(status) || fs::is_regular_file(status)) {
+      target_ = fs::weakly_canonical(path_, error);
+      require(error);
+    }
+    file_ =
+        std::fopen((target_.empty() ? path_ : detail::draft_of(target_)).string().c_str(), "wb");
+    require(file_ != nullptr);
   }
-  if (error) detail::cannot("write", path, error.message());
+  ~FileWriter() {
+    if (file_ != nullptr) std::fclose(file_);
+    if (!target_.empty()) detail::discard(detail::draft_of(target_));
+  }
+  FileWriter(const FileWriter&) = delete;
+  FileWriter& operator=(const FileWriter&) = delete;
+
+  void write(std::string_view bytes) {
+    require_open();
+    require(std::fwrite(bytes.data(), 1, bytes.size(), file_) == bytes.size());
+  }
+
+  void commit() {
+    require_open();
+    require(std::fclose(std::exchange(file_, nullptr)) == 0);
+    if (!target_.empty()) require(detail::publish(detail::draft_of(target_), target_));
+    target_.clear();
+  }
+
+ private:
+  void require(std::error_code error) const {
+    if (error) detail::cannot("write", path_, error.message());
+  }
+  void require(bool ok) const {
+    if (!ok) require({errno, std::generic_category()});
+  }
+  void require_open() const {
+    if (file_ == nullptr || std::ferror(file_) != 0)
+      detail::cannot("write", path_, "it has been committed, or an earlier write failed");
+  }
+
+  std::filesystem::path path_, target_;
+  std::FILE* file_ = nullptr;
+};
+
+/// Replaces a file whole or not at all.
+inline void write_file(const std::filesystem::path& path, std::string_view bytes) {
+  FileWriter file(path);
+  file.write(bytes);
+  file.commit();
 }
 
 }  // namespace micromacro

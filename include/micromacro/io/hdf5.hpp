@@ -8,13 +8,13 @@
 // Checkpoints and time series. Link micromacro::hdf5. docs/file-formats.md has the layouts.
 namespace micromacro {
 namespace detail {
-inline constexpr Hdf5File::Format checkpoint_format{"micromacro checkpoint", 2};
+inline constexpr Hdf5File::Format checkpoint_format{"micromacro checkpoint", 3};
 }  // namespace detail
 
 /// Saves all that the run needs to go on, from an observer too. The file is replaced atomically.
 inline void save_checkpoint(const std::filesystem::path& path, const Solver& solver) {
   detail::Hdf5File file(path, detail::checkpoint_format, detail::Hdf5File::Mode::create);
-  for (const auto& [name, array] : detail::save_run(solver)) file.add(name, array);
+  for (const auto& [name, array] : detail::save_run(solver, file.version())) file.add(name, array);
   file.commit();
 }
 

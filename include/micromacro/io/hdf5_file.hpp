@@ -125,14 +125,10 @@ class Hdf5File {
     size.at(0) = count;
     check(H5Dset_extent(set, size.data()));
     if (values == nullptr) return;
-    std::vector<hsize_t> start(size.size());
-    start[0] = count - 1;
     size[0] = 1;
     const Hdf5Id space = own(H5Dget_space(set));
-    check(H5Sselect_hyperslab(space, H5S_SELECT_SET, start.data(), nullptr, size.data(), nullptr));
-    check(H5Dwrite(set, H5T_NATIVE_DOUBLE,
-                   own(H5Screate_simple(static_cast<int>(size.size()), size.data(), nullptr)),
-                   space, H5P_DEFAULT, values));
+    select(space, count - 1, size);
+    check(H5Dwrite(set, H5T_NATIVE_DOUBLE, space_of(size), space, H5P_DEFAULT, values));
   }
 
   void describe(const std::string& group, const std::string& about) {
@@ -150,18 +146,26 @@ class Hdf5File {
     return {size.begin(), size.end()};
   }
 
-  [[nodiscard]] Array read(const std::string& name) const {
-    Array array{shape(name), {}};
-    double count = 1;
-    for (const Index length : array.shape) count *= static_cast<double>(length);
+  /// A whole array, or one of its records.
+  [[nodiscard]] Array read(const std::string& name, std::optional<Index> record = {}) const {
     const Hdf5Id set = open(name);
-    if (count < 0 || 8 * count > static_cast<double>(H5Dget_storage_size(set))) {
+    std::vector<hsize_t> size = extent(set);
+    if (record && (size.empty() || static_cast<hsize_t>(*record) >= size[0]))
+      refuse({path_.string(), " is damaged: ", name, " lacks record ", *record});
+    if (record) size[0] = 1;
+    double count = 1;
+    for (const hsize_t length : size) count *= static_cast<double>(length);
+    // Asking for the size of the storage takes a walk over all the records.
+    if ((!record || *record == 0) && 8 * count > static_cast<double>(H5Dget_storage_size(set))) {
       refuse({path_.string(), " is damaged: ", name, " claims ", count,
               " numbers that are not stored"});
     }
-    array.values.resize(static_cast<std::size_t>(count));
-    if (count > 0)
-      check(H5Dread(set, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, array.values.data()));
+    Array array{{size.begin() + (record ? 1 : 0), size.end()},
+                std::vector<double>(static_cast<std::size_t>(count))};
+    if (count == 0) return array;
+    const Hdf5Id space = own(H5Dget_space(set));
+    if (record) select(space, static_cast<hsize_t>(*record), size);
+    check(H5Dread(set, H5T_NATIVE_DOUBLE, space_of(size), space, H5P_DEFAULT, array.values.data()));
     return array;
   }
 
@@ -196,6 +200,16 @@ class Hdf5File {
   }
 
  private:
+  [[nodiscard]] Hdf5Id space_of(const std::vector<hsize_t>& size) const {
+    return own(H5Screate_simple(static_cast<int>(size.size()), size.data(), nullptr));
+  }
+
+  void select(const Hdf5Id& space, hsize_t record, const std::vector<hsize_t>& size) const {
+    std::vector<hsize_t> start(size.size());
+    start[0] = record;
+    check(H5Sselect_hyperslab(space, H5S_SELECT_SET, start.data(), nullptr, size.data(), nullptr));
+  }
+
   /// HDF5's innermost account of its last error.
   static std::string reason() {
     std::string result = "HDF5 gives no reason";

@@ -31,6 +31,10 @@ void transfer(Run& run, Archive& archive, std::invocable<int> auto&& level_in) {
   archive.list("history/gaps", history.gaps.entries);
 
   const auto transfer_level = [&](const std::string& group, auto& level) {
+    if (archive.version > 2) {
+      archive.field(group + "losses", level.losses, false);
+      archive.list(group + "supplied", level.supplied.entries);
+    }
     constexpr std::array<const char*, 5> names{"micro", "mean", "drive", "density", "current"};
     for (std::size_t i = 0; i < names.size(); ++i)
       archive.field(group + names.at(i), level.*level_fields.at(i), i == 0);
@@ -82,6 +86,7 @@ inline constexpr double endless = std::numeric_limits<double>::max();
 
 struct Saver {
   const Slab& slab;
+  int version;
   NamedArrays arrays = {};
 
   void scalar(const std::string& name, double value) {
@@ -102,6 +107,7 @@ struct Loader {
   const Slab& slab;
   const NamedArrays& arrays;
   const std::string& origin;
+  int version;
 
   void scalar(const std::string& name, double& value) const {
     list(name, {&value, 1});
@@ -131,9 +137,9 @@ struct Loader {
   }
 };
 
-inline NamedArrays save_run(const Solver& solver) {
+inline NamedArrays save_run(const Solver& solver, int version) {
   const Integrator& run = integrator_of(solver);
-  Saver saver{run.slab()};
+  Saver saver{run.slab(), version};
   transfer(run, saver,
            [&](int slot) -> const Level& { return run.trajectory.stepper.level(slot); });
   transfer_further(run, saver);
@@ -143,7 +149,8 @@ inline NamedArrays save_run(const Solver& solver) {
   return std::move(saver.arrays);
 }
 
-inline void require_same_problem(const Integrator& run, const Loader& loader, int version) {
+inline void require_same_problem(const Integrator& run, const Loader& loader) {
+  const int version = loader.version;
   std::string different;
   const auto compare = [&](const NamedArrays& samples, auto&& same) {
     for (const auto& [name, ours] : samples) {
@@ -167,14 +174,35 @@ inline void require_same_problem(const Integrator& run, const Loader& loader, in
           ". Resume with the problem, scheme and options that wrote it"});
 }
 
+/// Before version 3 a level held neither what each cell had absorbed nor what had entered. Where
+/// that cannot be worked out it is NaN, and so is each result that needs it.
+inline void complete_tallies(Integrator& run) {
+  const Slab& slab = run.slab();
+  Trajectory& trajectory = run.trajectory;
+  const auto complete = [&](int slot, double time) {
+    constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
+    Level& level = trajectory.stepper.claim(slot);
+    const double elapsed = time - slab.problem.start_time;
+    for (int s = 0; s < 2; ++s)
+      level.supplied[s] = slab.is_driven(s) ? unknown : elapsed * level.incoming[s];
+    slab.layout.for_each_cell([&](Index j, Place at) {
+      set(level.losses[at.row], at.lane, slab.absorption.most[slab.cell(j)] > 0 ? unknown : 0);
+    });
+  };
+  double time = run.clock.newest();
+  for (int k = 0; k < trajectory.history.size; time -= trajectory.history.gaps[k++])
+    complete(trajectory.history.slots[k], time);
+  if (trajectory.is_aside()) complete(trajectory.aside, run.clock.time);
+}
+
 /// Leaves the solver as it was if the arrays are refused. `origin` names them in messages.
 inline void load_run(Solver& solver, const NamedArrays& arrays, int version,
                      const std::string& origin) {
   Integrator run = integrator_of(solver);
   const Slab& slab = run.slab();
   Trajectory& trajectory = run.trajectory;
-  Loader loader{slab, arrays, origin};
-  require_same_problem(run, loader, version);
+  Loader loader{slab, arrays, origin, version};
+  require_same_problem(run, loader);
   trajectory.history.slots = {0, 1, 2, 3, 4};
   trajectory.aside = arrays.contains("aside/size") ? most_terms : no_slot;
   trajectory.stepper.keep_only(0);
@@ -190,6 +218,7 @@ inline void load_run(Solver& solver, const NamedArrays& arrays, int version,
     if (!run.options.tolerance) run.pace.ceiling = run.pace.step;
     if (run.control) run.control.emplace(trajectory, run.data.probe, run.scheme, run.options);
   }
+  if (version < 3) complete_tallies(run);
   run.data.resume(slab, run.clock, run.segment);
   solver = Solver(std::move(run));
 }

@@ -2,14 +2,15 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <functional>
 #include <memory>
-#include <span>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "micromacro/io/hdf5_file.hpp"
 #include "micromacro/io/reviser.hpp"
+#include "micromacro/model/answer.hpp"
 
 namespace micromacro {
 namespace detail {
@@ -172,13 +173,8 @@ class TimeSeries {
   void require_same_run(const File& file, const Solution& now, bool has_record) const {
     std::string different;
     if (has_record) {
-      detail::Array last = file.read("density");
+      const detail::Array last = file.read("density", count_ - 1);
       const detail::Array ours = detail::array_of(now.density().cell_averages());
-      const Index cells = now.mesh().cells();
-      if (last.shape[0] < count_)
-        detail::refuse({path_.string(), " is damaged: density lacks records"});
-      last = detail::array_of(
-          std::span(last.values.begin() + (count_ - 1) * cells, ours.values.size()));
       if (detail::agree(ours, last, 1e-12)) return;
       if (!detail::agree(ours, last, 0.05))
         different = detail::text({"the density at t = ", now.time()});
@@ -213,27 +209,31 @@ class TimeSeries {
   std::vector<Entry> last_;  // the record that the spare lacks
 };
 
-/// rho and <v g> of each record in a TimeSeries.
-inline std::vector<Frame> read_time_series(const std::filesystem::path& path) {
+/// Hands each record of a TimeSeries to `visit`, with only one in memory at a time.
+inline void read_time_series(const std::filesystem::path& path,
+                             const std::function<void(const Frame&, const WallRecord&)>& visit) {
   const detail::Hdf5File file(path, detail::series_format, detail::Hdf5File::Mode::read);
   const Mesh mesh(file.read("edges").values);
-  const std::vector<double> times = file.read("time").values;
-  const auto field = [&](const detail::Array& modes, Index record) -> Field {
-    if (modes.shape.size() != 3 || modes.shape[0] <= record || modes.shape[1] != mesh.cells()) {
+  const auto field = [&](const char* name, Index record) -> Field {
+    const detail::Array modes = file.read(name, record);
+    if (modes.shape.size() != 2 || modes.shape[0] != mesh.cells())
       detail::refuse({path.string(), " is damaged: the modes do not fit record ", record});
-    }
-    const Index order = modes.shape[2];
-    return {mesh, Eigen::MatrixXd::Map(modes.values.data() + record * order * mesh.cells(), order,
-                                       mesh.cells())};
+    return {mesh, Eigen::MatrixXd::Map(modes.values.data(), modes.shape[1], mesh.cells())};
   };
-  const detail::Array density = file.read("density_modes");
-  const detail::Array current = file.read("current_modes");
-  std::vector<Frame> frames;
-  frames.reserve(times.size());
-  for (const double time : times) {
-    frames.push_back(
-        {time, field(density, std::ssize(frames)), field(current, std::ssize(frames))});
+  Index record = 0;
+  for (const double time : file.read("time").values) {
+    const std::vector<double> w = file.read("wall_currents", record).values;
+    if (w.size() != 6) detail::refuse({path.string(), " is damaged: wall_currents is not 2 x 3"});
+    visit({time, field("density_modes", record), field("current_modes", record)},
+          {time, {w[0], w[1], w[2]}, {w[3], w[4], w[5]}});
+    ++record;
   }
+}
+
+/// rho and <v g> of each record in a TimeSeries.
+inline std::vector<Frame> read_time_series(const std::filesystem::path& path) {
+  std::vector<Frame> frames;
+  read_time_series(path, [&](const Frame& frame, const WallRecord&) { frames.push_back(frame); });
   return frames;
 }
 

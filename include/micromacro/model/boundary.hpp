@@ -41,12 +41,14 @@ class Inflow {
   bool depends_on_time_ = false;
 };
 
-/// What one end of the slab does. Make one with periodic(), reflective(), vacuum() or inflow().
+/// What one end of the slab does. Make one with the functions below.
 struct Boundary {
   enum class Kind : std::uint8_t { periodic, reflective, open };
   Kind kind = Kind::periodic;
   Inflow data = 0.0;
   Wall wall = Wall::upwind;
+  /// Whether `data` is the current of an isotropic inflow, in place of its f.
+  bool is_current = false;
 };
 
 inline Boundary periodic() { return {}; }
@@ -54,6 +56,11 @@ inline Boundary periodic() { return {}; }
 inline Boundary reflective() { return {Boundary::Kind::reflective}; }
 inline Boundary inflow(Inflow data, Wall wall = Wall::upwind) {
   return {Boundary::Kind::open, std::move(data), wall};
+}
+/// An isotropic inflow that brings the current <v f>, a number or J(v, t) that ignores v. It does
+/// so exactly with any ordinates; with all directions, f = 4 J.
+inline Boundary inflow_current(Inflow current, Wall wall = Wall::upwind) {
+  return {Boundary::Kind::open, std::move(current), wall, true};
 }
 /// Nothing enters.
 inline Boundary vacuum() { return inflow(0.0); }

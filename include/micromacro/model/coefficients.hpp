@@ -84,6 +84,13 @@ class CrossSection {
   double operator()(double x) const { return function_ ? function_(x) : value_; }
   [[nodiscard]] bool is_constant() const { return !function_; }
 
+  [[nodiscard]] CrossSection times(double factor) const {
+    CrossSection product = *this;
+    product.value_ *= factor;
+    if (function_) product.function_ = [factor, u = function_](double x) { return factor * u(x); };
+    return product;
+  }
+
   /// For the library's own use.
   friend detail::Interfaces layers_of(const std::same_as<CrossSection> auto& sigma) {
     return sigma.layers_.get();
@@ -108,7 +115,7 @@ class Source {
 
   template <RealFunction<double, double> F>
   Source(F g)
-      : layers_(nullptr),
+      : layers_(detail::interfaces_of(g)),
         function_([g = detail::callable("source", std::move(g))](
                       double x, double, double t) mutable -> double { return g(x, t); }),
         depends_on_time_(true) {}
@@ -126,6 +133,16 @@ class Source {
   [[nodiscard]] bool is_zero() const { return !function_ && value_ == 0; }
   [[nodiscard]] bool depends_on_time() const { return depends_on_time_; }
   [[nodiscard]] bool depends_on_velocity() const { return depends_on_velocity_; }
+
+  [[nodiscard]] Source times(double factor) const {
+    Source product = *this;
+    product.value_ *= factor;
+    if (!function_) return product;
+    product.function_ = [factor, g = function_](double x, double v, double t) {
+      return factor * g(x, v, t);
+    };
+    return product;
+  }
 
   /// For the library's own use.
   friend detail::Interfaces layers_of(const std::same_as<Source> auto& g) {

@@ -51,6 +51,24 @@ inline const Problem& validated(const Problem& problem, int order) {
   return problem;
 }
 
+/// Where the data of a problem are known to jump inside its slab, in order.
+inline std::vector<double> interfaces_in(const Problem& problem) {
+  std::vector<double> all;
+  for (const Interfaces known :
+       {layers_of(problem.scattering), layers_of(problem.absorption), layers_of(problem.source),
+        parts_of(problem.initial).layers.get()}) {
+    if (known != nullptr) all.insert(all.end(), known->begin(), known->end());
+  }
+  const Mesh& mesh = problem.mesh;
+  std::sort(all.begin(), all.end());
+  std::vector<double> inside;
+  for (const double x : all) {
+    const double before = inside.empty() ? mesh.left() : inside.back();
+    if (x > before + mesh.rounding() && x < mesh.right() - mesh.rounding()) inside.push_back(x);
+  }
+  return inside;
+}
+
 /// A sample of a cross section, checked.
 inline double cross_section(const char* name, const CrossSection& sigma, double x) {
   const double value = sigma(x);

@@ -75,6 +75,17 @@ class Solution {
     return data_->walls.at(static_cast<std::size_t>(side));
   }
 
+  [[nodiscard]] bool is_steady() const { return data_->setting->is_steady; }
+
+  /// Where the particles have come from and gone. The layers are those of the problem's Piecewise
+  /// data, as far as their interfaces lie on edges of the mesh.
+  [[nodiscard]] Tally tally() const { return tally(data_->setting->interfaces); }
+
+  /// The same for the layers between these edges of the mesh.
+  [[nodiscard]] Tally tally(const std::vector<double>& interfaces) const {
+    return detail::by_layers(data_->tally, mesh(), interfaces);
+  }
+
   /// Where the mesh or the ordinates fail to resolve this solution or its data. None is no proof
   /// of accuracy: only a finer solve gives that.
   [[nodiscard]] std::vector<Warning> warnings() const {
@@ -84,6 +95,9 @@ class Solution {
   /// For the library's own use.
   friend const detail::Setting& setting_of(const Solution& solution) {
     return *solution.data_->setting;
+  }
+  friend std::vector<Warning> data_warnings_of(const Solution& solution) {
+    return solution.data_->warnings;
   }
 
  private:

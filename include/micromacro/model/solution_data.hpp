@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "micromacro/model/boundary.hpp"
+#include "micromacro/model/tally.hpp"
 #include "micromacro/velocity/quadrature.hpp"
 
 namespace micromacro {
@@ -43,6 +44,9 @@ struct Setting {
   Buffer<double> attenuation;
   /// Samples of the problem by name, by which files tell it from another.
   std::vector<std::pair<const char*, std::vector<double>>> samples;
+  /// Those of the problem's layers that lie on edges of the mesh.
+  std::vector<double> interfaces;
+  bool is_steady;
 };
 
 struct SolutionData {
@@ -56,6 +60,7 @@ struct SolutionData {
   Buffer<double> inflow;  // for each ordinate, f on the open wall by which it enters
   std::shared_ptr<const Setting> setting;
   std::vector<Warning> warnings;  // those about the data
+  Tally tally;                    // with each cell as a layer
 };
 
 }  // namespace detail

@@ -26,7 +26,7 @@ struct Pace {
     if (needed <= static_cast<double>(budget)) return;
     refuse({"advance_to: t = ", target, " needs ", needed, " steps of ", Piece(limit().step, 4),
             ", more than step_budget = ", budget, ". The step is set by ", limit().reason,
-            ". Raise the budget, or use FullyImplicit with a tolerance, whose step has no limit"});
+            ". Raise the budget, or ", cure()});
   }
 
   /// Ends a call that began at step `first`, if error control has made it use up the budget.
@@ -57,6 +57,12 @@ struct Pace {
   static constexpr double no_goal = std::numeric_limits<double>::lowest();
 
  private:
+  [[nodiscard]] const char* cure() const {
+    if (std::isfinite(stable.step))
+      return "use the implicit strategy with a tolerance, whose step has no limit";
+    return "give a tolerance and no time_step, which leaves the step no limit";
+  }
+
   static double steps_for(double gap, double dt) {
     return std::ceil(gap / dt * (1 - 4 * round_off));
   }

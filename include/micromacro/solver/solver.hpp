@@ -44,7 +44,8 @@ class Solver {
   [[nodiscard]] Field current() const { return current_of(slab(), integrator_.trajectory.shown()); }
   [[nodiscard]] Solution solution() const {
     return solution_of(slab(), integrator_.trajectory.shown(), time(),
-                       integrator_.trajectory.setting, integrator_.data.warnings);
+                       integrator_.trajectory.initial, integrator_.trajectory.setting,
+                       integrator_.data.warnings);
   }
   [[nodiscard]] Balance balance() const {
     return balance_of(slab(), integrator_.trajectory.shown(), integrator_.trajectory.initial);

@@ -46,7 +46,7 @@ inline Solution solve_steady(const Problem& problem, int order, const Options& o
         {"the steady state is not finite: the data or the cross sections are likely beyond the "
          "range of double precision"});
   }
-  return solution_of(slab, level, problem.start_time, setting_of(slab, forcing, nullptr),
+  return solution_of(slab, level, problem.start_time, {}, setting_of(slab, forcing, nullptr),
                      std::move(warnings));
 }
 

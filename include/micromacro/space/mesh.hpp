@@ -120,6 +120,14 @@ class Mesh {
     return x >= left() - rounding() && x <= right() + rounding();
   }
 
+  /// The index of the edge at x, give or take rounding, or -1 if none is there.
+  [[nodiscard]] Index edge_at(double x) const {
+    if (!contains(x)) return -1;
+    const Index j = locate(x);
+    const Index nearest = x < centre(j) ? j : j + 1;
+    return std::abs(edge(nearest) - x) <= rounding() ? nearest : -1;
+  }
+
   /// The cell that holds x. An inner edge belongs to the cell on its right.
   [[nodiscard]] Index locate(double x) const {
     if (!contains(x)) {

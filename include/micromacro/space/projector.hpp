@@ -23,7 +23,8 @@ enum class Sampling : std::uint8_t {
 /// Where a function that is constant in layers jumps; null for any other function.
 using Interfaces = const std::vector<double>*;
 
-template <std::invocable<double> F>
+template <class F>
+  requires std::invocable<F, double> || std::invocable<F, double, double>
 Interfaces interfaces_of(const F& u) {
   if constexpr (requires { layers_of(u); }) {
     return layers_of(u);

@@ -140,6 +140,24 @@ inline Quadrature double_gauss(Index ordinates) {
   return {nodes, weights};
 }
 
+/// double_gauss() in s, where |v| = s^2. Its nodes crowd toward v = 0, where f changes fastest at a
+/// wall and in a thin layer, so it needs far fewer of them for many digits there.
+inline Quadrature grazing_gauss(Index ordinates) {
+  if (ordinates < 6 || ordinates > limits::ordinates || ordinates % 2 != 0) {
+    detail::refuse({"grazing_gauss: ordinates = ", ordinates,
+                    " is not allowed: it must be even, from 6 to ", limits::ordinates});
+  }
+  const Quadrature plain = double_gauss(ordinates);
+  std::vector<double> nodes;
+  std::vector<double> weights;
+  for (Index q = 0; q < ordinates; ++q) {
+    const double s = plain.nodes()[q];
+    nodes.push_back(s * std::abs(s));
+    weights.push_back(2 * std::abs(s) * plain.weights()[q]);
+  }
+  return {nodes, weights};
+}
+
 /// v = -1 and 1: the telegraph, or Goldstein-Taylor, equation.
 inline Quadrature telegraph() { return {{-1.0, 1.0}, {0.5, 0.5}}; }
 

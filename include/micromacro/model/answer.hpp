@@ -1,0 +1,64 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "micromacro/model/solution.hpp"
+
+namespace micromacro {
+
+/// The currents on both walls at one time.
+struct WallRecord {
+  double time;
+  WallCurrents left, right;
+};
+
+/// What a run gave at its output times. To save memory, frames may be left out.
+struct Outputs {
+  std::vector<Frame> frames;
+  std::vector<WallRecord> walls;
+  std::optional<Solution> last;
+
+  Outputs() = default;
+  Outputs(const Solution& only) { add(only); }
+
+  void add(const Solution& now) {
+    frames.push_back({now.time(), now.density(), now.current()});
+    walls.push_back({now.time(), now.wall_currents(Side::left), now.wall_currents(Side::right)});
+    last = now;
+  }
+};
+
+/// value +- error
+struct Estimate {
+  double value = 0;
+  double error = 0;
+};
+
+/// The results of a run, each with its estimated error.
+struct Answer {
+  /// These four are those of the Tally at the last time.
+  std::optional<Estimate> reflectance, transmittance;
+  std::array<Estimate, 2> outgoing;
+  std::vector<Estimate> absorbed;
+
+  Outputs outputs;
+  /// The largest error in the outgoing current of each wall, over the output times.
+  std::array<double, 2> current_errors{};
+  /// That of rho in the L1 norm, as a share of its largest size.
+  double density_error = 0;
+
+  /// The largest of all those errors, in the measure of Goal::accuracy.
+  double error = 0;
+  /// Why that is over the accuracy; empty if it is not.
+  std::string shortfall;
+  std::vector<Warning> warnings;
+
+  [[nodiscard]] bool is_accurate() const { return shortfall.empty(); }
+  /// At the last time.
+  [[nodiscard]] Solution solution() const { return outputs.last.value(); }
+};
+
+}  // namespace micromacro

@@ -1,0 +1,157 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "micromacro/model/units.hpp"
+
+namespace micromacro {
+
+/// from <= t < until: when a source or an inflow is on.
+struct Window {
+  double from = 0;
+  double until = detail::infinity;
+
+  [[nodiscard]] bool contains(double t) const { return t >= from && t < until; }
+  [[nodiscard]] bool is_always() const { return from == 0 && until == detail::infinity; }
+};
+
+/// A uniform layer. With only a thickness it is a void.
+struct Layer {
+  double thickness = 0;
+  double scattering = 0;
+  double absorption = 0;
+  double source = 0;
+  /// f at t = 0.
+  double initial = 0;
+  Window source_on = {};
+  std::string name = {};
+};
+
+/// f_t / c + v f_x = Sigma_s (<f> - f) - Sigma_a f + Q, in layers from left to right
+///
+/// A slab as its owner knows it, with no mesh and no ordinates. It starts at t = 0.
+struct Stack {
+  std::vector<Layer> layers;
+  Boundary left = vacuum();
+  Boundary right = vacuum();
+  /// c, in the units of the thicknesses and the times.
+  double speed = 1;
+  /// In place of a speed: the layers' data are then sigma_s, sigma_a and G of a Problem.
+  double epsilon = 1;
+  Window left_on = {};
+  Window right_on = {};
+  /// x at the left wall.
+  double origin = 0;
+
+  /// x at the walls and the interfaces.
+  [[nodiscard]] std::vector<double> edges() const;
+  /// The same slab on a mesh of one's own, which must span it.
+  [[nodiscard]] Problem problem(const Mesh& mesh, const Quadrature& velocities) const;
+};
+
+namespace detail {
+
+/// G(x, t) of a stack whose sources switch.
+struct SwitchedSource {
+  std::vector<double> interfaces;
+  std::vector<Layer> layers;
+
+  double operator()(double x, double t) const {
+    const Layer& layer =
+        layers.begin()[std::ranges::upper_bound(interfaces, x) - interfaces.begin()];
+    return layer.source_on.contains(t) ? layer.source : 0;
+  }
+  friend Interfaces layers_of(const SwitchedSource& g) { return &g.interfaces; }
+};
+
+inline void add_switches(const std::string& name, const Window& on, std::vector<double>& times) {
+  require_between((name + ".from").c_str(), on.from, 0, 1e300);
+  if (!(on.until > on.from * (1 + 1e-12))) {
+    refuse({name, ".until = ", on.until, " is not allowed: it must be later than from = ", on.from,
+            ", by more than rounding"});
+  }
+  for (const double t : {on.from, on.until}) {
+    if (t > 0 && t < infinity && std::ranges::count(times, t) == 0) times.push_back(t);
+  }
+}
+
+inline Boundary switched(const char* name, Boundary wall, const Window& on,
+                         std::vector<double>& times) {
+  if (on.is_always()) return wall;
+  if (wall.kind != Boundary::Kind::open) refuse({name, " is not allowed: that wall has no inflow"});
+  add_switches(name, on, times);
+  wall.data = [on, data = wall.data](double v, double t) {
+    return on.contains(t) ? data(v, t) : 0;
+  };
+  return wall;
+}
+
+inline void require_valid(const Layer& layer, const std::string& name) {
+  require_positive((name + ".thickness").c_str(), layer.thickness);
+  require_between((name + ".scattering").c_str(), layer.scattering, 0, 1e300);
+  require_between((name + ".absorption").c_str(), layer.absorption, 0, 1e300);
+  require_between((name + ".source").c_str(), layer.source, -1e300, 1e300);
+  require_between((name + ".initial").c_str(), layer.initial, -1e300, 1e300);
+}
+
+}  // namespace detail
+
+inline std::vector<double> Stack::edges() const {
+  detail::require_between("the number of layers", std::ssize(layers), 1, limits::cells);
+  detail::require_between("origin", origin, -1e300, 1e300);
+  std::vector<double> x{origin};
+  for (const Layer& layer : layers) {
+    detail::require_valid(layer, detail::text({"layers[", x.size() - 1, "]"}));
+    x.push_back(x.back() + layer.thickness);
+  }
+  const double least = 64 * detail::round_off * std::max(-x.front(), x.back());
+  for (std::size_t i = 0; i < layers.size(); ++i) {
+    if (layers[i].thickness >= least) continue;
+    detail::refuse({"layers[", i, "].thickness = ", layers[i].thickness,
+                    " is not allowed: it must be at least ", detail::Piece(least, 2),
+                    ", or the rounding of x would lose it"});
+  }
+  return x;
+}
+
+inline Problem Stack::problem(const Mesh& mesh, const Quadrature& velocities) const {
+  const std::vector<double> x = edges();
+  if (mesh.edge_at(x.front()) != 0 || mesh.edge_at(x.back()) != mesh.cells()) {
+    detail::refuse({"a mesh from ", mesh.left(), " to ", mesh.right(),
+                    " is not allowed: it must span the layers, from ", x.front(), " to ",
+                    x.back()});
+  }
+  const std::vector<double> interfaces(x.begin() + 1, x.end() - 1);
+  const auto piecewise = [&](double Layer::*member) {
+    std::vector<double> values(layers.size());
+    std::ranges::transform(layers, values.begin(), member);
+    return Piecewise(interfaces, values);
+  };
+  std::vector<double> switches;
+  Source source = 0.0;
+  for (std::size_t i = 0; i < layers.size(); ++i) {
+    if (layers[i].source == 0) continue;
+    if (source.is_zero()) source = piecewise(&Layer::source);
+    detail::add_switches(detail::text({"layers[", i, "].source_on"}), layers[i].source_on,
+                         switches);
+  }
+  if (!switches.empty()) source = detail::SwitchedSource{interfaces, layers};
+  Problem result{.mesh = mesh,
+                 .velocities = velocities,
+                 .epsilon = epsilon,
+                 .scattering = piecewise(&Layer::scattering),
+                 .absorption = piecewise(&Layer::absorption),
+                 .source = source,
+                 .left = detail::switched("left_on", left, left_on, switches),
+                 .right = detail::switched("right_on", right, right_on, switches),
+                 .initial = piecewise(&Layer::initial),
+                 .breakpoints = switches};
+  return speed == 1 ? result : with_speed(speed, result);
+}
+
+}  // namespace micromacro

@@ -1,0 +1,135 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "micromacro/model/answer.hpp"
+
+// How far apart two runs of one problem are, result by result.
+namespace micromacro::detail {
+
+/// A number for each result of a run. From `first_layer` on they are what the layers absorb.
+struct Figures : Buffer<double> {
+  enum Place : int {
+    density,
+    left_current,
+    right_current,
+    reflectance,
+    transmittance,
+    left_outgoing,
+    right_outgoing,
+    first_layer
+  };
+
+  /// The results that converge alike.
+  enum Group : int { profile, currents, tallies, groups };
+  static int group(Index i) {
+    return i == density ? profile : i <= right_current ? currents : tallies;
+  }
+};
+
+/// The largest figure of each group, over its scale. One that is not known does not count.
+inline Small<double, Figures::groups> worst_shares(const Figures& figures, const Figures& scales) {
+  Small<double, Figures::groups> worst{};
+  for (Index i = 0; i < figures.count(); ++i) {
+    double& group = worst[Figures::group(i)];
+    if (figures[i] > 0) group = std::fmax(group, figures[i] / scales[i]);
+  }
+  return worst;
+}
+
+/// The integral of |a - factor b|, on the cells that the two meshes cut each other into.
+inline double l1_distance(const Field& a, const Field& b, double factor = 1) {
+  static const auto rule = gauss_rule(limits::order + 1);
+  const auto value = [](const Field& u, Index j, double x, double offset) {
+    return u.in_cell(j, 2 * (x - u.mesh().edge(j) + offset) / u.mesh().width(j) - 1);
+  };
+  double total = 0;
+  for (Index i = 0, j = 0; i < a.mesh().cells() && j < b.mesh().cells();) {
+    const double from = std::max(a.mesh().edge(i), b.mesh().edge(j));
+    const double width = std::min(a.mesh().edge(i + 1), b.mesh().edge(j + 1)) - from;
+    for (const auto& [y, weight] : rule) {
+      const double offset = width * (1 + y) / 2;
+      total +=
+          width * weight * std::abs(value(a, i, from, offset) - factor * value(b, j, from, offset));
+    }
+    ++(a.mesh().edge(i + 1) < b.mesh().edge(j + 1) ? i : j);
+  }
+  return total;
+}
+
+inline Figures figures_of(const Tally& tally) {
+  Figures figures;
+  figures.assign({0, 0, 0, tally.reflectance().value_or(0), tally.transmittance().value_or(0),
+                  tally.outgoing[0], tally.outgoing[1]});
+  figures.insert(figures.end(), tally.absorbed.begin(), tally.absorbed.end());
+  return figures;
+}
+
+/// The differences of `run` from `other`, which has all of its times. For those that depend on time
+/// they are the largest, and with `factor` = 0 they are the sizes of the results themselves.
+inline Figures gaps_between(const Outputs& run, const Outputs& other, double factor = 1) {
+  const Tally tally = run.last->tally();
+  Figures gaps = figures_of(tally);
+  const Figures theirs = figures_of(other.last->tally(tally.interfaces));
+  for (Index i = 0; i < gaps.count(); ++i) gaps[i] = std::abs(gaps[i] - factor * theirs[i]);
+  const auto raise = [&](Index i, double gap) { gaps[i] = std::max(gaps[i], std::abs(gap)); };
+  for (std::size_t n = 0; n < run.walls.size(); ++n) {
+    const WallRecord& ours = run.walls[n];
+    raise(Figures::left_current, ours.left.outgoing - factor * other.walls[n].left.outgoing);
+    raise(Figures::right_current, ours.right.outgoing - factor * other.walls[n].right.outgoing);
+  }
+  for (const Frame& frame : run.frames) {
+    const auto same = std::ranges::lower_bound(other.frames, frame.time, {}, &Frame::time);
+    if (same != other.frames.end() && same->time == frame.time)
+      raise(Figures::density, l1_distance(frame.density, same->density, factor));
+  }
+  return gaps;
+}
+
+/// What the errors of a run are judged against.
+struct Scales {
+  Figures sizes;   // of each result
+  Figures shared;  // of its kind
+  Figures noise;   // what rounding leaves of it
+  bool has_reflectance;
+};
+
+/// A current is judged against the largest, and against the mean supply, so that a late output
+/// alone does not ask for the digits of a remnant. For rho, that supply fills one `mean_free_path`.
+inline Scales scales_of(const Outputs& run, double duration, double mean_free_path) {
+  const Tally tally = run.last->tally();
+  const Figures sizes = gaps_between(run, run, 0);
+  double supply = std::abs(tally.emitted) + std::abs(tally.initial);
+  for (const double light : tally.incoming) supply += std::isnan(light) ? 0 : std::abs(light);
+  for (Index i = Figures::left_outgoing; i < sizes.count(); ++i)
+    supply = std::fmax(supply, sizes[i]);
+  const double rate = duration > 0 ? supply / duration : 0;
+
+  Small<double, 2> brightest{};
+  for (const WallRecord& record : run.walls) {
+    brightest[0] = std::max(brightest[0], std::abs(record.left.incoming));
+    brightest[1] = std::max(brightest[1], std::abs(record.right.incoming));
+  }
+  Scales scales{sizes, sizes, sizes, tally.reflectance().has_value()};
+  std::fill(scales.shared.begin(), scales.shared.end(), supply);
+  scales.shared[Figures::reflectance] = scales.shared[Figures::transmittance] = 1;
+  scales.shared[Figures::left_current] = scales.shared[Figures::right_current] =
+      std::max({rate, sizes[Figures::left_current], sizes[Figures::right_current], brightest[0],
+                brightest[1]});
+  scales.shared[Figures::density] =
+      std::max(sizes[Figures::density], run.last->is_steady() ? 0 : rate * mean_free_path);
+
+  // What leaves by a lit wall is found as a difference from what enters.
+  Figures& noise = scales.noise;
+  if (scales.has_reflectance) noise[Figures::reflectance] = 1;
+  for (const int side : {0, 1}) {
+    noise[Figures::left_current + side] += brightest[side];
+    noise[Figures::left_outgoing + side] += std::abs(tally.incoming.begin()[side]);
+  }
+  for (Index i = 0; i < noise.count(); ++i) noise[i] = 1e-12 * noise[i] + 1e-280 * scales.shared[i];
+  return scales;
+}
+
+}  // namespace micromacro::detail

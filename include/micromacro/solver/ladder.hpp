@@ -1,0 +1,195 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <optional>
+#include <utility>
+#include <vector>
+
+#include "micromacro/model/stack.hpp"
+#include "micromacro/solver/comparison.hpp"
+#include "micromacro/solver/goal.hpp"
+#include "micromacro/solver/grading.hpp"
+#include "micromacro/solver/regimes.hpp"
+
+namespace micromacro::detail {
+
+inline void require_times(const Outputs& run, const std::vector<double>& times) {
+  if (run.last &&
+      (run.last->is_steady() ? times.empty() && run.walls.size() == 1
+                             : std::ranges::equal(run.walls, times, {}, &WallRecord::time)))
+    return;
+  refuse({"outputs of ", run.walls.size(),
+          " solutions are not allowed: they must hold one for each ",
+          "output time, or one steady state"});
+}
+
+/// fineness = first * step^rung
+///
+/// Ever finer solves of one problem. Each rung refines the cells, the ordinates and the steps
+/// together, so no part of the error can hide from the gap between two.
+class Ladder {
+ public:
+  static constexpr double step = 1.4;
+  /// About how much more a rung costs than the one before.
+  static constexpr double cost_ratio = 4;
+
+  Ladder(const Stack& stack, const Goal& wanted, const std::optional<Scheme>& scheme)
+      : Ladder(stack.problem(Mesh(stack.edges()), telegraph()), wanted, scheme, wanted.accuracy) {
+    if (!stack.left.data.depends_on_time() && !stack.right.data.depends_on_time())
+      goal.options.shortest_feature = infinity;  // every switch is a breakpoint
+    if (!goal.times.empty() || problem_.breakpoints.empty()) return;
+    refuse({"a steady state is not allowed with data that switch at t = ", problem_.breakpoints[0],
+            ": give output times, or leave the data on"});
+  }
+
+  Ladder(const Problem& problem, const Outputs& run, const Goal& wanted)
+      : Ladder(problem, with_times(wanted, run), {}, 1e-3) {
+    require_times(run, goal.times);
+    const Mesh mesh = run.last->mesh();
+    if (problem.mesh.edge_at(mesh.left()) != 0 || run.last->epsilon() != problem.epsilon ||
+        problem.mesh.edge_at(mesh.right()) != problem.mesh.cells())
+      refuse({"the solution is of another problem: its slab or its epsilon differs"});
+    // The telegraph equation has no other directions, and an earlier solution knows no others.
+    if (problem.velocities.second_moment() > 0.999 || parts_of(problem.initial).solution)
+      goal.velocities = problem.velocities;
+  }
+
+  [[nodiscard]] Plan plan(int rung) const {
+    require_between("the rung", rung, 0, most_rungs);
+    const double q = first_ * std::pow(step, rung);
+    Plan result{problem_, regime_.scheme, goal.options};
+    result.problem.mesh = mesh(regime_, q, rung);
+    const double ordinates = regime_.ordinates(q);
+    result.problem.velocities =
+        goal.velocities
+            ? *goal.velocities
+            : grazing_gauss(std::min<Index>(2 * std::lround(ordinates / 2), limits::ordinates));
+    result.problem.left.wall = result.problem.right.wall = Wall::upwind;
+    if (goal.options.flux == Flux::automatic) result.options.flux = Flux::kinetic;
+    if (goal.times.empty()) return result;
+    const double tolerance =
+        std::max(regime_.tolerance * std::pow(q, -regime_.scheme.time.order()), 1e-12);
+    result.options.tolerance = std::min(tolerance, goal.options.tolerance.value_or(1));
+    // Unlike the automatic step, this cap makes the first step the same in all units.
+    result.options.time_step = goal.options.time_step.value_or(1e200);
+    return result;
+  }
+
+  [[nodiscard]] double most_gain() const { return regime_.most_gain; }
+  [[nodiscard]] int order() const { return regime_.scheme.order; }
+  [[nodiscard]] bool is_implicit() const { return regime_.scheme.partition().streaming; }
+
+  [[nodiscard]] Scales scales(const Outputs& run) const {
+    const double duration = goal.times.empty() ? 1 : goal.times.back() - problem_.start_time;
+    return scales_of(run, duration, std::min(problem_.mesh.length(), 1 / grading_.most_opacity()));
+  }
+
+  /// What the accuracy is a share of.
+  [[nodiscard]] Figures measure(const Scales& scales) const {
+    Figures measure = scales.shared;
+    const double usual = scales.has_reflectance ? std::max(goal.accuracy, 1e-4) : goal.accuracy;
+    measure[Figures::density] *= goal.density_accuracy.value_or(usual) / goal.accuracy;
+    for (Index i = Figures::left_current; i < measure.count() && goal.relative; ++i)
+      measure[i] = scales.sizes[i] + 4 * scales.noise[i] / goal.accuracy;
+    return measure;
+  }
+
+  /// How many times over the effort pays for a rung, given the steps of the one before. The work is
+  /// counted and not timed, so that every machine gives the same answer.
+  [[nodiscard]] double spare_effort(int rung, std::int64_t steps) const {
+    if (rung > most_rungs) return 0;
+    const Problem next = plan(rung).problem;
+    const auto ordinates = static_cast<double>(next.velocities.size());
+    const auto cells = static_cast<double>(next.mesh.cells());
+    const double factors = cells * (ordinates * ordinates + 200);
+    const double step_cost = is_implicit() ? factors : (cells + 16) * ordinates / 50;
+    const double work = step_cost + step * static_cast<double>(steps) * step_cost;
+    // About 1 GB at effort 1, and never the limit of the factors.
+    if (is_implicit() && factors > 2e7 * std::clamp(goal.effort, 1.0, 10.0)) return 0;
+    return 6e7 * goal.effort / work;
+  }
+
+  Goal goal;
+
+ private:
+  static constexpr int most_rungs = 24;
+
+  Ladder(const Problem& problem, Goal wanted, const std::optional<Scheme>& scheme, double aim)
+      : goal(std::move(wanted)), problem_(validated(problem, 1)), grading_(problem) {
+    require_between("accuracy", goal.accuracy, 1e-10, 0.1);
+    require_between("density_accuracy", goal.density_accuracy.value_or(0.1), 1e-10, 0.1);
+    require_between("effort", goal.effort, 1e-6, 1e6);
+    double before = std::nextafter(problem.start_time, -infinity);
+    for (const double t : goal.times) {
+      if (!(t > before && std::isfinite(t))) {
+        refuse({"the output time ", t, " is not allowed: they must be finite and increasing, from ",
+                problem.start_time, " on"});
+      }
+      before = t;
+    }
+    first_ = std::pow(1e-2 / std::clamp(aim, goal.times.empty() ? 0 : 1e-4, 1e-2), 0.07);
+    regime_ = goal.times.empty() ? steady_regime : smooth_regime;
+    if (scheme ? !validated(*scheme).partition().streaming && !goal.times.empty()
+               : can_follow_fronts())
+      regime_ = front_regime;
+    if (scheme) regime_.scheme = *scheme;
+  }
+
+  static Goal with_times(Goal goal, const Outputs& run) {
+    goal.times.clear();
+    if (!run.last || run.last->is_steady()) return goal;
+    for (const WallRecord& record : run.walls) goal.times.push_back(record.time);
+    return goal;
+  }
+
+  /// The least way that particles fly between a change in the data and an output.
+  [[nodiscard]] double shortest_flight() const {
+    double least = infinity;
+    std::vector<double> changes = problem_.breakpoints;
+    changes.push_back(problem_.start_time);
+    for (const double change : changes) {
+      const auto next = std::ranges::upper_bound(goal.times, change + 1e-9 * std::abs(change));
+      if (next != goal.times.end()) least = std::min(least, *next - change);
+    }
+    return least / problem_.epsilon;
+  }
+
+  /// Whether an output sees particles that have not collided, and the whole run is few flights
+  /// across a cell.
+  [[nodiscard]] bool can_follow_fronts() const {
+    if (goal.times.empty() || !(shortest_flight() * grading_.least_opacity() < 10)) return false;
+    const Mesh cells = mesh(front_regime, 2, 0);
+    const double flight = (goal.times.back() - problem_.start_time) / problem_.epsilon;
+    return flight / cells.widths().minCoeff() * static_cast<double>(cells.cells()) < 3e5;
+  }
+
+  [[nodiscard]] Mesh mesh(const Regime& regime, double q, int rung) const {
+    const double length = problem_.mesh.length();
+    Mesh graded(
+        grading_.edges({.growth = regime.growth(q),
+                        .depth = regime.depth(q),
+                        .finest = regime.finest(q) * std::min(length, 3 * shortest_flight()),
+                        .widest = regime.widest(q) * length,
+                        .decay = 2 * regime.growth(q),
+                        .darkness = goal.relative ? 650.0 : 70.0}));
+    if (Grading::is_layered(problem_)) return graded;
+    // Only the user's mesh knows what the functions need.
+    const Eigen::VectorXd own =
+        problem_.mesh.refined(std::lround(std::pow(step, rung + 1) + 0.2)).edges();
+    std::vector<double> edges(graded.edges().data(), graded.edges().data() + graded.cells() + 1);
+    for (Index j = 0; j < own.size(); ++j) {
+      if (graded.edge_at(own[j]) < 0) edges.push_back(own[j]);
+    }
+    std::sort(edges.begin(), edges.end());
+    return Mesh(edges);
+  }
+
+  Problem problem_;
+  Regime regime_{};
+  Grading grading_;
+  double first_ = 1;
+};
+
+}  // namespace micromacro::detail

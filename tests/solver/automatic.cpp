@@ -1,0 +1,250 @@
+#include <cstdlib>
+
+#include "support/common.hpp"
+#include "support/exact_stack.hpp"
+#include "support/published.hpp"
+#include "support/random_layers.hpp"
+
+namespace {
+
+/// The full counts take a quarter of an hour, so they run only with MICROMACRO_THOROUGH set.
+int stacks_to_try(int usual, int thorough) {
+  return std::getenv("MICROMACRO_THOROUGH") == nullptr ? usual : thorough;
+}
+
+/// Counts how often stated errors are at least half of the true ones.
+struct Honesty {
+  int cases = 0;
+  int honest = 0;
+  double worst = 0;
+
+  void add(double error, double stated) {
+    ++cases;
+    honest += stated >= error / 2 ? 1 : 0;
+    worst = std::max(worst, error);
+  }
+  void check() const {
+    CAPTURE(cases, worst);
+    CHECK(cases - honest <= (cases + 19) / 20);
+  }
+};
+
+double stated_error(const mm::Answer& answer) {
+  return std::max(answer.reflectance->error, answer.transmittance->error);
+}
+
+double true_error(const mm::Answer& answer, const ExactStack::Leakage& exact, double light = 1) {
+  return std::max(std::abs(answer.reflectance->value - exact.reflected / light),
+                  std::abs(answer.transmittance->value - exact.transmitted / light));
+}
+
+mm::Stack lit_stack(std::vector<mm::Layer> layers) {
+  return {.layers = std::move(layers), .left = mm::inflow_current(1.0)};
+}
+
+/// A flash on a scatterer with a glowing layer behind it, where a cm and a ns have these values.
+mm::Stack flash_in_units(double cm, double ns) {
+  return {
+      .layers = {{2 * cm, 8 / cm, 0.1 / cm}, {1 * cm, 20 / cm, 1 / cm, 0.3 / cm, 0, {0, 0.2 * ns}}},
+      .left = mm::inflow_current(1.0),
+      .speed = 30 * cm / ns,
+      .left_on = {0, 0.2 * ns}};
+}
+
+}  // namespace
+
+TEST_CASE("The reference for stacks has the values that mathematics gives", "[convergence]") {
+  // 2 E_3(1), and the albedo of a scatterer of one mean free path before a black wall.
+  CHECK_THAT(ExactStack(lit_stack({{1, 0, 1}}), 32).steady().transmitted,
+             WithinAbs(0.21938393439552, 1e-11));
+  CHECK_THAT(ExactStack(lit_stack({{1, 1}, {1, 0, 1e4}}), 32).steady().reflected,
+             WithinAbs(0.446594, 1e-6));
+  // A thick scatterer transmits 4 / (3 (tau + 2 q)), with Hopf's constant q.
+  CHECK_THAT(ExactStack(lit_stack({{1, 1e6}}), 32).steady().transmitted,
+             WithinRel(4 / (3 * (1e6 + 2 * support::published::hopf_constant)), 1e-8));
+  // Long after the light comes on, the transient is the steady state.
+  const ExactStack slab(lit_stack({{1, 2, 1}}), 16);
+  CHECK_THAT(slab.at(40).current.transmitted, WithinAbs(slab.steady().transmitted, 1e-7));
+}
+
+TEST_CASE("Random steady stacks meet their accuracy and state their error", "[convergence]") {
+  for (const double accuracy : {1e-4, 1e-7}) {
+    Honesty honesty;
+    for (int seed = 0; seed < stacks_to_try(12, 300); ++seed) {
+      support::Random random(static_cast<std::uint64_t>(seed));
+      const mm::Stack stack = random_layers(random, 20, 1e6);
+      const mm::Answer answer = mm::solve(stack, {accuracy});
+      const double error = true_error(answer, ExactStack(stack, 40).steady());
+      CAPTURE(seed, accuracy, answer.shortfall);
+      CHECK(answer.is_accurate());
+      CHECK(error < accuracy);
+      honesty.add(error, stated_error(answer));
+    }
+    honesty.check();
+  }
+}
+
+TEST_CASE("Random transients meet their accuracy or say that they do not", "[convergence]") {
+  Honesty tallies;
+  Honesty currents;
+  int met = 0;
+  int met_in_tallies = 0;
+  const int count = stacks_to_try(3, 50);
+  for (int n = 0; n < count; ++n) {
+    // The first three are quick: one has fronts, one absorbs and one diffuses.
+    support::Random random(
+        static_cast<std::uint64_t>(n < 3 ? std::array{19, 7, 13}.begin()[n] : 100 + n));
+    mm::Stack stack = random_layers(random, 3, 1e4);
+    const std::vector<double> times = make_transient(random, stack);
+    const mm::Answer answer = mm::solve(stack, {.times = times});
+    const double light = std::min(times.back(), stack.left_on.until) - stack.left_on.from;
+    double error = 0;
+    double in_currents = 0;
+    for (const auto& [time, left, right] : answer.outputs.walls) {
+      // The inversion is good to 1e-7, and to its own gap where a front is near.
+      const ExactStack::Response exact = ExactStack(stack, stacks_to_try(32, 64)).at(time);
+      const ExactStack::Response rough = ExactStack(stack, stacks_to_try(24, 48)).at(time);
+      const double doubt = 1e-7 + std::abs(exact.current.transmitted - rough.current.transmitted);
+      in_currents =
+          std::max({in_currents, std::abs(left.outgoing - exact.current.reflected) - doubt,
+                    std::abs(right.outgoing - exact.current.transmitted) - doubt});
+      error = std::max(true_error(answer, exact.total, light) - 1e-7, 0.0);
+    }
+    CAPTURE(n, answer.shortfall, error, stated_error(answer), in_currents, answer.current_errors);
+    if (stated_error(answer) <= 1e-4) CHECK(error < 1e-4);
+    if (!answer.is_accurate())
+      CHECK_THAT(answer.shortfall, mentions("is not met") && mentions("effort"));
+    CHECK(answer.is_accurate() == (answer.error <= 1e-4));
+    met += answer.is_accurate() ? 1 : 0;
+    met_in_tallies += error < 1e-4 ? 1 : 0;
+    tallies.add(error, stated_error(answer));
+    currents.add(in_currents, std::ranges::max(answer.current_errors));
+  }
+  CAPTURE(met, met_in_tallies);
+  tallies.check();
+  currents.check();
+  CHECK(met_in_tallies >= 0.9 * count);
+}
+
+TEST_CASE("A square source that goes off has the published density", "[convergence]") {
+  const mm::Stack stack{.layers = {{0.5, 1, 0, 1, 0, {0, 5}}, {10.5, 1}}, .left = mm::reflective()};
+  const mm::Answer answer = mm::solve(stack, {.times = {10}});
+  CHECK(answer.is_accurate());
+  CHECK_FALSE(answer.reflectance);
+  for (const auto& [x, value] : support::published::square_source_at_10)
+    CHECK_THAT(answer.solution().density()(x), WithinAbs(value, 1e-4));
+}
+
+TEST_CASE("A faint transmission keeps its digits when relative accuracy is asked for",
+          "[convergence]") {
+  for (const std::vector<mm::Layer>& layers :
+       std::vector<std::vector<mm::Layer>>{{{1, 0, 43}},
+                                           {{1, 85.5, 9.5}},
+                                           {{1, 1e6, 4e-4}},
+                                           {{15, 0.5, 0.2}, {15}, {80, 0.25, 0.08}, {20, 0.2, 0.6}},
+                                           {{1, 300, 300}}}) {
+    const double exact = ExactStack(lit_stack(layers), 40).steady().transmitted;
+    REQUIRE(exact < 1e-18);
+    mm::Stack turned{.layers = {layers.rbegin(), layers.rend()}, .right = mm::inflow(3.0)};
+    for (const mm::Stack& stack : {lit_stack(layers), turned}) {
+      const mm::Answer answer = mm::solve(stack, {.accuracy = 0.01, .relative = true});
+      CHECK(answer.is_accurate());
+      CHECK_THAT(answer.transmittance->value, WithinRel(exact, 0.01));
+      CHECK(std::abs(answer.transmittance->value / exact - 1) <
+            2 * answer.transmittance->error / exact);
+    }
+  }
+}
+
+TEST_CASE("One problem has one answer in any units and in scaled form", "[convergence]") {
+  mm::Stack scaled = flash_in_units(1, 1);
+  scaled.epsilon = 1 / std::exchange(scaled.speed, 1);
+  for (mm::Layer& layer : scaled.layers) {
+    layer.scattering *= scaled.epsilon;
+    layer.absorption /= scaled.epsilon;
+    layer.source /= scaled.epsilon;
+  }
+  const auto figures = [](const mm::Stack& stack, double cm, double ns) {
+    const mm::Answer answer = mm::solve(stack, {.accuracy = 1e-2, .times = {2 * ns}});
+    return Eigen::Vector4d(answer.outgoing[0].value / ns, answer.absorbed[1].value / ns,
+                           answer.outputs.walls[0].left.outgoing, answer.solution().density()(cm));
+  };
+  const Eigen::Vector4d in_cm = figures(flash_in_units(1, 1), 1, 1);
+  CHECK(largest(figures(flash_in_units(0.01, 1e-9), 0.01, 1e-9).cwiseQuotient(in_cm).array() - 1) <
+        1e-9);
+  CHECK(largest(figures(scaled, 1, 1).cwiseQuotient(in_cm).array() - 1) < 1e-9);
+}
+
+TEST_CASE("The error of a mesh of one's own is found however coarse it is", "[convergence]") {
+  Honesty honesty;
+  for (int seed = 0; seed < stacks_to_try(8, 100); ++seed) {
+    support::Random random(static_cast<std::uint64_t>(1000 + seed));
+    const mm::Stack stack = random_layers(random, 5, 1e4);
+    const mm::Problem problem =
+        stack.problem(mm::Mesh(stack.edges()).refined(random.integer(1, 20)),
+                      mm::double_gauss(2 * Index{random.integer(2, 8)}));
+    const mm::Answer answer = mm::assess(problem, mm::steady_state(random.integer(1, 5), problem));
+    const double error = true_error(answer, ExactStack(stack, 40).steady());
+    honesty.add(error, stated_error(answer));
+    CAPTURE(seed);
+    CHECK(stated_error(answer) < 10 * error + 1e-4);
+  }
+  honesty.check();
+}
+
+TEST_CASE("The error of a run with data that are functions is found", "[convergence]") {
+  const support::Exponential exact(mm::telegraph(), 0.5);
+  const mm::Problem problem = exact.problem(mm::Mesh::uniform(0, 1, 4));
+  const mm::Solution now = solve({2}, problem, 0.5);
+  const double error = mm::l1_error(now.density(), [&](double x) { return exact.density(x, 0.5); });
+  const mm::Answer answer = mm::assess(problem, now);
+  CHECK(answer.density_error > 0.9 * error / now.density().integral());
+  CHECK(answer.density_error < 3 * error / now.density().integral());
+  CHECK_THAT(answer.shortfall, mentions("in the density") && mentions("smaller cells"));
+}
+
+TEST_CASE("A goal that is out of reach is not claimed", "[unit]") {
+  const mm::Stack stack = lit_stack({{1, 1}});
+  mm::Refinement refinement(stack, {.accuracy = 1e-9, .effort = 1e-3},
+                            mm::Scheme{1, fully_implicit});
+  while (!refinement.is_done()) refinement.add(mm::steady_state(1, refinement.next().problem), 0);
+  const mm::Answer answer = refinement.answer();
+  CHECK_THAT(answer.shortfall, mentions("1e-09 is not met") && mentions("order is too low"));
+  CHECK(std::abs(answer.reflectance->value - 0.446594) < answer.reflectance->error);
+}
+
+TEST_CASE("A slab with nothing in it has an exact answer at once", "[unit]") {
+  const mm::Answer answer = mm::solve({.layers = {{1}, {2, 1, 1}}});
+  CHECK(answer.is_accurate());
+  CHECK(answer.error < 1e-200);
+  CHECK(answer.absorbed[1].value == 0);
+}
+
+TEST_CASE("A bad stack or goal is refused by its value", "[unit]") {
+  const auto check = [](const mm::Stack& stack, const mm::Goal& goal, const std::string& words) {
+    CHECK_THAT(refusal([&] { return mm::solve(stack, goal); }), mentions(words));
+  };
+  const mm::Stack good = lit_stack({{1, 1}});
+  check({}, {}, "the number of layers = 0");
+  check(lit_stack({{1}, {-2}}), {}, "layers[1].thickness = -2");
+  check(lit_stack({{1}, {1e-20}}), {}, "rounding of x would lose it");
+  check(lit_stack({{1, NAN}}), {}, "layers[0].scattering = nan");
+  check(lit_stack({{1, 1, 0, 1, 0, {2, 1}}}), {.times = {1}}, "layers[0].source_on.until = 1");
+  check({.layers = {{1}}, .speed = 0}, {}, "speed = 0");
+  check({.layers = {{1}}, .speed = 2, .epsilon = 0.1}, {},
+        "epsilon = 0.1 is not allowed with a speed");
+  check({.layers = {{1}}, .left_on = {0, 1}}, {},
+        "steady state is not allowed with data that switch");
+  check({.layers = {{1}}, .left = mm::reflective(), .left_on = {0, 1}}, {.times = {1}},
+        "no inflow");
+  check(good, {0}, "accuracy = 0");
+  check(good, {.times = {2, 1}}, "output time 1");
+  check(good, {.effort = -1}, "effort = -1");
+  const mm::Problem problem = good.problem(mm::Mesh::uniform(0, 1, 2), mm::telegraph());
+  CHECK_THAT(refusal([&] { return good.problem(mm::Mesh::uniform(0, 2, 2), mm::telegraph()); }),
+             mentions("must span the layers"));
+  CHECK_THAT(refusal([&] { return mm::assess(problem, {}); }), mentions("outputs of 0 solutions"));
+  CHECK_THAT(
+      refusal([&] { return mm::assess(support::cold_slab(2, 0.5), mm::steady_state(1, problem)); }),
+      mentions("another problem"));
+}
