@@ -4,8 +4,8 @@ if(NOT tomlplusplus_FOUND)
   return()
 endif()
 
-add_executable(slab main.cpp case.cpp case_file.cpp entry.cpp journal.cpp plain_text.cpp
-               results.cpp run.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_executable(slab ${sources})
 target_link_libraries(slab PRIVATE example_support CLI11::CLI11 tomlplusplus::tomlplusplus)
 set_target_properties(slab PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 if(has_hdf5)

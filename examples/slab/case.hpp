@@ -1,37 +1,34 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
-#include <micromacro/solver/options.hpp>
-
-#include "entry.hpp"
+#include "keys.hpp"
 
 namespace slab {
 
-namespace mm = micromacro;
-
 /// A layered slab, and how to solve it.
 struct Case {
-  mm::Problem problem;
-  mm::Scheme scheme;
-  mm::Options options;
-  /// The output times, increasing. With none, the steady state is wanted.
-  std::vector<double> times;
+  mm::Stack stack;
+  /// With no times, the steady state is wanted.
+  mm::Goal goal;
+  /// On the cells that the regions give. Without it the mesh is automatic.
+  std::optional<mm::Problem> problem;
+  /// With an automatic mesh, there is one only if the user has chosen it.
+  std::optional<mm::Scheme> scheme;
+  bool estimates;
+  bool has_accuracy;
+  bool has_speed;
   /// The range of x that the pictures show.
   double view_from, view_to;
+  /// Where the input may not mean what it was taken for.
+  std::vector<std::string> doubts;
 
-  [[nodiscard]] bool is_steady() const { return times.empty(); }
+  [[nodiscard]] bool is_steady() const { return goal.times.empty(); }
+  /// Takes <v g>, and the terms of a Balance, to the user's units.
+  [[nodiscard]] double unit() const { return 1 / stack.speed; }
 };
-
-struct KeyHelp {
-  std::string name, help;
-  bool takes_list;
-};
-
-/// The keys of the whole slab, each of which is also a flag, and those of a region.
-std::vector<KeyHelp> slab_keys();
-std::vector<KeyHelp> region_keys();
 
 /// A later document overrides an earlier one key by key, and its regions replace theirs.
 Case make_case(const std::vector<Document>& documents);

@@ -3,8 +3,9 @@
 #include <toml++/toml.h>
 
 #include <algorithm>
-#include <sstream>
+#include <utility>
 
+#include "plain_text.hpp"
 #include "support/messages.hpp"
 
 namespace slab {
@@ -12,9 +13,33 @@ namespace {
 
 class CaseReader {
  public:
-  CaseReader(const std::string& text, std::string name) : name_(std::move(name)) {
-    std::istringstream stream(text);
-    for (std::string line; std::getline(stream, line);) lines_.push_back(line);
+  CaseReader(const std::string& bytes, std::string name)
+      : text(plain_text(bytes)), name_(std::move(name)) {
+    const std::u32string letters = letters_of(bytes);
+    for (std::size_t from = 0; from < text.size(); from += lines_.back().size() + 1) {
+      lines_.push_back(text.substr(from, text.find('\n', from) - from));
+      originals_.push_back(letters.substr(from, lines_.back().size()));
+    }
+  }
+
+  /// toml++ goes one call deeper for each part of a dotted key, with no limit. So count every dot
+  /// that could part a key: one that neither ends a number nor stands beside another.
+  void require_shallow() const {
+    constexpr int most = 2000;
+    int dots = 0;
+    for (std::size_t n = 0; n < lines_.size(); ++n) {
+      std::string_view line = lines_[n];
+      if (line.find('#') < line.find_first_of("\"'")) line = line.substr(0, line.find('#'));
+      for (std::size_t at = line.find('.'); at < line.size(); at = line.find('.', at + 1)) {
+        const std::size_t next = line.find_first_not_of("0123456789_e+- \t", at + 1);
+        const bool ends_number = next == std::string::npos ||
+                                 std::string_view(",]}#").find(line[next]) != std::string::npos;
+        if (ends_number || line[at + 1] == '.' || ++dots <= most) continue;
+        support::refuse({name_, ", line ", n + 1,
+                         ": the keys have too many dotted parts: a file may have ", most,
+                         " at most"});
+      }
+    }
   }
 
   [[noreturn]] void report(const toml::parse_error& error) const {
@@ -27,7 +52,7 @@ class CaseReader {
                                   : hint});
   }
 
-  [[nodiscard]] Document document(const toml::table& table) const {
+  [[nodiscard]] Document document(const toml::table& table) {
     Document result{{name_}};
     for (const auto& [key, node] : table) {
       if (key != "region") {
@@ -44,8 +69,11 @@ class CaseReader {
         }
       }
     }
+    result.doubts = std::move(doubts_);
     return result;
   }
+
+  std::string text;
 
  private:
   [[nodiscard]] std::string where(const toml::source_region& source) const {
@@ -60,50 +88,55 @@ class CaseReader {
   /// A value as it was typed, so that a file and a flag are read by the same rules.
   [[nodiscard]] std::string word(const toml::node& node) const {
     if (node.is_string()) return node.value_or(std::string());
-    if (!node.is_value()) return node.is_table() ? "a table" : "a list";
+    if (!node.is_value()) return node.is_table() ? a_table : "a list";
     const toml::source_region& source = node.source();
     const std::string_view rest = line_of(source).substr(source.begin.column - 1);
     return std::string(rest.substr(0, rest.find_first_of(" \t,]}#")));
   }
 
-  [[nodiscard]] Entry entry(const toml::key& key, const toml::node& node) const {
+  /// A string with its own capitals and accents, unless it has escapes or several lines.
+  [[nodiscard]] std::string spelling(const toml::node& node) const {
+    const toml::source_region& source = node.source();
+    const std::string plain = word(node);
+    const std::size_t first = source.begin.column;
+    if (!node.is_string() || line_of(source).substr(first, plain.size()) != plain)
+      return spelled(letters_of(plain));
+    return spelled(originals_[source.begin.line - 1].substr(first, plain.size()));
+  }
+
+  [[nodiscard]] Entry entry(const toml::key& key, const toml::node& node, bool is_part = false) {
     Entry result{canonical(std::string(key.str())), {}, where(key.source())};
+    if (const toml::table* table = node.as_table(); table != nullptr && !is_part) {
+      for (const auto& [name, value] : *table) result.parts.push_back(entry(name, value, true));
+    }
     if (!node.is_array()) {
-      result.words = {word(node)};
+      result.words = {result.key == "name" ? spelling(node) : word(node)};
       return result;
     }
-    const toml::array& list = *node.as_array();
-    for (const toml::node& item : list) result.words.push_back(word(item));
-    // Whether only a comma, with no space, comes between item i and the one before it.
-    const auto is_tight = [&](std::size_t i) {
-      if (i == 0 || i >= list.size()) return false;
-      const toml::source_position before = list[i - 1].source().begin;
-      const toml::source_position here = list[i].source().begin;
-      return here.line == before.line &&
-             here.column == before.column + result.words[i - 1].size() + 1;
-    };
-    for (std::size_t i = 1; i < list.size(); ++i) {
-      const std::string pair = result.words[i - 1] + ',' + result.words[i];
-      if (is_tight(i) && !is_tight(i - 1) && !is_tight(i + 1) && list[i - 1].is_integer() &&
-          pair.find('.') == std::string::npos) {
-        support::refuse({result.where, ": ", result.key, " has ", pair,
-                         ", which may be one number or two. ",
-                         "Write a decimal comma as a point, or put a space after the comma"});
-      }
+    std::string list;
+    toml::source_position tight{};  // where an item begins that follows a comma with no space
+    for (const toml::node& item : *node.as_array()) {
+      const toml::source_position& here = item.source().begin;
+      result.words.push_back(word(item));
+      list += (list.empty() ? "" : here == tight ? "," : ", ") + result.words.back();
+      tight = {here.line, here.column + static_cast<unsigned>(result.words.back().size()) + 1};
     }
+    check_commas(result.where, result.key, list, doubts_);
     return result;
   }
 
   std::string name_;
-  std::vector<std::string> lines_;
+  std::vector<std::string> lines_, doubts_;
+  std::vector<std::u32string> originals_;  // the lines as they were written
 };
 
 }  // namespace
 
-Document parse_case(const std::string& text, const std::string& name) {
-  const CaseReader reader(text, name);
+Document read_case(const std::string& path) {
+  CaseReader reader(read_case_bytes(path), path);
+  reader.require_shallow();
   try {
-    return reader.document(toml::parse(text));
+    return reader.document(toml::parse(reader.text));
   } catch (const toml::parse_error& error) {
     reader.report(error);
   }

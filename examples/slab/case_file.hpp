@@ -6,7 +6,7 @@
 
 namespace slab {
 
-/// Reads the plain text of a TOML case file. `name` stands for the file in messages.
-Document parse_case(const std::string& text, const std::string& name);
+/// Reads a TOML case file.
+Document read_case(const std::string& path);
 
 }  // namespace slab

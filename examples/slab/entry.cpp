@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cctype>
-#include <charconv>
+#include <cerrno>
 #include <cmath>
+#include <cstdlib>
+#include <sstream>
 
 #include "plain_text.hpp"
 #include "support/messages.hpp"
@@ -26,10 +28,13 @@ std::vector<double> Entry::numbers(const std::string& allowed) const {
   for (const std::string& word : words) {
     std::string digits = plain_text(word);
     std::erase(digits, '_');
-    const char* first = digits.data() + (digits.starts_with('+') ? 1 : 0);
-    const char* last = digits.data() + digits.size();
-    const auto [end, error] = std::from_chars(first, last, values.emplace_back());
-    if (error != std::errc() || end != last || !std::isfinite(values.back())) refuse(allowed);
+    // Not every standard library has from_chars for a double. slab stays in the C locale.
+    char* end = nullptr;
+    errno = 0;
+    values.push_back(std::strtod(digits.c_str(), &end));
+    const bool is_decimal = digits.find_first_not_of("0123456789+-.e") == std::string::npos;
+    const bool is_lost = errno == ERANGE && !(std::isfinite(values.back()) && values.back() != 0);
+    if (!is_decimal || digits.empty() || *end != '\0' || is_lost) refuse(allowed);
   }
   if (values.empty()) refuse(allowed);
   return values;
@@ -43,6 +48,8 @@ double Entry::number(double least, double most) const {
   if (values.size() != 1 || values[0] < least || values[0] > most) refuse(allowed);
   return values[0];
 }
+
+double Entry::finite() const { return number(-HUGE_VAL, HUGE_VAL); }
 
 double Entry::positive() const {
   const std::vector<double> values = numbers("a positive number");
@@ -62,6 +69,8 @@ std::int64_t Entry::whole(std::int64_t least, std::int64_t most) const {
   return static_cast<std::int64_t>(value);
 }
 
+bool Entry::truth() const { return choice<bool>({{"true", true}, {"false", false}}); }
+
 bool Entry::is(const std::string& word) const {
   return words.size() == 1 && canonical(words[0]) == word;
 }
@@ -78,6 +87,27 @@ std::string canonical(const std::string& name) {
   std::ranges::replace_if(
       result, [](char letter) { return letter == '-' || letter == ' '; }, '_');
   return result;
+}
+
+void check_commas(const std::string& where, const std::string& key, const std::string& list,
+                  std::vector<std::string>& doubts) {
+  std::istringstream runs(list);
+  for (std::string run; runs >> run;) {
+    if (run.ends_with(',')) run.pop_back();
+    const bool starts_whole = run.find_first_not_of("+-_0123456789") == run.find(',');
+    if (!starts_whole || run.find(',') == std::string::npos || run.find('.') != std::string::npos)
+      continue;
+    const auto count = 1 + std::ranges::count(run, ',');
+    const std::string start = text({where, ": ", key, " has ", run.substr(0, 40), ", which "});
+    const char* cure = "Write a decimal comma as a point, or put a space after each comma";
+    // The output shows what the times were taken for, but nothing would give away an inflow.
+    if (count == 2 || (count % 2 == 0 && key != "times")) {
+      support::refuse({start, "may be ",
+                       count == 2 ? "one number or two" : text({count / 2, " numbers or ", count}),
+                       ". ", cure});
+    }
+    doubts.push_back(text({start, "is read as ", count, " numbers. ", cure}));
+  }
 }
 
 std::string comma_hint(const std::string& text) {

@@ -1,34 +1,33 @@
 #pragma once
 
-#include <filesystem>
+#include <functional>
 #include <memory>
-#include <vector>
 
+#include <micromacro/model/answer.hpp>
 #include <micromacro/solver/solver.hpp>
+
+#include "storage.hpp"
 
 namespace slab {
 
-/// Where a run writes, and what it does about checkpoints.
-struct Storage {
-  /// The path of each output, less its ending.
-  std::filesystem::path stem;
-  double checkpoint_seconds = 300;
-  bool resume = false;
-  bool fresh = false;
-  bool keep_checkpoint = false;
-};
-
-/// What a transient leaves on disk as it goes: a time series and a checkpoint. In a build without
-/// HDF5 it leaves nothing.
+/// The HDF5 files of one solve: a time series and a checkpoint. Nothing on the disk changes until
+/// there is something to write. In a build without HDF5 there are no such files.
 class Journal {
  public:
-  /// To resume, moves `solver` to the checkpoint and fills `frames` with the outputs before it.
-  Journal(const Storage& storage, micromacro::Solver& solver,
-          std::vector<micromacro::Frame>& frames);
+  using Visitor = std::function<void(const micromacro::Frame&, const micromacro::WallRecord&)>;
+
+  explicit Journal(const Storage& storage);
   ~Journal();
   Journal(const Journal&) = delete;
   Journal& operator=(const Journal&) = delete;
 
+  /// Refuses what the flags ask of checkpoints, if it cannot be done or would lose a run.
+  static void admit(const Storage& storage);
+  /// Moves the solver to the checkpoint. One of another problem is refused.
+  static void load(const Storage& storage, micromacro::Solver& solver);
+
+  /// Goes on from a loaded solver, and hands over the outputs before it.
+  void resume(const micromacro::Solution& now, const Visitor& visit);
   void record(const micromacro::Solution& solution);
   /// Returns false if there are no checkpoints.
   bool checkpoint(const micromacro::Solver& solver);
@@ -37,6 +36,10 @@ class Journal {
 
  private:
   struct Files;
+
+  void begin(const micromacro::Solution& like);
+
+  const Storage& storage_;
   std::unique_ptr<Files> files_;
 };
 

@@ -41,7 +41,8 @@ char32_t take_character(std::string_view& bytes, Encoding encoding) {
     code = code << 8U | byte(encoding.big_endian ? i : length - 1 - i);
   }
   if (length == 1 && code >= 0xc0 && follows(1)) length = code >= 0xe0 && follows(2) ? 3 : 2;
-  if (length > encoding.width) code &= length == 2 ? 0x1fU : 0x0fU;
+  if (length == 3 && code >= 0xf0 && follows(3)) length = 4;
+  if (length > encoding.width) code &= 0x7fU >> length;
   for (std::size_t i = encoding.width; i < length; ++i) code = code << 6U | (byte(i) & 0x3fU);
   bytes.remove_prefix(std::min(length, bytes.size()));
   return code;
@@ -66,18 +67,43 @@ std::string plain_form(char32_t code) {
 
 }  // namespace
 
-std::string plain_text(std::string_view bytes) {
+std::u32string letters_of(std::string_view bytes) {
   const Encoding encoding = encoding_of(bytes);
-  std::string text;
+  std::u32string letters;
   for (char32_t before = 0; !bytes.empty();) {
     const char32_t code = take_character(bytes, encoding);
-    if (before != '\r' || code != '\n') text += plain_form(code);
+    if ((before & ~0x3ffU) == 0xd800 && (code & ~0x3ffU) == 0xdc00) {  // two halves in UTF-16
+      letters.back() = 0x10000 + ((before & 0x3ffU) << 10U | (code & 0x3ffU));
+    } else if ((before != '\r' || code != '\n') && !plain_form(code).empty()) {
+      letters += code;
+    }
     before = code;
   }
+  return letters;
+}
+
+std::string plain_text(std::string_view bytes) {
+  std::string text;
+  for (const char32_t code : letters_of(bytes)) text += plain_form(code);
   return text;
 }
 
-std::string read_plain_text(const std::filesystem::path& path) {
+std::string spelled(std::u32string_view letters) {
+  std::string bytes;
+  for (char32_t code : letters) {
+    if (code >= 0x91 && code <= 0x96) code = U"\u2018\u2019\u201c\u201d\u2022\u2013"[code - 0x91];
+    if (code < ' ' || (code >= 0x7f && code < 0xa0)) code = ' ';
+    if ((code & ~0x7ffU) == 0xd800 || code > 0x10ffff) code = '?';
+    const unsigned more =
+        (code >= 0x80 ? 1U : 0U) + (code >= 0x800 ? 1U : 0U) + (code >= 0x10000 ? 1U : 0U);
+    bytes += static_cast<char>(more == 0 ? code : 0xff80U >> more | code >> (6 * more));
+    for (unsigned n = more; n > 0; --n)
+      bytes += static_cast<char>(0x80U | (code >> (6 * n - 6) & 0x3fU));
+  }
+  return bytes;
+}
+
+std::string read_case_bytes(const std::filesystem::path& path) {
   std::ifstream file(path, std::ios::binary);
   std::string bytes(most_case_bytes + 1, '\0');
   file.read(bytes.data(), std::ssize(bytes));
@@ -89,7 +115,7 @@ std::string read_plain_text(const std::filesystem::path& path) {
     support::refuse(
         {path.string(), " is too large: a case file may have ", most_case_bytes, " bytes at most"});
   }
-  return plain_text(bytes);
+  return bytes;
 }
 
 }  // namespace slab

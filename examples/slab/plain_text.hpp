@@ -14,7 +14,13 @@ inline constexpr std::size_t most_case_bytes = std::size_t{1} << 20U;
 /// any other letter becomes '?'.
 std::string plain_text(std::string_view bytes);
 
-/// The plain text of a file. One that is larger than most_case_bytes is refused unread.
-std::string read_plain_text(const std::filesystem::path& path);
+/// The same text letter for letter, but as it was written, for names.
+std::u32string letters_of(std::string_view bytes);
+
+/// In UTF-8, with a space for each control character.
+std::string spelled(std::u32string_view letters);
+
+/// A file that is larger than most_case_bytes is refused unread.
+std::string read_case_bytes(const std::filesystem::path& path);
 
 }  // namespace slab

@@ -1,13 +1,10 @@
-#include "results.hpp"
-
 #include <algorithm>
 #include <cmath>
+#include <iomanip>
 #include <iostream>
-#include <utility>
+#include <numeric>
 
-#include <micromacro/io/csv.hpp>
-
-#include "support/figure.hpp"
+#include "results.hpp"
 #include "support/messages.hpp"
 #include "support/text_table.hpp"
 
@@ -16,71 +13,13 @@ namespace {
 
 using support::show;
 
-/// The least value at 9 points in each cell of each frame.
-void print_least_density(const std::vector<mm::Frame>& frames, bool steady) {
-  double least = HUGE_VAL;
-  double least_x = 0;
-  double least_time = 0;
-  for (const auto& [time, density, current] : frames) {
-    for (mm::Index j = 0; j < density.mesh().cells(); ++j) {
-      for (int point = -4; point <= 4; ++point) {
-        const double value = density.in_cell(j, point / 4.0);
-        if (value >= least) continue;
-        least = value;
-        least_x = density.mesh().point(j, point / 4.0);
-        least_time = time;
-      }
-    }
-  }
-  std::cout << "Least density:  " << show(least) << " at x = " << show(least_x)
-            << (steady ? "" : ", t = " + show(least_time))
-            << (least < 0 ? " (the schemes do not keep it positive)\n" : "\n");
-}
-
-void draw_profiles(const Case& given, const std::filesystem::path& stem,
-                   const std::vector<mm::Frame>& frames) {
-  std::vector<support::Panel> panels{{"Density", "x", "ρ"}, {"Current", "x", "<vg>"}};
-  for (support::Panel& panel : panels) {
-    panel.settings = support::text({"set xrange [", given.view_from, ":", given.view_to, "]"});
-  }
-  const std::size_t curves = std::min<std::size_t>(frames.size(), 7);
-  for (std::size_t n = 1; n <= curves; ++n) {
-    const mm::Frame& frame = frames[n * frames.size() / curves - 1];
-    const std::string label = given.is_steady() ? "steady state" : "t = " + show(frame.time);
-    panels[0].add(label, frame.density);
-    panels[1].add(label, frame.current);
-  }
-  support::draw(stem, panels, 2);
-}
-
-void write_distribution(const Case& given, const std::filesystem::path& stem,
-                        const mm::Solution& now) {
-  const mm::Mesh mesh = now.mesh();
-  const mm::Quadrature& velocities = now.velocities();
-  mm::Table table{{"x", "v", "f"}};
-  support::Panel panel{
-      given.is_steady() ? "f(x, v), steady state" : "f(x, v) at t = " + show(now.time()), "x", "v"};
-  support::Series& map = panel.add("", support::Style::map);
-  double bottom = -1;
-  double top = -1;
-  for (mm::Index q = 0; q < velocities.size(); ++q) {
-    const double v = velocities.nodes()[q];
-    const mm::Field f = now.distribution(q);
-    for (mm::Index j = 0; j < mesh.cells(); ++j) {
-      table.rows.push_back({mesh.centre(j), v, f.in_cell(j, 0)});
-    }
-    // Each ordinate is a band as wide as its weight. Thin ones wait until they fill a pixel.
-    top += 2 * velocities.weights()[q];
-    if (top - bottom < 0.005 && q + 1 < velocities.size()) continue;
-    for (const double edge : {std::exchange(bottom, top), top}) {
-      for (int pixel = 0; pixel <= 500; ++pixel) {
-        map.add(std::lerp(given.view_from, given.view_to, pixel / 500.0), edge);
-        map.z.push_back(f(map.x.back()));
-      }
-    }
-  }
-  mm::write_csv(stem.string() + ".csv", table);
-  support::draw(stem, {panel}, 1);
+/// With no more digits than its error leaves meaning.
+std::string with_error(double value, const mm::Estimate* estimate) {
+  if (std::isnan(value)) return "not known, since the checkpoint is of an older version";
+  if (estimate == nullptr) return show(value, 7);
+  const double digits = value == 0 ? 2 : 2 + std::log10(std::abs(value) / estimate->error);
+  return show(value, static_cast<int>(std::clamp(digits, 2.0, 12.0))) + " +- " +
+         show(estimate->error, 2);
 }
 
 void print_leakage(double left, double right) {
@@ -88,53 +27,90 @@ void print_leakage(double left, double right) {
             << " by the right, net outward\n";
 }
 
-}  // namespace
-
-void print_balance(const mm::Balance& balance) {
-  std::cout << "Balance:        content " << show(balance.content, 7) << " = initial "
-            << show(balance.initial, 7) << " + entered " << show(balance.entered, 7) << " - left "
-            << show(balance.left, 7) << "\n                - absorbed " << show(balance.absorbed, 7)
-            << " + emitted " << show(balance.emitted, 7) << ", with residual "
+void print_balance(const mm::Balance& balance, double unit) {
+  const auto term = [&](double value) { return show(unit * value, 7); };
+  std::cout << "Balance:        content " << term(balance.content) << " = initial "
+            << term(balance.initial) << " + entered " << term(balance.entered) << " - left "
+            << term(balance.left) << "\n                - absorbed " << term(balance.absorbed)
+            << " + emitted " << term(balance.emitted) << ", with residual "
             << show(balance.residual, 2) << '\n';
-  print_leakage(balance.leakage[0], balance.leakage[1]);
+  print_leakage(unit * balance.leakage[0], unit * balance.leakage[1]);
 }
 
-void print_steady_balance(const mm::Problem& problem, const mm::Solution& steady) {
-  const Eigen::VectorXd density = steady.density().cell_averages();
-  double absorbed = 0;
-  double emitted = 0;
-  for (mm::Index j = 0; j < problem.mesh.cells(); ++j) {
-    const double x = problem.mesh.centre(j);
-    absorbed += problem.mesh.width(j) * problem.absorption(x) * density[j];
-    emitted += problem.mesh.width(j) * problem.source(x, 0, 0);
-  }
-  const double left = 0 - steady.wall_currents(mm::Side::left).net;
-  const double right = 0 - steady.wall_currents(mm::Side::right).net;
+void print_steady_balance(const mm::Solution& steady, double unit) {
+  const mm::Tally tally = steady.tally({});
+  const double emitted = unit * tally.emitted / steady.epsilon();
+  const double absorbed = unit * tally.absorbed[0] / steady.epsilon();
+  const double left = 0 - unit * steady.wall_currents(mm::Side::left).net;
+  const double right = 0 - unit * steady.wall_currents(mm::Side::right).net;
   std::cout << "Balance:        emitted " << show(emitted, 7) << " - absorbed " << show(absorbed, 7)
             << " - leaked " << show(left + right, 7) << " = "
             << show(emitted - absorbed - left - right, 2) << ", in unit time\n";
   print_leakage(left, right);
 }
 
-void write_profiles(const std::filesystem::path& stem, const std::vector<mm::Frame>& frames,
-                    bool steady) {
-  mm::Table table{{"time", "x", "density", "current"}};
-  for (const auto& [time, density, current] : frames) {
-    for (mm::Index j = 0; j < density.mesh().cells(); ++j) {
-      table.rows.push_back({steady ? HUGE_VAL : time, density.mesh().centre(j),
-                            density.in_cell(j, 0), current.in_cell(j, 0)});
-    }
+/// Where the particles went: as shares of the light, if that is all that brings them.
+void print_fates(const Case& given, const mm::Tally& tally, const mm::Answer* answer) {
+  const auto print = [&](const char* title, double value, const mm::Estimate* estimate,
+                         double whole, const std::string& where) {
+    const mm::Estimate share{0, estimate == nullptr ? 0 : estimate->error / std::abs(whole)};
+    std::cout << std::left << std::setw(16) << title
+              << with_error(value / whole, estimate == nullptr ? nullptr : &share) << where << '\n';
+  };
+  const bool is_lit = tally.reflectance().has_value();
+  if (is_lit) {
+    print("Reflectance:", *tally.reflectance(), answer == nullptr ? nullptr : &*answer->reflectance,
+          1, "");
+    print("Transmittance:", *tally.transmittance(),
+          answer == nullptr ? nullptr : &*answer->transmittance, 1, "");
   }
-  mm::write_csv(stem.string() + ".csv", table);
-  std::cout << "The profiles are in " << stem.string() << ".csv\n";
+  for (const std::size_t side : {0U, 1U}) {
+    if (is_lit ||
+        (side == 0 ? given.stack.left : given.stack.right).kind != mm::Boundary::Kind::open)
+      continue;
+    print("Outgoing:", tally.outgoing.at(side),
+          answer == nullptr ? nullptr : &answer->outgoing.at(side), 1,
+          side == 0 ? " by the left wall" : " by the right wall");
+  }
+  const double whole = is_lit ? tally.incoming[0] + tally.incoming[1] : 1;
+  for (std::size_t i = 0; i < tally.absorbed.size(); ++i) {
+    const mm::Layer& layer = given.stack.layers.at(i);
+    if (layer.absorption == 0) continue;
+    print(is_lit ? "Absorptance:" : "Absorbed:", tally.absorbed[i],
+          answer == nullptr ? nullptr : &answer->absorbed.at(i), whole, " in " + layer.name);
+  }
 }
 
-void write_results(const Case& given, const std::filesystem::path& stem,
-                   const std::vector<mm::Frame>& frames, const mm::Solution& now) {
-  print_least_density(frames, given.is_steady());
-  write_profiles(stem, frames, given.is_steady());
-  write_distribution(given, stem.string() + "_f", now);
-  draw_profiles(given, stem, frames);
+}  // namespace
+
+std::string describe(const Case& given, const mm::Plan& plan) {
+  return support::text({given.is_steady() ? support::text({"steady state, DG", plan.scheme.order})
+                                          : plan.scheme.name(),
+                        ", ", plan.problem.mesh.cells(), " cells, ", plan.problem.velocities.size(),
+                        " ordinates"});
+}
+
+void print_results(const Case& given, const Results& results, const Recorder::Least& least) {
+  if (results.balance) print_balance(*results.balance, given.unit());
+  if (!results.balance) print_steady_balance(results.last(), given.unit());
+  std::cout << "Least density:  " << show(least.density) << " at x = " << show(least.x)
+            << (given.is_steady() ? "" : ", t = " + show(least.time))
+            << (least.density < 0 ? " (the schemes do not keep it positive)\n" : "\n");
+  print_fates(given, results.last().tally(), results.answer ? &*results.answer : nullptr);
+  if (const auto& answer = results.answer) {
+    std::cout << "Other errors:   " << show(answer->density_error, 2)
+              << " of the density, in the mean";
+    if (!given.is_steady()) {
+      std::cout << "; " << show(answer->current_errors[0], 2) << " and "
+                << show(answer->current_errors[1], 2) << " in the outgoing currents, at most";
+    }
+    std::cout << '\n';
+  }
+  constexpr std::size_t most = 5;
+  for (std::size_t i = 0; i < std::min(results.warnings.size(), most); ++i)
+    std::cout << "Warning:        " << results.warnings[i] << '\n';
+  if (results.warnings.size() > most)
+    std::cout << "Warning:        the summary has " << results.warnings.size() - most << " more\n";
 }
 
 }  // namespace slab

@@ -1,24 +1,38 @@
 #pragma once
 
-#include <filesystem>
+#include <cstdint>
+#include <optional>
+#include <string>
 #include <vector>
 
-#include "case.hpp"
+#include "recorder.hpp"
 
 // What slab prints and writes once it has solved.
 namespace slab {
 
-/// The terms of the balance; for a steady state, their rates.
-void print_balance(const micromacro::Balance& balance);
-void print_steady_balance(const micromacro::Problem& problem, const micromacro::Solution& steady);
+struct Results {
+  /// The solve that they are of.
+  mm::Plan plan;
+  mm::Outputs outputs;
+  /// The same with their errors, unless those were not asked for or could not be found.
+  std::optional<mm::Answer> answer = {};
+  std::vector<std::string> warnings = {};
+  /// Of a transient.
+  std::optional<mm::Balance> balance = {};
+  std::int64_t steps = 0;
 
-/// Writes `stem`.csv.
-void write_profiles(const std::filesystem::path& stem, const std::vector<micromacro::Frame>& frames,
-                    bool steady);
+  [[nodiscard]] const mm::Solution& last() const { return *outputs.last; }
+};
 
-/// Prints the least density, and writes `stem`.csv, `stem`_f.csv and a picture for each. `now` is
-/// the solution at the last frame.
-void write_results(const Case& given, const std::filesystem::path& stem,
-                   const std::vector<micromacro::Frame>& frames, const micromacro::Solution& now);
+/// Such as "BDF3-DG3-S3, 40 cells, 16 ordinates".
+std::string describe(const Case& given, const mm::Plan& plan);
+
+void print_results(const Case& given, const Results& results, const Recorder::Least& least);
+/// NAME.json.
+void write_summary(const Case& given, const Storage& storage, const Results& results);
+/// NAME_f.csv and NAME_walls.csv.
+void write_tables(const Case& given, const Storage& storage, const Results& results);
+/// NAME.png and NAME_f.png.
+void draw_pictures(const Case& given, const Storage& storage, const Results& results);
 
 }  // namespace slab

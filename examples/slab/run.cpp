@@ -1,132 +1,223 @@
 #include "run.hpp"
 
-#include <csignal>
+#include <algorithm>
 #include <iostream>
+#include <memory>
 
-#include <micromacro/io/file.hpp>
 #include <micromacro/solver/runtime.hpp>
 
-#include "progress.hpp"
 #include "results.hpp"
+#include "signals.hpp"
+#include "solves.hpp"
+#include "steps.hpp"
 #include "support/messages.hpp"
+#include "support/text_table.hpp"
 
 namespace slab {
 namespace {
 
 using support::show;
+using support::text;
 
-volatile std::sig_atomic_t stop_signal = 0;
-
-/// A second signal ends the program at once.
-void note_signal(int number) {
-  stop_signal = number;
-  std::signal(number, SIG_DFL);
-}
-
-/// Finds out now, and not after a long run, whether the results can be written.
-void require_writable(const std::filesystem::path& stem) {
-  std::error_code error;
-  std::filesystem::create_directories(stem.parent_path(), error);
-  if (error) support::cannot("write", stem.parent_path(), error.message());
-  const std::string probe = stem.string() + ".probe";
-  mm::write_file(probe, "slab");
-  std::filesystem::remove(probe);
-}
-
-void print_scheme(const std::string& name, const mm::Problem& problem) {
-  std::cout << "Scheme:         " << name << ", " << problem.mesh.cells() << " cells, "
-            << problem.velocities.size() << " ordinates, epsilon = " << problem.epsilon
-            << std::endl;
-}
-
-void print_step(const mm::Solver& solver) {
-  const mm::StepLimit limit = solver.step_limit();
-  std::cout << "Step:           ";
-  if (const auto tolerance = solver.options().tolerance) {
-    std::cout << "set by the tolerance " << *tolerance
-              << (std::isfinite(limit.step) ? "; at most " : "");
+/// One run of slab, from its first solve to its pictures.
+class Run {
+ public:
+  Run(const Case& given, const Storage& storage) : given_(given), storage_(storage) {
+    for (const std::string& doubt : given.doubts) warn(doubt);
   }
-  if (!solver.options().tolerance && !solver.options().time_step) std::cout << "at most ";
-  if (std::isfinite(limit.step)) std::cout << show(limit.step) << ", set by " << limit.reason;
-  std::cout << std::endl;
-}
 
-void print_warnings(const mm::Solution& solution) {
-  for (const mm::Warning& warning : solution.warnings())
-    std::cout << "Warning:        " << warning.message << '\n';
-}
-
-void run_steady(const Case& given, const Storage& storage) {
-  if (storage.resume) support::refuse({"--resume is not allowed with a steady state"});
-  print_scheme("steady state, DG" + std::to_string(given.scheme.order), given.problem);
-  const mm::Solution steady = mm::steady_state(given.scheme.order, given.problem);
-  print_steady_balance(given.problem, steady);
-  print_warnings(steady);
-  write_results(given, storage.stem, {{0, steady.density(), steady.current()}}, steady);
-}
-
-/// Runs to each output time that has no frame yet, or until a signal comes.
-void advance(mm::Solver& solver, const std::vector<double>& times, const Storage& storage,
-             Journal& journal, std::vector<mm::Frame>& frames) {
-  Progress progress(solver.time(), times.back());
-  support::Stopwatch since_checkpoint;
-  const auto after_step = [&](const mm::Solver& now) {
-    if (since_checkpoint.seconds() >= storage.checkpoint_seconds) {
-      journal.checkpoint(now);
-      since_checkpoint = {};
+  Results solve_on_given_cells() {
+    mm::Plan plan{*given_.problem, *given_.scheme, given_.goal.options};
+    print_scheme(plan);
+    if (given_.is_steady()) {
+      record(mm::steady_state(plan.scheme.order, plan.problem));
+    } else {
+      const std::vector<Stepping> ways = ways_to_step(given_);
+      int way = 0;
+      if (storage_.resume) {
+        load(
+            [&](int n) {
+              return n < std::ssize(ways) ? std::optional(ways.begin()[n].plan) : std::nullopt;
+            },
+            way);
+      }
+      plan = ways.begin()[way].plan;
+      std::cout << "Step:           " << ways.begin()[way].account << std::endl;
+      run_transient(plan, true);
     }
-    progress.update(now.time());
-    return stop_signal == 0;
-  };
-  for (const double time : times) {
-    if (time < solver.time() || (!frames.empty() && time == frames.back().time)) continue;
-    solver.advance_to(time, after_step);
-    if (stop_signal != 0) return;
-    const mm::Solution now = solver.solution();
-    frames.push_back({time, now.density(), now.current()});
-    journal.record(now);
-    progress.clear();
-    std::cout << "  t = " << show(time, 7) << " after " << solver.steps() << " steps" << std::endl;
+    recorder_->commit();
+    Results results{plan, recorder_->outputs};
+    if (given_.estimates) results.answer = assess(plan);
+    if (results.answer && given_.has_accuracy && !results.answer->is_accurate())
+      results.warnings.push_back("on the cells that are given, " + results.answer->shortfall);
+    for (const mm::Warning& warning : results.last().warnings())
+      results.warnings.push_back(warning.message);
+    return results;
   }
-}
 
-int run_transient(const Case& given, const Storage& storage) {
-  mm::Solver solver = mm::make_solver(given.scheme, given.problem, given.options);
-  print_scheme(given.scheme.name(), given.problem);
-  print_step(solver);
-  for (const int number : {SIGINT, SIGTERM}) std::signal(number, note_signal);
-  std::vector<mm::Frame> frames;
-  Journal journal(storage, solver, frames);
-  if (given.times.back() < solver.time()) {
-    support::refuse({"the last output time, ", given.times.back(),
-                     ", is not allowed: it must be at least the checkpoint's, ", solver.time()});
+  Results solve_to_accuracy() {
+    mm::Refinement refinement(given_.stack, given_.goal, given_.scheme);
+    if (!given_.is_steady()) prepare(refinement);
+    mm::Plan plan = refinement.next();
+    while (loaded_ || !refinement.is_done()) {
+      plan = refinement.next();
+      std::cout << "  " << describe(given_, plan) << std::endl;
+      if (given_.is_steady()) {
+        run_unrecorded(refinement);
+        continue;
+      }
+      run_transient(plan, false);
+      refinement.add(recorder_->outputs, solver_->steps());
+    }
+    const mm::Answer answer = refinement.answer();
+    if (given_.is_steady()) record(answer.solution());
+    print_scheme(plan);
+    recorder_->commit();
+    Results results{plan, recorder_->outputs, answer};
+    if (!answer.is_accurate()) results.warnings.push_back(answer.shortfall);
+    for (const mm::Warning& warning : answer.warnings) results.warnings.push_back(warning.message);
+    if (given_.goal.velocities && given_.estimates) judge_ordinates(results);
+    return results;
   }
-  try {
-    advance(solver, given.times, storage, journal, frames);
-  } catch (const std::exception&) {
-    if (!frames.empty()) write_profiles(storage.stem, frames, false);
-    throw;
+
+  void finish(Results results) {
+    if (solver_) {
+      results.balance = solver_->balance();
+      results.steps = solver_->steps();
+    }
+    print_results(given_, results, recorder_->least);
+    results.warnings.insert(results.warnings.begin(), warnings_.begin(), warnings_.end());
+    write_tables(given_, storage_, results);
+    write_summary(given_, storage_, results);
+    if (solver_) recorder_->journal.finish(*solver_);
+    draw_pictures(given_, storage_, results);
   }
-  if (stop_signal != 0) {
-    std::cerr << "slab: stopped at t = " << solver.time()
-              << (journal.checkpoint(solver) ? "; add --resume to go on\n" : "\n");
-    if (!frames.empty()) write_profiles(storage.stem, frames, false);
-    return 128 + stop_signal;
+
+ private:
+  void warn(const std::string& warning) {
+    std::cout << "Warning:        " << warning << std::endl;
+    warnings_.push_back(warning);
   }
-  print_balance(solver.balance());
-  print_warnings(solver.solution());
-  write_results(given, storage.stem, frames, solver.solution());
-  journal.finish(solver);
-  return 0;
-}
+
+  void print_scheme(const mm::Plan& plan) const {
+    std::cout << "Scheme:         " << describe(given_, plan)
+              << (given_.has_speed ? ", speed = " : ", epsilon = ")
+              << (given_.has_speed ? given_.stack.speed : given_.stack.epsilon) << std::endl;
+  }
+
+  void record(const mm::Solution& steady) {
+    recorder_ = std::make_unique<Recorder>(given_, storage_);
+    recorder_->add(steady);
+  }
+
+  void load(const std::function<std::optional<mm::Plan>(int)>& plan, int& index) {
+    loaded_ = load_fitting(storage_, plan, index);
+    if (given_.goal.times.back() < loaded_->time()) {
+      support::refuse({"the last output time, ", given_.goal.times.back(),
+                       ", is not allowed: it must be at least the checkpoint's, ",
+                       loaded_->time()});
+    }
+    std::cout << "Resumed:        at t = " << loaded_->time() << ", from " << storage_.checkpoint()
+              << '\n';
+  }
+
+  /// Checks that the two solves that every answer needs can be made. A checkpoint is of one rung,
+  /// so the cheaper ones below it are solved again.
+  void prepare(mm::Refinement& refinement) {
+    const mm::Plan second = refinement.plan(1);
+    require_budget(mm::make_solver(second.scheme, second.problem, second.options),
+                   given_.goal.times);
+    if (!storage_.resume) return;
+    int rung = 0;
+    load(
+        [&](int n) {
+          return n < 2 || refinement.is_within_reach(n) ? std::optional(refinement.plan(n))
+                                                        : std::nullopt;
+        },
+        rung);
+    try {
+      while (refinement.rung() < rung) run_unrecorded(refinement);
+    } catch (const Stopped&) {
+      std::cerr << "slab: stopped; the checkpoint is as it was\n";
+      throw;
+    }
+  }
+
+  /// Runs a plan, or the solver that was loaded for it.
+  void run_transient(const mm::Plan& plan, bool announces) {
+    const bool resumes = loaded_.has_value();
+    solver_ = resumes ? std::exchange(loaded_, {})
+                      : mm::make_solver(plan.scheme, plan.problem, plan.options);
+    require_budget(*solver_, given_.goal.times);
+    recorder_.reset();
+    recorder_ = std::make_unique<Recorder>(given_, storage_);
+    if (resumes) {
+      recorder_->resume(solver_->solution());
+      warn_of_missed_times();
+    }
+    run_recorded(*solver_, given_, storage_, *recorder_, announces);
+  }
+
+  void warn_of_missed_times() {
+    std::vector<double> missed;
+    for (const double time : given_.goal.times) {
+      if (time < solver_->time() &&
+          !std::ranges::binary_search(recorder_->outputs.walls, time, {}, &mm::WallRecord::time))
+        missed.push_back(time);
+    }
+    if (missed.empty()) return;
+    warn(text({"the results lack the output time ", missed[0],
+               missed.size() > 1 ? text({" and ", missed.size() - 1, " more"}) : "", ", which ",
+               storage_.series(),
+               " does not hold and the checkpoint is past. --fresh starts again"}));
+  }
+
+  /// The results stand without their errors, so a failure here only leaves those out.
+  std::optional<mm::Answer> assess(const mm::Plan& plan) {
+    mm::Goal goal = given_.goal;
+    goal.velocities.reset();
+    goal.options = {.shortest_feature = HUGE_VAL};
+    try {
+      mm::Refinement refinement(plan.problem, recorder_->outputs, goal);
+      while (!refinement.is_done()) run_unrecorded(refinement);
+      return refinement.answer();
+    } catch (const Stopped&) {
+      stop(*solver_, *recorder_);
+      throw;
+    } catch (const std::exception& error) {
+      warn(text({"the errors could not be estimated: ", error.what()}));
+      return {};
+    }
+  }
+
+  void judge_ordinates(Results& results) {
+    const std::optional<mm::Answer> whole = assess(results.plan);
+    if (!whole || whole->error <= std::max(given_.goal.accuracy, 3 * results.answer->error)) return;
+    results.warnings.push_back(
+        text({"the errors leave out that of the ", given_.goal.velocities->size(),
+              " ordinates that are given. With it they are up to ", show(whole->error, 2)}));
+  }
+
+  const Case& given_;
+  const Storage& storage_;
+  std::vector<std::string> warnings_;  // those that have been printed
+  std::optional<mm::Solver> loaded_, solver_;
+  std::unique_ptr<Recorder> recorder_;
+};
 
 }  // namespace
 
-int run(const Case& given, const Storage& storage) {
-  require_writable(storage.stem);
-  if (!given.is_steady()) return run_transient(given, storage);
-  run_steady(given, storage);
+int run(const Case& given, const Storage& storage) try {
+  if (storage.resume && given.is_steady())
+    support::refuse({"--resume is not allowed with a steady state"});
+  const Claim claim(storage);
+  Journal::admit(storage);
+  if (!given.is_steady()) catch_signals();
+  Run run(given, storage);
+  run.finish(given.problem ? run.solve_on_given_cells() : run.solve_to_accuracy());
   return 0;
+} catch (const Stopped&) {
+  return 128 + stop_signal;
 }
 
 }  // namespace slab

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "case.hpp"
-#include "journal.hpp"
+#include "storage.hpp"
 
 namespace slab {
 

@@ -1,7 +1,10 @@
 #include "support/figure.hpp"
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <array>
+#include <cerrno>
 #include <cstdio>
 #include <cstdlib>
 #include <iostream>
@@ -39,6 +42,26 @@ std::string look(const Series& series, int number) {
        series.style == Style::line ? "" : " pt " + std::to_string(marks.at(n % marks.size()))});
 }
 
+/// A name stands upright if its band is narrow, and is left out if even that does not fit.
+void write_bands(std::ostream& script, const std::vector<Band>& bands, bool is_map) {
+  for (std::size_t i = 0; i < bands.size(); ++i) {
+    const auto& [from, to, name] = bands[i];
+    if (is_map && i > 0) {
+      script << "set arrow from " << from << ", graph 0 to " << from
+             << ", graph 1 front nohead dt 3 lc '#808080'\n";
+    } else if (i % 2 == 1) {
+      script << "set object rect from " << from << ", graph 0 to " << to
+             << ", graph 1 behind fc '#e8ecf0' fs solid noborder\n";
+    }
+    const double share = (to - from) / (bands.back().to - bands.front().from);
+    if (share < 0.025) continue;
+    const bool fits = share > 0.018 * static_cast<double>(name.size());
+    script << "set label " << in_quotes(name) << " at " << (from + to) / 2
+           << (fits ? ", graph 0.96 center" : ", graph 0.98 right rotate by 90")
+           << " front noenhanced font ',9' tc '#505050'" << (is_map ? " boxed\n" : "\n");
+  }
+}
+
 void write_panel(std::ostream& script, const Panel& panel) {
   const bool is_map = panel.series.front().style == Style::map;
   script << "unset logscale; set autoscale; set format; set grid; set key default; set key "
@@ -51,6 +74,8 @@ void write_panel(std::ostream& script, const Panel& panel) {
   if (panel.axes == Axes::log_y || panel.axes == Axes::log_log)
     script << "set logscale y; set format y '%h'\n";
   if (is_map) script << "set view map; set autoscale fix; set palette cubehelix negative\n";
+  script << "unset object; unset label; unset arrow; set style textbox opaque noborder\n";
+  write_bands(script, panel.bands, is_map);
   script << panel.settings << '\n' << (is_map ? "splot" : "plot");
   int number = 0;
   for (const Series& series : panel.series) {
@@ -65,6 +90,24 @@ void write_panel(std::ostream& script, const Panel& panel) {
     }
     script << "e\n";
   }
+}
+
+/// What gnuplot makes of a script. It reads no start-up file, which could change how data are read,
+/// and it does not report a failed write, so the picture comes back through a pipe.
+std::string run_gnuplot(const std::string& script, const std::filesystem::path& picture) {
+  std::string source = picture.string() + ".XXXXXX";
+  const int id = mkstemp(source.data());
+  if (id < 0) cannot("draw", picture, std::generic_category().message(errno));
+  close(id);
+  micromacro::write_file(source, script);
+  setenv("MICROMACRO_SCRIPT", source.c_str(), 1);
+  std::FILE* pipe = popen("gnuplot --default-settings < \"$MICROMACRO_SCRIPT\"", "r");
+  std::string bytes;
+  for (int byte = 0; pipe != nullptr && (byte = std::fgetc(pipe)) != EOF;)
+    bytes += static_cast<char>(byte);
+  if (pipe == nullptr || pclose(pipe) != 0) cannot("draw", picture, "gnuplot failed on " + source);
+  std::filesystem::remove(source);
+  return bytes;
 }
 
 }  // namespace
@@ -117,25 +160,13 @@ void draw(const std::filesystem::path& stem, const std::vector<Panel>& panels, i
   columns = std::min(columns, count);
   const int rows = (count - 1) / columns + 1;
   std::ostringstream script;
-  script.precision(12);
+  script.precision(17);
   script << "set encoding utf8; set terminal pngcairo font 'sans,10' size "
          << (count == 1 ? 720 : 500 * columns) << ',' << (count == 1 ? 480 : 400 * rows)
          << "\nset multiplot layout " << rows << ',' << columns << '\n';
   for (const Panel& panel : panels) write_panel(script, panel);
   script << "unset multiplot\n";
-
-  // gnuplot does not report a failed write, so the picture comes back through a pipe.
-  const std::filesystem::path source = stem.string() + ".gp";
-  micromacro::write_file(source, script.str());
-  setenv("MICROMACRO_SCRIPT", source.c_str(), 1);
-  std::FILE* pipe = popen("gnuplot < \"$MICROMACRO_SCRIPT\"", "r");
-  std::string bytes;
-  for (int byte = 0; pipe != nullptr && (byte = std::fgetc(pipe)) != EOF;)
-    bytes += static_cast<char>(byte);
-  if (pipe == nullptr || pclose(pipe) != 0)
-    cannot("draw", picture, "gnuplot failed on " + source.string());
-  micromacro::write_file(picture, bytes);
-  std::filesystem::remove(source);
+  micromacro::write_file(picture, run_gnuplot(script.str(), picture));
   std::cout << "The picture is " << picture.string() << std::endl;
 }
 

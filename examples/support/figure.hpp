@@ -32,12 +32,20 @@ struct Series {
 
 enum class Axes : std::uint8_t { linear, log_y, log_x, log_log };
 
+/// A range of x with a name, such as a layer.
+struct Band {
+  double from, to;
+  std::string name;
+};
+
 struct Panel {
   std::string title, x_label, y_label;
   Axes axes = Axes::linear;
   /// Further gnuplot commands, such as "set key bottom".
   std::string settings = {};
   std::deque<Series> series = {};
+  /// Every other one is shaded. Together they must fill the range of x.
+  std::vector<Band> bands = {};
 
   Series& add(const std::string& label, Style style = Style::marked_line);
   /// A field, with its jumps between cells.

@@ -37,6 +37,16 @@ class BadInput(SlabTest):
             ("time_step = 0", "time_step = 0", "positive"),
             ("view = [2, 3]", "view = [2, 3]", "some of the slab"),
             ("TIMES = [2]", "times"),
+            ("left = [0,5,1,5]", "left has 0,5,1,5", "2 numbers or 4"),
+            ("epsilon = 0x10", "epsilon = 0x10"),
+            ("origin = 1e-999", "origin = 1e-999"),
+            ("speed = 0", "speed = 0", "from 1e-100"),
+            ("accuracy = 1", "accuracy = 1", "from 1e-10 to 0.1"),
+            ("left = {current = 1, inflow = 2}", "current = 1", "since inflow is given"),
+            ("left = {until = 1}", "needs 'inflow' or 'current'"),
+            ("left = {current = 1, from = 2, until = 1}", "until = 1", "later than from = 2"),
+            ("left = {curent = 1}", "'curent'", "The keys are inflow, current"),
+            ("left = {current = {a = 1}}", "current = a table"),
             ("[region]", "region"),
         ]:
             with self.subTest(line=line):
@@ -47,6 +57,9 @@ class BadInput(SlabTest):
         for lines, *words in [
             ("end = 0.5\ncells = 2", "line 6", "end = 0.5", "greater than 1"),
             ("end = 2", "line 5", "needs 'cells'"),
+            ("cells = 2", "line 5", "needs 'end' or 'thickness'"),
+            ("end = 2\nthickness = 1\ncells = 2", "line 7", "since end is given"),
+            ("end = 2\ncells = 2\nuntil = 1", "line 5", "needs 'source'"),
             ("end = 2\ncells = 2\nabsorption = -1", "line 8", "absorption = -1", "at least 0"),
             ("end = 2\ncells = 2\norder = 2", "line 8", "'order'", "above the first region"),
         ]:
@@ -64,8 +77,39 @@ class BadInput(SlabTest):
         self.refused(SMALL + "--steady --epsilom 1", "--epsilom")
         self.refused(SMALL + "--steady --velocities telegraph --ordinates 4", "2 for telegraph")
         self.refused("--region end=1 cells=4 --left reflective --right reflective --steady", "no unique")
+        self.refused(SMALL + "--steady --left 2", "--left is given twice")
+        self.refused(SMALL + "--times [0,5]", "times has 0,5", "decimal comma")
+        self.refused(SMALL + "--times from=1 to=1 count=2", "to = 1", "later than from")
+        self.refused(SMALL + "--times to=1", "needs 'count'")
+        self.refused(SMALL + "--steady --speed 2 --epsilon 0.5", "epsilon = 0.5", "speed takes its place")
+        self.refused(SMALL + "--steady --right current=1 until=2", "steady = true", "switches")
+        self.refused("--region end=1 growth=2 --steady", "needs 'cells'", "automatic mesh")
+        self.refused("--region end=1 --steady --wall half_space", "wall = half_space", "automatic mesh")
         self.refused("none.toml", "none.toml: No such file")
         self.refused(".", "Is a directory")
+
+    def test_a_key_of_endless_parts_is_refused(self):
+        for key in ["a." * 40000 + "a = 1", "1." * 40000 + "1 = 1", '"#,".' * 40000 + "a = 1",
+                    "[" + "a . " * 40000 + "a]", "a = [" + ("{" + "a." * 500 + "a = [\n") * 100]:
+            self.write("a.toml", key)
+            self.refused("a.toml", "too many dotted parts")
+        self.write("a.toml", "# e.g. ....\n" * 3000 + "steady = true\nleft = [" + "0.0, " * 3000 + "]\n" + REGION)
+        self.solve("a.toml")
+
+    def test_what_may_be_a_slip_is_pointed_out(self):
+        self.assertIn("is read as 4 numbers", self.solve(SMALL + "--times [1,2,3,4]"))
+        self.assertIn("--times is given twice", self.solve(SMALL + "--times 1 --times 2"))
+        absorber = "--region thickness=10 absorption=0.5 --left 1 --steady"
+        self.assertIn("scatters with sigma_s = 1", self.solve(absorber))
+        self.assertIn("scatters with sigma_s = 1", self.summary()["warnings"][0])
+        self.assertNotIn("Warning", self.solve(absorber + " --speed 1"))
+        self.assertAlmostEqual(self.summary()["transmittance"], 0.00175560179, delta=1e-7)  # 2 E_3(5)
+
+    def test_a_switch_takes_a_value(self):
+        self.write("a.toml", "times = [1]\n" + REGION)
+        for flags, time in [("a.toml --steady true", None), ("a.toml --steady False", 1), ("--steady a.toml", None)]:
+            self.solve(flags)
+            self.assertEqual(self.summary("a")["time"], time)
 
     def test_sizes_past_the_limits_are_refused_in_little_memory(self):
         little = {"preexec_fn": limited(resource.RLIMIT_DATA, 100 << 20)}

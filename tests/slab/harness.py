@@ -1,4 +1,5 @@
 """Runs the program that the variable SLAB names, each test in a folder of its own."""
+import json
 import os
 import pathlib
 import subprocess
@@ -17,12 +18,16 @@ class SlabTest(unittest.TestCase):
         self.addCleanup(scratch.cleanup)
         self.folder = pathlib.Path(scratch.name)
 
+    # Most tests are not about the errors, and finding those would take most of their time.
+    usual_flags = ["--estimate=false"]
+
     def start(self, flags, draw=False, **options):
         """Unless `draw` is set, gnuplot is kept off the path, which saves most of the time."""
         options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
-        environment = os.environ if draw else {**os.environ, "PATH": str(self.folder)}
-        process = subprocess.Popen([SLAB, *flags.split()], cwd=self.folder, env=environment,
+        environment = {**os.environ, "HOME": str(self.folder)} if draw else {**os.environ, "PATH": str(self.folder)}
+        process = subprocess.Popen([SLAB, *flags.split(), *self.usual_flags], cwd=self.folder, env=environment,
                                    text=True, errors="replace", **options)
+        self.addCleanup(process.__exit__, None, None, None)  # closes the pipes, and waits
         self.addCleanup(process.kill)
         return process
 
@@ -44,6 +49,12 @@ class SlabTest(unittest.TestCase):
 
     def copy_case(self, name):
         self.write(name, (CASES / name).read_bytes())
+
+    def summary(self, name="slab"):
+        return json.loads((self.folder / (name + ".json")).read_text(encoding="utf-8"))
+
+    def files(self):
+        return {path.name: path.read_bytes() for path in self.folder.iterdir() if path.is_file()}
 
     def table(self, name):
         return numpy.genfromtxt(self.folder / name, delimiter=",", names=True)

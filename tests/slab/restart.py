@@ -1,7 +1,9 @@
 """slab's time series and checkpoints."""
 import os
+import pathlib
 import random
 import signal
+import subprocess
 import time
 import unittest
 from unittest import mock
@@ -13,6 +15,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from harness import SlabTest
 
 SLAB_FLAGS = "--region end=1 cells=200 absorption=0.1 --left 1 --strategy 3 "
+DATA = pathlib.Path(__file__).resolve().parents[1] / "io" / "data"
 
 
 class Restart(SlabTest):
@@ -66,12 +69,52 @@ class Restart(SlabTest):
         self.assert_same_as_uninterrupted(flags)
 
     def test_a_signal_makes_a_checkpoint_when_none_is_due(self):
-        process = self.start(SLAB_FLAGS + "--times 0.01 10000")
-        while "t = 0.01" not in process.stdout.readline():
-            self.assertIsNone(process.poll())
+        # As from a terminal that closes, from timeout, and from Ctrl-C with a dead tee after it.
+        for numbers in [[signal.SIGHUP], [signal.SIGTERM] * 20, [signal.SIGINT] * 2]:
+            process = self.start(SLAB_FLAGS + "--times 0.01 10000 --fresh", stderr=subprocess.STDOUT)
+            while "t = 0.01" not in process.stdout.readline():
+                self.assertIsNone(process.poll())
+            process.stdout.close()
+            for number in numbers:
+                process.send_signal(number)
+                time.sleep(0.0002)
+            self.assertEqual(process.wait(), 128 + numbers[0])
+            self.assertGreaterEqual(self.checkpoint_time(), 0.01)
+
+    def test_an_automatic_mesh_resumes_bit_for_bit(self):
+        flags = "--region thickness=1 scattering=2 absorption=1 --left current=1 until=0.5 --accuracy 1e-2 --times 1 2"
+        process = self.start_and_await_checkpoint(flags)
         process.terminate()
         process.communicate()
-        self.assertGreaterEqual(self.checkpoint_time(), 0.01)
+        self.refused(flags.replace("=2", "=3") + " --resume", "is from another problem", "scattering")
+        self.assert_same_as_uninterrupted(flags)
+        self.assertEqual(self.summary(), self.summary("whole"))
+        self.solve(flags + " --keep-checkpoint")
+        self.assert_same_as_uninterrupted(flags + " 3")
+
+    def test_a_released_checkpoint_resumes(self):
+        # Release 1.0.0 wrote both files, with these flags, --times 0.5 and --keep-checkpoint.
+        flags = "--region end=1 cells=2 absorption=1 source=1 --left periodic --right periodic --ordinates 2 "
+        for ending in [".h5", ".checkpoint.h5"]:
+            self.write("slab" + ending, (DATA / ("slab_v1" + ending)).read_bytes())
+        self.solve(flags + "--times 0.5 1 --resume")
+        table = self.table("slab.csv")
+        assert_array_equal(table["time"], [0.5, 0.5, 1, 1])
+        assert_allclose(table["density"], 1 - numpy.exp(-table["time"]), atol=2e-4)
+
+    def test_a_time_that_a_resumed_run_has_passed_is_not_dropped_in_silence(self):
+        flags = "--region end=1 cells=4 scattering=1 --left 1 --keep-checkpoint --times "
+        self.solve(flags + "1")
+        self.assertIn("lack the output time 0.5", self.solve(flags + "0.5 1 2 --resume"))
+        self.assertNotIn("lack", self.solve(flags + "1 2 3 --resume"))
+
+    def test_a_steady_run_writes_a_series_of_one_record(self):
+        self.solve(SLAB_FLAGS + "--times 0.01 0.02 --keep-checkpoint")
+        self.refused(SLAB_FLAGS + "--steady", "--fresh")
+        self.solve("--region thickness=1 absorption=2 source=6 --left periodic --right periodic --steady --fresh")
+        self.assertFalse((self.folder / "slab.checkpoint.h5").exists())
+        with h5py.File(self.folder / "slab.h5") as file:
+            assert_allclose(file["density"], numpy.full((1, len(file["x"])), 3))
 
     def test_sigkill_never_leaves_the_checkpoint_unreadable(self):
         # With a checkpoint after each step, nearly every kill falls in the middle of one.

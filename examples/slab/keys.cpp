@@ -1,0 +1,249 @@
+#include "keys.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+
+#include "support/messages.hpp"
+
+namespace slab {
+namespace {
+
+using support::refuse;
+using support::text;
+
+template <std::semiregular Target>
+struct Key {
+  const char* name;
+  const char* help;
+  void (*read)(const Entry&, Target&);
+  Takes takes = Takes::word;
+};
+
+template <std::semiregular Target>
+void read_entries(const Entries& entries, const std::vector<Key<Target>>& table, const char* advice,
+                  Target& target) {
+  for (const Entry& entry : entries.list) {
+    const auto key = std::ranges::find(table, entry.key, &Key<Target>::name);
+    if (entries.find(entry.key) != &entry)
+      refuse({entry.where, ": ", entry.key, " is given twice"});
+    if (key != table.end()) {
+      key->read(entry, target);
+      continue;
+    }
+    std::string known;
+    for (const Key<Target>& other : table) known += text({known.empty() ? "" : ", ", other.name});
+    refuse({entry.where, ": there is no key '", entry.key, "' here. The keys are ", known, advice});
+  }
+}
+
+/// Refuses two keys that stand for each other, and the lack of both.
+void require_one_of(const Entries& entries, const char* subject, const char* key,
+                    const char* other) {
+  if (entries.find(key) == nullptr && entries.find(other) == nullptr)
+    refuse({entries.where, ": ", subject, " needs '", key, "' or '", other, "'"});
+  if (entries.find(key) != nullptr && entries.find(other) != nullptr)
+    entries.find(other)->refuse(text({"left out, since ", key, " is given"}));
+}
+
+void require_window(const Entries& entries, const mm::Window& on) {
+  if (on.until > on.from * (1 + 1e-12)) return;
+  entries.find("until")->refuse(text({"later than from = ", on.from, ", by more than rounding"}));
+}
+
+mm::Boundary polynomial_inflow(const Entry& entry, const char* allowed) {
+  const std::vector<double> terms = entry.numbers(allowed);
+  if (terms.size() == 1) return mm::inflow(terms[0]);
+  return mm::inflow([terms](double v) {
+    double f = 0;
+    for (std::size_t i = terms.size(); i > 0; --i) f = f * std::abs(v) + terms[i - 1];
+    return f;
+  });
+}
+
+struct Light {
+  mm::Boundary wall;
+  mm::Window on;
+};
+
+struct Range {
+  double from = 0;
+  double to = 0;
+  std::int64_t count = 0;
+};
+
+// clang-format off
+const std::vector<Key<Light>> wall_table{
+  {"inflow", "",
+   [](auto& e, auto& w) { w.wall = polynomial_inflow(e, "f, or a list a, b, ... for f = a + b |v| + ..."); }},
+  {"current", "", [](auto& e, auto& w) { w.wall = mm::inflow_current(e.finite()); }},
+  {"from", "", [](auto& e, auto& w) { w.on.from = e.number(0, 1e300); }},
+  {"until", "", [](auto& e, auto& w) { w.on.until = e.positive(); }},
+};
+
+const std::vector<Key<Range>> range_table{
+  {"from", "", [](auto& e, auto& r) { r.from = e.number(0, 1e300); }},
+  {"to", "", [](auto& e, auto& r) { r.to = e.number(0, 1e300); }},
+  {"count", "", [](auto& e, auto& r) { r.count = e.whole(2, 1'000'000); }},
+};
+// clang-format on
+
+void read_wall(const Entry& entry, mm::Boundary& wall, mm::Window& on) {
+  Light light{mm::vacuum(), {}};
+  if (!entry.parts.empty()) {
+    const Entries parts{entry.where, entry.parts};
+    read_entries(parts, wall_table, ". Those of the whole slab go above [left] and [right]", light);
+    require_one_of(parts, "the wall", "inflow", "current");
+    require_window(parts, light.on);
+  } else if (entry.is("reflective")) {
+    light.wall = mm::reflective();
+  } else if (entry.is("periodic")) {
+    light.wall = mm::periodic();
+  } else if (!entry.is("vacuum") && !entry.is(canonical(a_table))) {
+    light.wall = polynomial_inflow(entry,
+                                   "vacuum, reflective, periodic, an inflow f, a list a, b, ... "
+                                   "for f = a + b |v| + ..., or a table");
+  }
+  wall = light.wall;
+  on = light.on;
+}
+
+std::vector<double> times_in_range(const Entries& parts) {
+  Range range;
+  read_entries(parts, range_table, "", range);
+  for (const char* key : {"to", "count"}) {
+    if (parts.find(key) == nullptr) refuse({parts.where, ": the range of times needs '", key, "'"});
+  }
+  if (range.to <= range.from) parts.find("to")->refuse(text({"later than from = ", range.from}));
+  std::vector<double> times;
+  const auto gaps = static_cast<double>(range.count - 1);
+  for (double n = 0; n < gaps; ++n)
+    times.push_back(range.from + (range.to - range.from) * n / gaps);
+  times.push_back(range.to);
+  return times;
+}
+
+std::vector<double> output_times(const Entry& entry) {
+  const std::string allowed = "increasing times, from 0 on, or a range with from, to and count";
+  std::vector<double> times =
+      entry.parts.empty() ? entry.numbers(allowed) : times_in_range({entry.where, entry.parts});
+  if (times[0] < 0 || std::ranges::adjacent_find(times, std::greater_equal()) != times.end()) {
+    entry.refuse(allowed);
+  }
+  return times;
+}
+
+// clang-format off
+const std::vector<Key<Settings>> slab_table{
+  {"epsilon", "The Knudsen number (1)",
+   [](auto& e, auto& s) { s.stack.epsilon = e.number(1e-100, 1e100); }},
+  {"speed", "The particles' speed, in place of epsilon, for cross sections per length",
+   [](auto& e, auto& s) { s.stack.speed = e.number(1e-100, 1e100); }},
+  {"origin", "x at the left wall (0)",
+   [](auto& e, auto& s) { s.stack.origin = e.number(-1e300, 1e300); }},
+  {"left", "vacuum (the default), reflective, periodic, the inflow a + b |v| + ... as a b ..., or words key=value with inflow or current, from and until",
+   [](auto& e, auto& s) { read_wall(e, s.stack.left, s.stack.left_on); }, Takes::list},
+  {"right", "As for left",
+   [](auto& e, auto& s) { read_wall(e, s.stack.right, s.stack.right_on); }, Takes::list},
+  {"times", "The output times, or the words from=A to=B count=N",
+   [](auto& e, auto& s) { s.goal.times = output_times(e); }, Takes::list},
+  {"steady", "Solve for the steady state, in place of times",
+   [](auto& e, auto& s) { s.steady = e.truth(); }, Takes::truth},
+  {"accuracy", "The error to aim for, if no region gives cells (1e-4)",
+   [](auto& e, auto& s) { s.goal.accuracy = e.number(1e-10, 0.1); }},
+  {"relative", "Make that a share of each result itself, as behind a shield",
+   [](auto& e, auto& s) { s.goal.relative = e.truth(); }, Takes::truth},
+  {"density_accuracy", "The same for the density",
+   [](auto& e, auto& s) { s.goal.density_accuracy = e.number(1e-10, 0.1); }},
+  {"effort", "Scales the work that may go into the accuracy or the errors (1)",
+   [](auto& e, auto& s) { s.goal.effort = e.number(1e-6, 1e6); }},
+  {"estimate", "Find the errors of the cells that are given (true)",
+   [](auto& e, auto& s) { s.estimate = e.truth(); }, Takes::truth},
+  {"view", "The range of x that the pictures show (all of it)",
+   [](auto& e, auto& s) { s.view = e.numbers(view_rule); }, Takes::list},
+  {"wall", "How inflows enter: upwind (the default), half_space or close_loop",
+   [](auto& e, auto& s) { s.wall = e.choice(support::names_of(s.wall)); }},
+  {"velocities", "double_gauss (the default), gauss_legendre, grazing_gauss or telegraph",
+   [](const Entry& e, Settings& s) {
+     s.velocities = e.choice<Settings::Velocities>({{"double_gauss", mm::double_gauss},
+                                                    {"gauss_legendre", mm::gauss_legendre},
+                                                    {"grazing_gauss", mm::grazing_gauss},
+                                                    {"telegraph", nullptr}});
+   }},
+  {"ordinates", "The number of velocities (16, or as the accuracy needs)",
+   [](auto& e, auto& s) { s.ordinates = e.whole(2, mm::limits::ordinates); }},
+  {"order", "The order in space and time, from 1 to 5 (3, or as the accuracy needs)",
+   [](auto& e, auto& s) { s.order = static_cast<int>(e.whole(1, mm::limits::order)); }},
+  {"strategy", "1, 2, 3 or implicit (the default)",
+   [](auto& e, auto& s) { s.strategy = e.choice(support::names_of(s.strategy)); }},
+  {"tolerance", "Choose the steps for this error in time",
+   [](auto& e, auto& s) { s.goal.options.tolerance = e.number(1e-12, 0.1); }},
+  {"time_step", "The step, in place of the automatic one",
+   [](auto& e, auto& s) { s.goal.options.time_step = e.positive(); }},
+  {"limiter", "Damp oscillations at fronts",
+   [](auto& e, auto& s) { s.goal.options.limiter = e.truth() ? mm::Limiter::after_step : mm::Limiter::none; },
+   Takes::truth},
+  {"threads", "The most threads, for strategies 1 to 3 (1)",
+   [](auto& e, auto& s) { s.goal.options.threads = static_cast<int>(e.whole(1, 1024)); }},
+  {"step_budget", "The most steps from one output time to the next (1e8)",
+   [](auto& e, auto& s) { s.goal.options.step_budget = e.whole(1, 1'000'000'000'000'000); }},
+};
+
+const std::vector<Key<Region>> region_table{
+  {"end", "x at its right end",
+   [](auto& e, auto& r) { r.cells.end = e.finite(); }},
+  {"thickness", "in place of end",
+   [](auto& e, auto& r) { r.layer.thickness = e.positive(); }},
+  {"name", "for the results and the pictures",
+   [](auto& e, auto& r) {
+     if (e.words.size() != 1 || e.words[0].size() > 80 || !e.parts.empty()) e.refuse("a text of up to 80 bytes");
+     r.layer.name = e.words[0];
+   }},
+  {"scattering", "sigma_s (1, or 0 with a speed)",
+   [](auto& e, auto& r) { r.layer.scattering = e.number(0, HUGE_VAL); }},
+  {"absorption", "sigma_a (0)",
+   [](auto& e, auto& r) { r.layer.absorption = e.number(0, HUGE_VAL); }},
+  {"source", "G (0)",
+   [](auto& e, auto& r) { r.layer.source = e.finite(); }},
+  {"from", "when the source comes on (0)",
+   [](auto& e, auto& r) { r.layer.source_on.from = e.number(0, 1e300); }},
+  {"until", "when it goes off (never)",
+   [](auto& e, auto& r) { r.layer.source_on.until = e.positive(); }},
+  {"initial", "f at t = 0 (0)",
+   [](auto& e, auto& r) { r.layer.initial = e.finite(); }},
+  {"cells", "the number of cells, in every region or in none (as the accuracy needs)",
+   [](auto& e, auto& r) { r.cells.cells = e.whole(1, mm::limits::cells); }},
+  {"growth", "the width of the last cell over that of the first (1)",
+   [](auto& e, auto& r) { r.cells.growth = e.positive(); }},
+};
+// clang-format on
+
+template <std::semiregular Target>
+std::vector<KeyHelp> help_of(const std::vector<Key<Target>>& table) {
+  std::vector<KeyHelp> result;
+  result.reserve(table.size());
+  for (const Key<Target>& key : table) result.push_back({key.name, key.help, key.takes});
+  return result;
+}
+
+}  // namespace
+
+void read_keys(const Entries& entries, Settings& settings) {
+  read_entries(entries, slab_table, " and [[region]]", settings);
+}
+
+Region read_region(const Entries& entries) {
+  Region region;
+  read_entries(entries, region_table, ". Those of the whole slab go above the first region",
+               region);
+  require_one_of(entries, "the region", "end", "thickness");
+  require_window(entries, region.layer.source_on);
+  if (!region.layer.source_on.is_always() && entries.find("source") == nullptr)
+    refuse({entries.where, ": the region needs 'source', which is what from and until switch"});
+  return region;
+}
+
+std::vector<KeyHelp> slab_keys() { return help_of(slab_table); }
+std::vector<KeyHelp> region_keys() { return help_of(region_table); }
+
+}  // namespace slab

@@ -1,0 +1,165 @@
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "results.hpp"
+#include "scale.hpp"
+#include "support/messages.hpp"
+#include "support/text_table.hpp"
+
+namespace slab {
+namespace {
+
+using support::Panel;
+using support::show;
+
+constexpr const char* key_below = "set bmargin 6; set key below maxcols 3 samplen 2";
+
+/// A round step that leaves room for the labels, which are long in a narrow view.
+double tick_step(double from, double to) {
+  const double rough = (to - from) / (std::max(-from, to) > 5 * (to - from) ? 4 : 8);
+  const double decade = std::pow(10, std::floor(std::log10(rough)));
+  return decade * (rough > 5 * decade ? 10 : rough > 2 * decade ? 5 : rough > decade ? 2 : 1);
+}
+
+/// A panel over the view, with the layers in it.
+Panel panel_in_x(const Case& given, const std::string& title, const std::string& y_label) {
+  Panel panel{title, "x", y_label};
+  panel.settings =
+      support::text({given.is_steady() ? "unset key" : key_below, "; set xrange [", given.view_from,
+                     ":", given.view_to, "]; set format x '%.12g'; set xtics ",
+                     tick_step(given.view_from, given.view_to)});
+  const std::vector<double> x = given.stack.edges();
+  for (std::size_t i = 0;
+       i + 1 < x.size() && (x.size() > 2 || given.stack.layers[0].name != "region 1"); ++i) {
+    if (x[i + 1] <= given.view_from || x[i] >= given.view_to) continue;
+    panel.bands.push_back({std::max(x[i], given.view_from), std::min(x[i + 1], given.view_to),
+                           given.stack.layers[i].name});
+  }
+  return panel;
+}
+
+/// Follows a field over the view, with its jumps, at about a point for each pixel.
+void trace(const Case& given, const mm::Field& field, double factor, support::Series& curve) {
+  const mm::Mesh& mesh = field.mesh();
+  const mm::Index first = mesh.locate(given.view_from);
+  const mm::Index last = mesh.locate(given.view_to);
+  for (mm::Index j = first; j <= last; j += 1 + (last - first) / 3000) {
+    const double from = std::max(mesh.edge(j), given.view_from);
+    const double to = std::min(mesh.edge(j + 1), given.view_to);
+    const double parts = std::ceil(500 * (to - from) / (given.view_to - given.view_from));
+    for (double n = 0; n <= parts && to > from; ++n) {
+      const double x = std::lerp(from, to, n / parts);
+      curve.add(x, factor * field.in_cell(j, 2 * (x - mesh.edge(j)) / mesh.width(j) - 1));
+    }
+  }
+}
+
+double peak_of(const std::vector<double>& values) {
+  const auto [least, most] = std::ranges::minmax(values);
+  return std::max(-least, most);
+}
+
+/// How far down a log axis goes. A steady solve keeps the digits of what decays. One in time has
+/// errors in proportion to each curve, so the axis ends under the faintest, or at `last`: the least
+/// value at the last time, which has had the longest to grow past them.
+double floor_of(const Case& given, const Panel& panel, double last) {
+  double top = 0;
+  double faintest = HUGE_VAL;
+  for (const support::Series& series : panel.series) {
+    const double peak = peak_of(series.z.empty() ? series.y : series.z);
+    top = std::max(top, peak);
+    if (peak > 1e-9 * top) faintest = std::min(faintest, peak);
+  }
+  if (given.is_steady()) return top * (given.goal.relative || given.problem ? 1e-280 : 1e-30);
+  const double floor = std::max(1e-3 * faintest, 1e-9 * top);
+  return last > 1e-20 * top ? std::min(floor, last / 2) : floor;
+}
+
+std::vector<Panel> profile_panels(const Case& given, const Results& results) {
+  std::vector<Panel> panels{panel_in_x(given, "Density", "ρ"),
+                            panel_in_x(given, "Current", given.has_speed ? "<vf>" : "<vg>")};
+  const std::vector<mm::Frame>& frames = results.outputs.frames;
+  // Of many times, the early ones differ most.
+  const std::size_t curves = std::min<std::size_t>(frames.size(), 6);
+  double density = 0;
+  for (std::size_t n = curves, index = frames.size(); n > 0; --n) {
+    const double share = std::pow(static_cast<double>(n) / static_cast<double>(curves), 2.5);
+    index = std::clamp(static_cast<std::size_t>(share * static_cast<double>(frames.size())), n - 1,
+                       index - 1);
+    const mm::Frame& frame = frames[index];
+    const std::string label = given.is_steady() ? "" : "t = " + show(frame.time);
+    for (Panel& panel : panels) panel.series.push_front({label});
+    trace(given, frame.density, 1, panels[0].series.front());
+    trace(given, frame.current, given.unit(), panels[1].series.front());
+    density = std::max(density, frame.density.coefficients().cwiseAbs().maxCoeff());
+  }
+  const double floor = floor_of(given, panels[0], std::ranges::min(panels[0].series.back().y));
+  fit_scale(panels[0], {floor});
+  fit_scale(panels[1], {floor_of(given, panels[1], 0), 1e-11 * density}, true);
+  return panels;
+}
+
+/// It has no curves if there is no open wall, or only one time.
+Panel wall_panel(const Case& given, const Results& results) {
+  const std::vector<mm::WallRecord>& records = results.outputs.walls;
+  Panel panel{"Outgoing currents", "t", "<vf>"};
+  panel.settings =
+      support::text({key_below, "; set xtics autofreq; set autoscale xfix; set format x '%.9g'"});
+  if (records.size() < 2) return panel;
+  if (records.front().time > 0 && records[records.size() / 2].time < 0.05 * records.back().time)
+    panel.settings += "; set logscale x";
+  for (const bool is_left : {true, false}) {
+    if ((is_left ? given.stack.left : given.stack.right).kind != mm::Boundary::Kind::open) continue;
+    support::Series& curve =
+        panel.add(is_left ? "left wall" : "right wall",
+                  records.size() > 40 ? support::Style::line : support::Style::marked_line);
+    for (const auto& [time, left, right] : records)
+      curve.add(time, (is_left ? left : right).outgoing);
+  }
+  if (panel.series.empty()) return panel;
+  const double last = std::min(panel.series.front().y.back(), panel.series.back().y.back());
+  const double noise = results.answer ? std::ranges::max(results.answer->current_errors) : 0;
+  fit_scale(panel, {floor_of(given, panel, last), noise});
+  return panel;
+}
+
+Panel distribution_panel(const Case& given, const Results& results) {
+  const mm::Solution& now = results.last();
+  const mm::Quadrature& velocities = now.velocities();
+  Panel panel = panel_in_x(
+      given, given.is_steady() ? "f(x, v), steady state" : "f(x, v) at t = " + show(now.time()),
+      "v");
+  panel.settings += "; unset key; unset bmargin";
+  support::Series& map = panel.add("", support::Style::map);
+  double bottom = -1;
+  double top = -1;
+  for (mm::Index q = 0; q < velocities.size(); ++q) {
+    // Each ordinate is a band as wide as its weight. Thin ones wait until they fill a pixel.
+    top += 2 * velocities.weights()[q];
+    if (top - bottom < 0.005 && q + 1 < velocities.size()) continue;
+    const mm::Field f = now.distribution(q);
+    for (const double edge : {std::exchange(bottom, top), top}) {
+      for (int pixel = 0; pixel <= 500; ++pixel) {
+        map.add(std::lerp(given.view_from, given.view_to, pixel / 500.0), edge);
+        map.z.push_back(f(map.x.back()));
+      }
+    }
+  }
+  // The density shows how far down it is worth going, since f is 0 on a dark wall.
+  const double least = now.density().cell_averages().cwiseAbs().minCoeff();
+  fit_scale(panel, {std::max(floor_of(given, panel, least), 1e-2 * least)});
+  return panel;
+}
+
+}  // namespace
+
+void draw_pictures(const Case& given, const Storage& storage, const Results& results) {
+  support::draw(storage.path("_f"), {distribution_panel(given, results)}, 1);
+  std::vector<Panel> panels = profile_panels(given, results);
+  if (const Panel walls = wall_panel(given, results); !walls.series.empty())
+    panels.push_back(walls);
+  support::draw(storage.stem, panels, 3);
+}
+
+}  // namespace slab

@@ -1,0 +1,55 @@
+#include "recorder.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <iostream>
+
+namespace slab {
+
+Recorder::Recorder(const Case& given, const Storage& storage)
+    : journal(storage),
+      given_(given),
+      path_(storage.path(".csv")),
+      profiles_(path_, {"time", "x", "density", "current"}) {}
+
+void Recorder::add(const mm::Solution& now) {
+  journal.record(now);
+  const mm::Outputs one(now);
+  keep(one.frames[0], one.walls[0]);
+  outputs.last = now;
+}
+
+void Recorder::resume(const mm::Solution& now) {
+  journal.resume(now,
+                 [&](const mm::Frame& frame, const mm::WallRecord& walls) { keep(frame, walls); });
+  outputs.last = now;
+}
+
+void Recorder::commit() {
+  if (outputs.walls.empty()) return;
+  profiles_.commit();
+  std::cout << "The profiles are in " << path_ << '\n';
+}
+
+void Recorder::keep(const mm::Frame& frame, const mm::WallRecord& walls) {
+  const auto& [time, density, current] = frame;
+  const mm::Mesh& mesh = density.mesh();
+  for (mm::Index j = 0; j < mesh.cells(); ++j) {
+    profiles_.add({given_.is_steady() ? HUGE_VAL : time, mesh.centre(j), density.in_cell(j, 0),
+                   given_.unit() * current.in_cell(j, 0)});
+    for (int point = -4; point <= 4; ++point) {
+      const double value = density.in_cell(j, point / 4.0);
+      if (value < least.density) least = {value, mesh.point(j, point / 4.0), time};
+    }
+  }
+  // The stride is a power of 2, so that solves on different meshes keep frames in common.
+  const auto frame_bytes =
+      2 * sizeof(double) * static_cast<std::size_t>(density.coefficients().size());
+  const std::size_t room = std::max<std::size_t>((std::size_t{64} << 20U) / frame_bytes, 8);
+  const std::size_t stride = std::bit_ceil(given_.goal.times.size() / room + 1);
+  if (outputs.walls.size() % stride != 0) outputs.frames.pop_back();
+  outputs.frames.push_back(frame);
+  outputs.walls.push_back(walls);
+}
+
+}  // namespace slab
