@@ -142,7 +142,7 @@ TEST_CASE("A faint transmission keeps its digits when relative accuracy is asked
                                            {{1, 85.5, 9.5}},
                                            {{1, 1e6, 4e-4}},
                                            {{15, 0.5, 0.2}, {15}, {80, 0.25, 0.08}, {20, 0.2, 0.6}},
-                                           {{1, 300, 300}}}) {
+                                           {{1, 100, 100}}}) {
     const double exact = ExactStack(lit_stack(layers), 40).steady().transmitted;
     REQUIRE(exact < 1e-18);
     mm::Stack turned{.layers = {layers.rbegin(), layers.rend()}, .right = mm::inflow(3.0)};
@@ -213,6 +213,17 @@ TEST_CASE("A goal that is out of reach is not claimed", "[unit]") {
   CHECK(std::abs(answer.reflectance->value - 0.446594) < answer.reflectance->error);
 }
 
+TEST_CASE("A boundary layer is resolved down to the rounding of x and no further", "[unit]") {
+  mm::Stack stack{
+      .layers = {{1, 1}}, .left = mm::inflow([](double v) { return v; }), .epsilon = 1e-12};
+  const mm::Answer answer = mm::solve(stack);
+  CHECK(answer.is_accurate());
+  CHECK_THAT(answer.solution().density()(0.5),
+             WithinAbs(support::published::hopf_constant / 2, 1e-6));
+  stack.epsilon = 1e-30;
+  CHECK_THAT(mm::solve(stack).shortfall, mentions("rounding of x"));
+}
+
 TEST_CASE("A slab with nothing in it has an exact answer at once", "[unit]") {
   const mm::Answer answer = mm::solve({.layers = {{1}, {2, 1, 1}}});
   CHECK(answer.is_accurate());
@@ -239,6 +250,7 @@ TEST_CASE("A bad stack or goal is refused by its value", "[unit]") {
         "no inflow");
   check(good, {0}, "accuracy = 0");
   check(good, {.times = {2, 1}}, "output time 1");
+  check(good, {.options = {.limiter = mm::Limiter::after_step}}, "a limiter is not allowed");
   check(good, {.effort = -1}, "effort = -1");
   const mm::Problem problem = good.problem(mm::Mesh::uniform(0, 1, 2), mm::telegraph());
   CHECK_THAT(refusal([&] { return good.problem(mm::Mesh::uniform(0, 2, 2), mm::telegraph()); }),

@@ -52,7 +52,7 @@ struct Answer {
 
   /// The largest of all those errors, in the measure of Goal::accuracy.
   double error = 0;
-  /// Why that is over the accuracy; empty if it is not.
+  /// Why the accuracy is not met; empty if it is.
   std::string shortfall;
   std::vector<Warning> warnings;
 

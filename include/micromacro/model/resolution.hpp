@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <concepts>
+#include <utility>
 #include <vector>
 
 #include "micromacro/model/solution_data.hpp"
@@ -91,34 +92,42 @@ class Resolution {
     return worst / scale_;
   }
 
-  /// The weights that give that polynomial's coefficient, by the recurrence of Stieltjes.
-  void find_null_rule() {
-    Buffer<double> v;
+  /// n_k = 1 / prod (x_k - x_j), scaled to sum n^2 / w = 1: the weights that give the coefficient
+  /// of the highest polynomial in x = |v|^power.
+  [[nodiscard]] Buffer<double> null_rule(double power) const {
+    Buffer<double> x;
     Buffer<double> w;
-    Index degree = -1;
     for (Index k = 0; node(data_.velocities.ascending(k)) < 0; ++k) {
-      v.push_back(node(data_.velocities.ascending(k)));
+      x.push_back(std::pow(-node(data_.velocities.ascending(k)), power));
       w.push_back(2 * weight(data_.velocities.ascending(k)));
-      degree += w[k] > 0 ? 1 : 0;
     }
-    if (degree < 1) return;
-    Buffer<double> before(v.count());
-    Buffer<double> now(v.count());
-    std::fill(now.begin(), now.end(), 1);
-    const auto mean = [&](auto&& value) {
+    Buffer<double> rule(x.count());  // first its logarithms, which do not overflow
+    for (Index k = 0; k < x.count(); ++k) {
+      for (Index j = 0; j < x.count(); ++j)
+        rule[k] -= w[j] > 0 && x[j] != x[k] ? std::log(std::abs(x[k] - x[j])) : 0;
+      if (w[k] == 0) rule[k] = -infinity;
+    }
+    const double top = std::ranges::max(rule);
+    double norm = 0;
+    Index count = 0;
+    for (Index k = 0; k < x.count(); ++k) {
+      rule[k] = w[k] > 0 ? parity(count++) * std::exp(rule[k] - top) : 0;
+      norm += w[k] > 0 ? rule[k] * rule[k] / w[k] : 0;
+    }
+    for (double& value : rule) value /= std::sqrt(norm);
+    return count > 1 ? rule : Buffer<double>();
+  }
+
+  /// A rule in a variable that the nodes do not suit rests on a few of them, and sees nothing.
+  void find_null_rule() {
+    const auto spread = [](const Buffer<double>& rule) {
       double total = 0;
-      for (Index k = 0; k < v.count(); ++k) total += w[k] * now[k] * value(k);
+      for (const double value : rule) total += std::abs(value);
       return total;
     };
-    for (Index n = 0;; ++n) {
-      const double norm = std::sqrt(mean([&](Index k) { return now[k]; }));
-      for (double& value : now) value /= norm;
-      if (n == degree) break;
-      const double centre = mean([&](Index k) { return v[k] * now[k]; });
-      for (Index k = 0; k < v.count(); ++k) before[k] = (v[k] - centre) * now[k] - norm * before[k];
-      now.swap(before);
-    }
-    for (Index k = 0; k < v.count(); ++k) null_rule_.push_back(w[k] * now[k]);
+    null_rule_ = null_rule(1);
+    if (Buffer<double> grazing = null_rule(0.5); spread(grazing) > 2 * spread(null_rule_))
+      null_rule_ = std::move(grazing);
   }
 
   /// One warning for each run of cells whose defect is too large.

@@ -20,7 +20,8 @@ struct ErrorBars {
   /// Until there are two gaps the gain is taken to be poor. One above the `most` is not believed.
   void add(Figures gaps, const Scales& scales, double most) {
     const auto before = worst_shares(gaps_, scales.shared);
-    for (Index i = 0; i < gaps_.count(); ++i) gaps[i] = std::max(gaps[i], gaps_[i] / most);
+    for (Index i = 0; i < gaps_.count(); ++i)
+      gaps[i] = std::max(gaps[i], std::min(gaps_[i], scales.sizes[i]) / most);
     const auto worst = worst_shares(gaps, scales.shared);
     for (int n = 0; n < Figures::groups; ++n)
       gains[n] = gaps_.empty() || worst[n] == 0 ? 1.5 : before[n] / worst[n];

@@ -63,6 +63,8 @@ class Grading {
     return x;
   }
 
+  [[nodiscard]] double thinnest_cell() const { return 16 * rounding_; }
+
   /// The range of Sigma_t over the layers.
   [[nodiscard]] double least_opacity() const {
     return std::ranges::min(zones_, {}, &Zone::total).total;
@@ -119,7 +121,7 @@ class Grading {
     const double dark = (std::min(zone.shade[side] + zone.kappa * d > rule.darkness ? infinity : 0,
                                   beyond - rule.darkness));
     const double lit = std::max(rule.decay, dark) / zone.kappa;
-    return std::max(std::min({grown, lit, rule.widest}), 16 * rounding_);
+    return std::max(std::min({grown, lit, rule.widest}), thinnest_cell());
   }
 
   /// The distances of the inner edges from one end of a zone, up to `length`.

@@ -73,13 +73,23 @@ class Ladder {
         std::max(regime_.tolerance * std::pow(q, -regime_.scheme.time.order()), 1e-12);
     result.options.tolerance = std::min(tolerance, goal.options.tolerance.value_or(1));
     // Unlike the automatic step, this cap makes the first step the same in all units.
-    result.options.time_step = goal.options.time_step.value_or(1e200);
+    result.options.time_step = goal.options.time_step.value_or(1e300);
     return result;
   }
 
   [[nodiscard]] double most_gain() const { return regime_.most_gain; }
   [[nodiscard]] int order() const { return regime_.scheme.order; }
   [[nodiscard]] bool is_implicit() const { return regime_.scheme.partition().streaming; }
+
+  /// What no rung can mend, and so no gap shows; empty if there is nothing.
+  [[nodiscard]] std::string blind_spot() const {
+    if (grading_.thinnest_cell() * grading_.most_opacity() < 0.3) return "";
+    return text({"the errors may be understated: the rounding of x allows no cell under ",
+                 Piece(grading_.thinnest_cell(), 2),
+                 ", which is too wide for the boundary layers of a mean free path of ",
+                 Piece(1 / grading_.most_opacity(), 2),
+                 ". They matter where the light that enters such a layer is not isotropic"});
+  }
 
   [[nodiscard]] Scales scales(const Outputs& run) const {
     const double duration = goal.times.empty() ? 1 : goal.times.back() - problem_.start_time;
@@ -104,8 +114,8 @@ class Ladder {
     const auto ordinates = static_cast<double>(next.velocities.size());
     const auto cells = static_cast<double>(next.mesh.cells());
     const double factors = cells * (ordinates * ordinates + 200);
-    const double step_cost = is_implicit() ? factors : (cells + 16) * ordinates / 50;
-    const double work = step_cost + step * static_cast<double>(steps) * step_cost;
+    const double step_cost = is_implicit() ? factors : (cells + 16) * (ordinates + 20) / 40;
+    const double work = step_cost * (1 + (is_implicit() ? 1.4 : 2) * static_cast<double>(steps));
     // About 1 GB at effort 1, and never the limit of the factors.
     if (is_implicit() && factors > 2e7 * std::clamp(goal.effort, 1.0, 10.0)) return 0;
     return 6e7 * goal.effort / work;
@@ -120,6 +130,9 @@ class Ladder {
       : goal(std::move(wanted)), problem_(validated(problem, 1)), grading_(problem) {
     require_between("accuracy", goal.accuracy, 1e-10, 0.1);
     require_between("density_accuracy", goal.density_accuracy.value_or(0.1), 1e-10, 0.1);
+    if (goal.options.limiter != Limiter::none)
+      refuse(
+          {"a limiter is not allowed in a goal, whose errors it would spoil: use Limiter::none"});
     require_between("effort", goal.effort, 1e-6, 1e6);
     double before = std::nextafter(problem.start_time, -infinity);
     for (const double t : goal.times) {
@@ -175,12 +188,15 @@ class Ladder {
                         .decay = 2 * regime.growth(q),
                         .darkness = goal.relative ? 650.0 : 70.0}));
     if (Grading::is_layered(problem_)) return graded;
-    // Only the user's mesh knows what the functions need.
-    const Eigen::VectorXd own =
-        problem_.mesh.refined(std::lround(std::pow(step, rung + 1) + 0.2)).edges();
-    std::vector<double> edges(graded.edges().data(), graded.edges().data() + graded.cells() + 1);
-    for (Index j = 0; j < own.size(); ++j) {
-      if (graded.edge_at(own[j]) < 0) edges.push_back(own[j]);
+    // Only the user's mesh knows what the functions need. The grading adds to it, but no slivers.
+    const Mesh own = problem_.mesh.fitted_to(interfaces_in(problem_))
+                         .refined(rung + std::lround(std::pow(step, rung)));
+    std::vector<double> edges(own.edges().data(), own.edges().data() + own.cells() + 1);
+    for (Index j = 1; j < graded.cells(); ++j) {
+      const double x = graded.edge(j);
+      const Index k = own.locate(x);
+      const double least = std::min({graded.width(j - 1), graded.width(j), own.width(k)}) / 3;
+      if (std::min(x - own.edge(k), own.edge(k + 1) - x) > least) edges.push_back(x);
     }
     std::sort(edges.begin(), edges.end());
     return Mesh(edges);

@@ -62,6 +62,7 @@ class Refinement {
     result.error = std::ranges::max(shares.entries);
     if (result.error > goal.accuracy)
       result.shortfall = detail::shortfall_of(shares, result, goal.accuracy) + cause();
+    if (result.shortfall.empty()) result.shortfall = ladder_.blind_spot();
     // Errors within the goal say more than the signs of roughness do.
     const bool is_settled = !subject_ && result.is_accurate();
     result.warnings = is_settled ? data_warnings_of(*run.last) : run.last->warnings();
