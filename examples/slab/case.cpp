@@ -152,6 +152,8 @@ Case make_case(const std::vector<Document>& documents) {
   }
   if (settings.wall != mm::Wall::upwind)
     given.find("wall")->refuse("upwind with an automatic mesh, which resolves the boundary layers");
+  if (settings.goal.options.limiter != mm::Limiter::none)
+    given.find("limiter")->refuse("false with an automatic mesh, whose errors it would spoil");
   if (has("velocities") || has("ordinates")) result.goal.velocities = velocities;
   if (!has("order") && !has("strategy")) result.scheme.reset();
   if (result.scheme && !has("order") && (settings.steady || result.scheme->partition().streaming))

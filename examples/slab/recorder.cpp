@@ -31,6 +31,20 @@ void Recorder::commit() {
   std::cout << "The profiles are in " << path_ << '\n';
 }
 
+mm::Outputs Recorder::sample(std::size_t most) const {
+  const std::vector<mm::Frame>& frames = outputs.frames;
+  const std::size_t count = std::min(most, frames.size());
+  mm::Outputs some;
+  some.last = outputs.last;
+  for (std::size_t n = 0; n < count; ++n) {
+    const mm::Frame& frame = frames[n * (frames.size() - 1) / std::max<std::size_t>(count - 1, 1)];
+    some.frames.push_back(frame);
+    some.walls.push_back(
+        *std::ranges::lower_bound(outputs.walls, frame.time, {}, &mm::WallRecord::time));
+  }
+  return some;
+}
+
 void Recorder::keep(const mm::Frame& frame, const mm::WallRecord& walls) {
   const auto& [time, density, current] = frame;
   const mm::Mesh& mesh = density.mesh();
@@ -47,7 +61,7 @@ void Recorder::keep(const mm::Frame& frame, const mm::WallRecord& walls) {
       2 * sizeof(double) * static_cast<std::size_t>(density.coefficients().size());
   const std::size_t room = std::max<std::size_t>((std::size_t{64} << 20U) / frame_bytes, 8);
   const std::size_t stride = std::bit_ceil(given_.goal.times.size() / room + 1);
-  if (outputs.walls.size() % stride != 0) outputs.frames.pop_back();
+  if (!outputs.walls.empty() && (outputs.walls.size() - 1) % stride != 0) outputs.frames.pop_back();
   outputs.frames.push_back(frame);
   outputs.walls.push_back(walls);
 }

@@ -28,6 +28,8 @@ class Recorder {
   void resume(const mm::Solution& now);
   /// Puts the profiles so far in NAME.csv, if there are any.
   void commit();
+  /// So many of the outputs at most, with the first and the last.
+  [[nodiscard]] mm::Outputs sample(std::size_t most) const;
 
   Journal journal;
   mm::Outputs outputs;

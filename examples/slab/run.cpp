@@ -67,7 +67,13 @@ class Run {
         continue;
       }
       run_transient(plan, false);
-      refinement.add(recorder_->outputs, solver_->steps());
+      // A series that was resumed may have other times than those asked for.
+      if (std::ranges::equal(recorder_->outputs.walls, given_.goal.times, {},
+                             &mm::WallRecord::time)) {
+        refinement.add(recorder_->outputs, solver_->steps());
+      } else {
+        run_unrecorded(refinement);
+      }
     }
     const mm::Answer answer = refinement.answer();
     if (given_.is_steady()) record(answer.solution());
@@ -178,7 +184,7 @@ class Run {
     goal.velocities.reset();
     goal.options = {.shortest_feature = HUGE_VAL};
     try {
-      mm::Refinement refinement(plan.problem, recorder_->outputs, goal);
+      mm::Refinement refinement(plan.problem, recorder_->sample(24), goal);
       while (!refinement.is_done()) run_unrecorded(refinement);
       return refinement.answer();
     } catch (const Stopped&) {

@@ -1,5 +1,6 @@
 #include "steps.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -28,7 +29,10 @@ std::vector<Stepping> ways_to_step(const Case& given) {
   const mm::StepLimit usual =
       mm::make_solver(plain.scheme, plain.problem, plain.options).step_limit();
   const Stepping as_given{plain, account_of(plain.options, usual)};
-  if (plain.options.tolerance || plain.options.time_step) return {as_given};
+  // The limiter's own error is of first order in the step, and no tolerance should chase it.
+  if (plain.options.tolerance || plain.options.time_step ||
+      plain.options.limiter != mm::Limiter::none)
+    return {as_given};
 
   // The tolerance catches what the usual step misses, and that step keeps the error in time below
   // that of a fine mesh. Where it would take too long, a tighter tolerance serves alone.
@@ -42,9 +46,12 @@ std::vector<Stepping> ways_to_step(const Case& given) {
   const double stable = mm::stable_time_step(plain.scheme, plain.problem, plain.options);
   const Stepping capped = controlled({1e-3, 1e-4, 1e-6, 1e-6, 1e-6}, usual.step, usual);
   const Stepping free =
-      controlled({1e-4, 1e-6, 1e-7, 1e-8, 1e-9}, 1e200, {stable, -1, "stability"});
+      controlled({1e-4, 1e-6, 1e-7, 1e-8, 1e-9}, 1e300, {stable, -1, "stability"});
   // The usual step depends on the units, which with a speed are the user's own.
-  const bool is_cheap = !given.has_speed && given.goal.times.back() < 2e4 * usual.step;
+  const bool is_cheap =
+      !given.has_speed &&
+      given.goal.times.back() <
+          usual.step * std::min(2e4, static_cast<double>(plain.options.step_budget));
   if (is_cheap || usual.step == stable) return {capped, free, as_given};
   return {free, capped, as_given};
 }

@@ -85,6 +85,7 @@ class BadInput(SlabTest):
         self.refused(SMALL + "--steady --right current=1 until=2", "steady = true", "switches")
         self.refused("--region end=1 growth=2 --steady", "needs 'cells'", "automatic mesh")
         self.refused("--region end=1 --steady --wall half_space", "wall = half_space", "automatic mesh")
+        self.refused("--region end=1 --times 1 --limiter", "limiter = true", "automatic mesh")
         self.refused("none.toml", "none.toml: No such file")
         self.refused(".", "Is a directory")
 

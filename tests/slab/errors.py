@@ -68,7 +68,7 @@ class Errors(SlabTest):
             self.assertNotIn("reflectance", self.summary())
 
     def test_the_error_in_time_is_controlled_unasked(self):
-        for flags in ["--times 5", "--times 5 --strategy 3", "--times 5 1e12"]:
+        for flags in ["--times 5", "--times 5 --strategy 3", "--times 5 1e300"]:
             self.solve("--region end=100 cells=10 scattering=0 absorption=1 initial=1 "
                        "--left reflective --right reflective --estimate false " + flags)
             self.assertAlmostEqual(self.table("slab.csv")["density"][0], numpy.exp(-5), delta=1e-5)
