@@ -35,9 +35,15 @@ else()
   set(other_build native)
   micromacro_add_kernels(micromacro_other_kernels ON)
 endif()
-# Only the benchmarks need those to be fast, and the tests are built sooner so.
-if(NOT MICROMACRO_BUILD_BENCHMARKS AND CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-  target_compile_options(micromacro_other_kernels PUBLIC $<$<CONFIG:Release>:-O1>)
+
+# For code that the tests build and that need not be fast, since it then compiles much sooner.
+function(micromacro_compile_quickly name scope)
+  if(MICROMACRO_BUILD_TESTS AND CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+    target_compile_options(${name} ${scope} $<$<CONFIG:Release>:-O1>)
+  endif()
+endfunction()
+if(NOT MICROMACRO_BUILD_BENCHMARKS)
+  micromacro_compile_quickly(micromacro_other_kernels PUBLIC)
 endif()
 
 # The variables let Open MPI run in a container: as root, and with fewer cores than ranks.
