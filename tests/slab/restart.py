@@ -97,7 +97,9 @@ class Restart(SlabTest):
         flags = "--region end=1 cells=2 absorption=1 source=1 --left periodic --right periodic --ordinates 2 "
         for ending in [".h5", ".checkpoint.h5"]:
             self.write("slab" + ending, (DATA / ("slab_v1" + ending)).read_bytes())
-        self.solve(flags + "--times 0.5 1 --resume")
+        self.usual_flags = []
+        self.assertIn("not known", self.solve(flags + "--times 0.5 1 --resume"))
+        self.assertLess(self.summary()["density_error"], 1e-3)
         table = self.table("slab.csv")
         assert_array_equal(table["time"], [0.5, 0.5, 1, 1])
         assert_allclose(table["density"], 1 - numpy.exp(-table["time"]), atol=2e-4)

@@ -15,7 +15,7 @@ struct WallRecord {
   WallCurrents left, right;
 };
 
-/// What a run gave at its output times. To save memory, frames may be left out.
+/// What a run gave at its output times. To save memory, all frames but one may be left out.
 struct Outputs {
   std::vector<Frame> frames;
   std::vector<WallRecord> walls;

@@ -16,13 +16,13 @@
 namespace micromacro::detail {
 
 inline void require_times(const Outputs& run, const std::vector<double>& times) {
-  if (run.last &&
-      (run.last->is_steady() ? times.empty() && run.walls.size() == 1
-                             : std::ranges::equal(run.walls, times, {}, &WallRecord::time)))
-    return;
-  refuse({"outputs of ", run.walls.size(),
-          " solutions are not allowed: they must hold one for each ",
-          "output time, or one steady state"});
+  const bool fits = run.last && run.last->is_steady()
+                        ? times.empty() && run.walls.size() == 1
+                        : std::ranges::equal(run.walls, times, {}, &WallRecord::time);
+  if (fits && run.last && !run.frames.empty()) return;
+  refuse({"outputs of ", run.walls.size(), " solutions with ", run.frames.size(),
+          " frames are not allowed: they must hold one for each output time, or one steady state, ",
+          "and keep a frame at least"});
 }
 
 /// fineness = first * step^rung
@@ -113,6 +113,7 @@ class Ladder {
     const Problem next = plan(rung).problem;
     const auto ordinates = static_cast<double>(next.velocities.size());
     const auto cells = static_cast<double>(next.mesh.cells());
+    // In units of about 0.3 microseconds on a 2 GHz core.
     const double factors = cells * (ordinates * ordinates + 200);
     const double step_cost = is_implicit() ? factors : (cells + 16) * (ordinates + 20) / 40;
     const double work = step_cost * (1 + (is_implicit() ? 1.4 : 2) * static_cast<double>(steps));
@@ -142,6 +143,7 @@ class Ladder {
       }
       before = t;
     }
+    // A finer goal starts higher, but not so high that two rungs overshoot it.
     first_ = std::pow(1e-2 / std::clamp(aim, goal.times.empty() ? 0 : 1e-4, 1e-2), 0.07);
     regime_ = goal.times.empty() ? steady_regime : smooth_regime;
     if (scheme ? !validated(*scheme).partition().streaming && !goal.times.empty()

@@ -105,7 +105,9 @@ class Refinement {
     const std::vector<double> ours = last_->last->tally().interfaces;
     for (Index n = 0, layer = 0; n <= std::ssize(ours); ++n) {
       errors[Figures::first_layer + layer] += bars_.errors[Figures::first_layer + n];
-      if (layer < std::ssize(theirs) && ours.begin()[n] == theirs.begin()[layer]) ++layer;
+      if (n < std::ssize(ours) && layer < std::ssize(theirs) &&
+          ours.begin()[n] == theirs.begin()[layer])
+        ++layer;
     }
     return errors;
   }
@@ -114,14 +116,10 @@ class Refinement {
     if (subject_) return "Use smaller cells or steps, more ordinates, or the automatic mesh";
     const Shares excess = excesses();
     const auto worst = std::ranges::max_element(excess.entries) - excess.entries;
-    const bool is_slow = bars_.gains[worst] < 3;
-    const char* reason = "";
-    if (is_slow) {
-      reason = ladder_.order() < 3 ? "The order is too low for the error to fall fast. "
-               : times().empty()
-                   ? "The error has stopped falling, as it does at the limits of double precision. "
-                   : "The error falls slowly, as it does while sharp fronts cross the slab. ";
-    }
+    const char* reason = "The error falls slowly, as it does while sharp fronts cross the slab. ";
+    if (times().empty()) reason = "The error has stopped falling, as it does near rounding. ";
+    if (ladder_.order() < 3) reason = "The order is too low for the error to fall fast. ";
+    if (rung_ < 3 || bars_.gains[worst] >= 3) reason = "";
     const Solution& last = *last_->last;
     return detail::text({reason, "A finer solve than that on ", last.mesh().cells(), " cells and ",
                          last.velocities().size(),
