@@ -1,4 +1,5 @@
-// Instantiates the public templates that cmake/kernels does not, for the strict warnings.
+// Instantiates the public templates for the strict warnings and clang-tidy. For that, one order of
+// the stages stands for all those of cmake/kernels.
 #include <micromacro/analysis/conditioning.hpp>
 #include <micromacro/analysis/convergence.hpp>
 #include <micromacro/analysis/energy.hpp>
@@ -7,6 +8,9 @@
 
 namespace mm = micromacro;
 
+template class mm::detail::TimeLoop<mm::detail::Trajectory>;
+template class mm::detail::ImexStage<3>;
+template class mm::detail::ImplicitStage<3>;
 template class mm::Derivative<3>;
 template class mm::SchurComplement<3>;
 template class mm::MicroMacroSolver<3, mm::Strategy3>;
@@ -14,7 +18,7 @@ template struct mm::ImexBdf<3>;
 
 double use_templates(const mm::Problem& problem) {
   const auto one = [](double) { return 1.0; };
-  const auto solve = [&](mm::Index) { return mm::steady_state<1>(problem); };
+  const auto solve = [&](mm::Index) { return mm::steady_state<3>(problem); };
   const mm::Solution now = solve(1);
   mm::MicroMacroSolver<3, mm::Strategy3>(problem).advance_to(1, [](const mm::Solution&) {});
   mm::convergence_study({1}, solve);

@@ -27,7 +27,7 @@ function(micromacro_add_kernels name native)
 endfunction()
 
 micromacro_add_kernels(micromacro_kernels ${MICROMACRO_NATIVE})
-# For the tests and benchmarks that must run both with and without -march=native.
+# For the benchmarks, which run both with and without -march=native.
 if(MICROMACRO_NATIVE)
   set(other_build portable)
   micromacro_add_kernels(micromacro_other_kernels OFF)
@@ -37,14 +37,11 @@ else()
 endif()
 
 # For code that the tests build and that need not be fast, since it then compiles much sooner.
-function(micromacro_compile_quickly name scope)
+function(micromacro_compile_quickly name)
   if(MICROMACRO_BUILD_TESTS AND CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-    target_compile_options(${name} ${scope} $<$<CONFIG:Release>:-O1>)
+    target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O1>)
   endif()
 endfunction()
-if(NOT MICROMACRO_BUILD_BENCHMARKS)
-  micromacro_compile_quickly(micromacro_other_kernels PUBLIC)
-endif()
 
 # The variables let Open MPI run in a container: as root, and with fewer cores than ranks.
 set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1

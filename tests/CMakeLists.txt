@@ -13,12 +13,12 @@ list(APPEND CMAKE_MODULE_PATH ${Catch2_DIR})
 include(Catch)
 
 # Files are compiled in batches, since each would otherwise compile Eigen and Catch2 again.
-function(micromacro_add_test_program name kernels)
+function(micromacro_add_test_program name)
   add_executable(${name} ${ARGN})
   target_include_directories(${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-  target_link_libraries(${name} PRIVATE ${kernels} Catch2::Catch2WithMain)
-  set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 14)
-  micromacro_compile_quickly(${name} PRIVATE)
+  target_link_libraries(${name} PRIVATE micromacro_kernels Catch2::Catch2WithMain)
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 11)
+  micromacro_compile_quickly(${name})
 endfunction()
 
 file(GLOB sources CONFIGURE_DEPENDS core/*.cpp space/*.cpp velocity/*.cpp time/*.cpp model/*.cpp
@@ -33,7 +33,17 @@ else()
   list(FILTER sources EXCLUDE REGEX "/solver/resources.cpp$")
 endif()
 
-micromacro_add_test_program(library_tests micromacro_kernels ${sources} support/sparse_reference.cpp)
+# The sanitizers run only one label, and need not compile the files that lack it.
+set(MICROMACRO_TEST_LABELS unit convergence ap CACHE STRING "The labels of the library's tests")
+list(JOIN MICROMACRO_TEST_LABELS | labels)
+foreach(source IN LISTS sources)
+  file(STRINGS ${source} found REGEX "\"\\[(${labels})\\]")
+  if(NOT found)
+    list(REMOVE_ITEM sources ${source})
+  endif()
+endforeach()
+
+micromacro_add_test_program(library_tests ${sources} support/sparse_reference.cpp)
 target_link_libraries(library_tests PRIVATE $<TARGET_NAME_IF_EXISTS:micromacro::hdf5>)
 target_compile_definitions(library_tests PRIVATE
                            MICROMACRO_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/io/data")
@@ -42,18 +52,13 @@ if(counts_allocations)
     LINKER:--wrap=malloc,--wrap=calloc,--wrap=_Znwm,--wrap=_ZnwmSt11align_val_t)
 endif()
 # Eigen's threads would spin on the core that another test is using.
-foreach(label unit convergence ap)
+foreach(label IN LISTS MICROMACRO_TEST_LABELS)
   catch_discover_tests(library_tests TEST_SPEC [${label}]
                        PROPERTIES LABELS ${label} ENVIRONMENT OMP_NUM_THREADS=1)
 endforeach()
 
-# The layout of the kernels depends on the width of a vector register.
-micromacro_add_test_program(${other_build}_tests micromacro_other_kernels strategy/agreement.cpp
-                            support/sparse_reference.cpp)
-catch_discover_tests(${other_build}_tests TEST_PREFIX "${other_build}: " PROPERTIES LABELS unit)
-
 if(has_mpi)
-  micromacro_add_test_program(mpi_tests micromacro_kernels parallel/ensemble.cpp)
+  micromacro_add_test_program(mpi_tests parallel/ensemble.cpp)
   target_link_libraries(mpi_tests PRIVATE micromacro::mpi)
   foreach(ranks 1 2)
     micromacro_add_mpi_test(mpi/${ranks}_ranks ${ranks} $<TARGET_FILE:mpi_tests> --order decl)

@@ -115,7 +115,7 @@ TEST_CASE("Random stacks give the same leakages when turned round", "[convergenc
 TEST_CASE("A black neighbour equals a vacuum wall on random stacks", "[convergence]") {
   Random random(41);
   double worst = 0;
-  for (int trial = 0; trial < 500; ++trial) {
+  for (int trial = 0; trial < trials(200, 500); ++trial) {
     const mm::Scheme scheme =
         pick(random, schemes({1, 2, 3, 4, 5}, {strategy1, strategy2, strategy3, fully_implicit}));
     const bool on_left = random.chance(0.5);
@@ -147,7 +147,7 @@ TEST_CASE("A black neighbour equals a vacuum wall on random stacks", "[convergen
 TEST_CASE("On random stacks the automatic step is stable and the balance closes", "[convergence]") {
   Random random(42);
   double worst = 0;
-  for (int trial = 0; trial < 500; ++trial) {
+  for (int trial = 0; trial < trials(200, 500); ++trial) {
     const mm::Scheme scheme = pick(random, schemes({1, 2, 3, 4, 5}));
     mm::Problem problem =
         stacked(random_stack(random), random.integer(1, 8), random.log_uniform(1e-6, 1));

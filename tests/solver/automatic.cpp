@@ -1,16 +1,9 @@
-#include <cstdlib>
-
 #include "support/common.hpp"
 #include "support/exact_stack.hpp"
 #include "support/published.hpp"
 #include "support/random_layers.hpp"
 
 namespace {
-
-/// The full counts take a quarter of an hour, so they run only with MICROMACRO_THOROUGH set.
-int stacks_to_try(int usual, int thorough) {
-  return std::getenv("MICROMACRO_THOROUGH") == nullptr ? usual : thorough;
-}
 
 /// Counts how often stated errors are at least half of the true ones.
 struct Honesty {
@@ -70,7 +63,7 @@ TEST_CASE("The reference for stacks has the values that mathematics gives", "[co
 TEST_CASE("Random steady stacks meet their accuracy and state their error", "[convergence]") {
   for (const double accuracy : {1e-4, 1e-7}) {
     Honesty honesty;
-    for (int seed = 0; seed < stacks_to_try(12, 300); ++seed) {
+    for (int seed = 0; seed < trials(12, 300); ++seed) {
       support::Random random(static_cast<std::uint64_t>(seed));
       const mm::Stack stack = random_layers(random, 20, 1e6);
       const mm::Answer answer = mm::solve(stack, {accuracy});
@@ -89,7 +82,7 @@ TEST_CASE("Random transients meet their accuracy or say that they do not", "[con
   Honesty currents;
   int met = 0;
   int met_in_tallies = 0;
-  const int count = stacks_to_try(3, 50);
+  const int count = trials(3, 50);
   for (int n = 0; n < count; ++n) {
     // The first three are quick: one has fronts, one absorbs and one diffuses.
     support::Random random(
@@ -102,8 +95,8 @@ TEST_CASE("Random transients meet their accuracy or say that they do not", "[con
     double in_currents = 0;
     for (const auto& [time, left, right] : answer.outputs.walls) {
       // The inversion is good to 1e-7, and to its own gap where a front is near.
-      const ExactStack::Response exact = ExactStack(stack, stacks_to_try(32, 64)).at(time);
-      const ExactStack::Response rough = ExactStack(stack, stacks_to_try(24, 48)).at(time);
+      const ExactStack::Response exact = ExactStack(stack, trials(32, 64)).at(time);
+      const ExactStack::Response rough = ExactStack(stack, trials(24, 48)).at(time);
       const double doubt = 1e-7 + std::abs(exact.current.transmitted - rough.current.transmitted);
       in_currents =
           std::max({in_currents, std::abs(left.outgoing - exact.current.reflected) - doubt,
@@ -177,7 +170,7 @@ TEST_CASE("One problem has one answer in any units and in scaled form", "[conver
 
 TEST_CASE("The error of a mesh of one's own is found however coarse it is", "[convergence]") {
   Honesty honesty;
-  for (int seed = 0; seed < stacks_to_try(8, 100); ++seed) {
+  for (int seed = 0; seed < trials(8, 100); ++seed) {
     support::Random random(static_cast<std::uint64_t>(1000 + seed));
     const mm::Stack stack = random_layers(random, 5, 1e4);
     const mm::Problem problem =

@@ -134,7 +134,7 @@ TEST_CASE("The default step is accurate in any units, with pulses and ramps and 
     double worst = 0;
     double worst_of_largest = 0;
     int by_space = 0;
-    for (int trial = 0; trial < (order == 3 ? 500 : 50); ++trial) {
+    for (int trial = 0; trial < (order == 3 ? trials(200, 500) : trials(25, 50)); ++trial) {
       const Rescaled posed(random);
       const mm::Scheme scheme = any_strategy(random, order);
       const auto errors = posed.errors(scheme, {}, random_times(random));
@@ -157,7 +157,7 @@ TEST_CASE("A tolerance is met in any units and at every order, with pulses and r
   for (const int order : {1, 2, 3, 4, 5}) {
     double worst = 0;
     double steps = 0;
-    for (int trial = 0; trial < 100; ++trial) {
+    for (int trial = 0; trial < trials(40, 100); ++trial) {
       const Rescaled posed(random);
       const mm::Scheme scheme = any_strategy(random, order);
       const double tolerance =

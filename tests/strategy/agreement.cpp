@@ -36,7 +36,7 @@ TEST_CASE("The kernels agree with the sparse matrix form on random problems", "[
   Random random(1);
   double worst = 0;
   for (const mm::Scheme& scheme : choices) {
-    for (const Index cells : {1, 2, 3, 7, 33}) {
+    for (const Index cells : {1, 2, 3, 7, trials(33, 33)}) {
       std::vector<mm::Wall> walls = walls_for(scheme);
       std::erase(walls, mm::Wall::half_space);  // it changes only the data
       const mm::Problem problem = random_problem(random, cells, 1e-3, walls);

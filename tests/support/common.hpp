@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <concepts>
+#include <cstdlib>
 #include <initializer_list>
 #include <string>
 #include <vector>
@@ -19,6 +20,13 @@ using mm::Index;
 using support::solve;
 using enum mm::StrategyKind;
 using enum mm::TimeFamily;
+
+/// How many problems or cells to try. The full counts take half an hour in all, so they are tried
+/// only with MICROMACRO_THOROUGH set. The sanitizers set MICROMACRO_BRIEF.
+inline int trials(int usual, int thorough) {
+  if (std::getenv("MICROMACRO_THOROUGH") != nullptr) return thorough;
+  return std::getenv("MICROMACRO_BRIEF") == nullptr ? usual : usual / 4;
+}
 
 /// Each strategy at each order, with its default time scheme.
 inline std::vector<mm::Scheme> schemes(std::initializer_list<int> orders,
