@@ -118,8 +118,8 @@ class Refinement {
     const auto worst = std::ranges::max_element(excess.entries) - excess.entries;
     const char* reason = "The error falls slowly, as it does while sharp fronts cross the slab. ";
     if (times().empty()) reason = "The error has stopped falling, as it does near rounding. ";
-    if (ladder_.order() < 3) reason = "The order is too low for the error to fall fast. ";
     if (rung_ < 3 || bars_.gains[worst] >= 3) reason = "";
+    if (ladder_.order() < 3) reason = "The order is too low for the error to fall fast. ";
     const Solution& last = *last_->last;
     return detail::text({reason, "A finer solve than that on ", last.mesh().cells(), " cells and ",
                          last.velocities().size(),
