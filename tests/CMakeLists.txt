@@ -22,7 +22,7 @@ function(micromacro_add_test_program name)
 endfunction()
 
 file(GLOB sources CONFIGURE_DEPENDS core/*.cpp space/*.cpp velocity/*.cpp time/*.cpp model/*.cpp
-     discrete/*.cpp analysis/*.cpp strategy/*.cpp solver/*.cpp io/*.cpp)
+     discrete/*.cpp implicit/*.cpp analysis/*.cpp strategy/*.cpp solver/*.cpp io/*.cpp)
 if(NOT has_hdf5)
   list(FILTER sources EXCLUDE REGEX "/io/(checkpoint|time_series|stored_files).cpp$")
 endif()
@@ -49,7 +49,9 @@ target_compile_definitions(library_tests PRIVATE
                            MICROMACRO_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/io/data")
 if(counts_allocations)
   target_link_options(library_tests PRIVATE
-    LINKER:--wrap=malloc,--wrap=calloc,--wrap=_Znwm,--wrap=_ZnwmSt11align_val_t)
+    LINKER:--wrap=malloc,--wrap=calloc,--wrap=_Znwm,--wrap=_ZnwmSt11align_val_t
+    # The linker keeps the first copy of a template that it meets, which should be the fast one.
+    LINKER:--whole-archive,$<TARGET_FILE:micromacro_kernels>,--no-whole-archive)
 endif()
 # Eigen's threads would spin on the core that another test is using.
 foreach(label IN LISTS MICROMACRO_TEST_LABELS)

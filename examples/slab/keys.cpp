@@ -183,7 +183,7 @@ const std::vector<Key<Settings>> slab_table{
   {"limiter", "Damp oscillations at fronts",
    [](auto& e, auto& s) { s.goal.options.limiter = e.truth() ? mm::Limiter::after_step : mm::Limiter::none; },
    Takes::truth},
-  {"threads", "The most threads, for strategies 1 to 3 (1)",
+  {"threads", "The most threads (1)",
    [](auto& e, auto& s) { s.goal.options.threads = static_cast<int>(e.whole(1, 1024)); }},
   {"step_budget", "The most steps from one output time to the next (1e8)",
    [](auto& e, auto& s) { s.goal.options.step_budget = e.whole(1, 1'000'000'000'000'000); }},

@@ -52,6 +52,19 @@ TEST_CASE("The kernels agree with the sparse matrix form on random problems", "[
   SUCCEED("worst difference " << worst);
 }
 
+TEST_CASE("Runs of equal cells, which share their factors, agree with the sparse form", "[unit]") {
+  Random random(3);
+  for (int trial = 0; trial < trials(12, 60); ++trial) {
+    const mm::Scheme scheme{trial % 3 + 1, fully_implicit, {trial % 2 == 0 ? imex_bdf : radau, 2}};
+    mm::Problem problem = random_problem(random, 1, 1e-3, {mm::Wall::upwind, mm::Wall::close_loop});
+    problem.mesh = mm::Mesh::regions(0, {{0.3, random.integer(1, 25)}, {1, random.integer(5, 25)}});
+    problem.scattering = mm::Piecewise({0.3}, {pick<double>(random, {0, 2}), 2});
+    problem.absorption = pick<double>(random, {0, 0.7});
+    CAPTURE(trial, problem.mesh.cells(), problem.epsilon);
+    CHECK(disagreement(scheme, problem, {.mirrored_fluxes = random.chance(0.3)}) < 1e-11);
+  }
+}
+
 TEST_CASE("An odd number of ordinates agrees with the sparse form at every wall", "[unit]") {
   Random random(2);
   for (const mm::Scheme& scheme : schemes({3}, {strategy1, strategy2, strategy3, fully_implicit})) {

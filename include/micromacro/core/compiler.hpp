@@ -4,7 +4,7 @@
 #if defined(__GNUC__)
 #define MICROMACRO_INLINE [[gnu::always_inline]] inline
 #define MICROMACRO_COLD [[gnu::cold, gnu::noinline]] inline
-#define MICROMACRO_UNROLL _Pragma("GCC unroll 8")
+#define MICROMACRO_UNROLL _Pragma("GCC unroll 16")
 #else
 #define MICROMACRO_INLINE inline
 #define MICROMACRO_COLD inline

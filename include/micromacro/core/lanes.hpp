@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cstdint>
 
 #include "micromacro/core/buffer.hpp"
 #include "micromacro/core/compiler.hpp"
@@ -21,6 +22,13 @@ inline constexpr int lane_count = 2;
 using Lanes [[gnu::vector_size(lane_count * sizeof(double))]] = double;
 MICROMACRO_INLINE double get(const Lanes& lanes, int lane) { return lanes[lane]; }
 MICROMACRO_INLINE void set(Lanes& lanes, int lane, double value) { lanes[lane] = value; }
+/// Asks for what a pass through memory will soon need. The address is only a hint, and may be past
+/// the end of an array.
+MICROMACRO_INLINE void read_ahead(const void* now) {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
+  __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(now) + 3072), 0,
+                     2);
+}
 
 #else
 
@@ -28,6 +36,7 @@ inline constexpr int lane_count = 1;
 using Lanes = double;
 inline double get(const Lanes& lanes, int /*lane*/) { return lanes; }
 inline void set(Lanes& lanes, int /*lane*/, double value) { lanes = value; }
+inline void read_ahead(const void* /*now*/) {}
 
 #endif
 

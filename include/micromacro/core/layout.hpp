@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 
 #include "micromacro/core/lanes.hpp"
@@ -30,6 +31,10 @@ class Layout {
   [[nodiscard]] Index first_row(int strip) const { return strip * depth_; }
   [[nodiscard]] Index last_row(int strip) const { return (strip + 1) * depth_ - 1; }
 
+  [[nodiscard]] Index first_cell(int strip) const {
+    return std::min(cells_, first_row(strip) * lane_count);
+  }
+
   [[nodiscard]] Place place(Index cell) const {
     const Index stretch = cell / depth_;
     return {stretch / lane_count * depth_ + cell % depth_, static_cast<int>(stretch % lane_count)};
@@ -45,6 +50,13 @@ class Layout {
         }
       }
     }
+  }
+
+  /// Calls visit(cell, lane) for the cells of one row of a strip.
+  void for_each_lane(int strip, Index row, std::invocable<Index, int> auto&& visit) const {
+    Index cell = first_row(strip) * (lane_count - 1) + row;
+    for (int lane = 0; lane < lane_count && cell < cells_; ++lane, cell += depth_)
+      visit(cell, lane);
   }
 
   /// Calls work(strip) for each strip, on a thread of its own if OpenMP is on. It must not throw.

@@ -90,22 +90,4 @@ MICROMACRO_INLINE void store(Lanes* to, const Modes<Order>& modes) {
   for (int i = 0; i < Order; ++i) to[i] = modes[i];
 }
 
-/// Inverts a positive definite matrix in each lane where `real` is 1; where it is 0, the matrix and
-/// the result are zero. Gauss-Jordan elimination needs no pivoting here, so it vectorises.
-template <int Order>
-Block<Order> inverse(Block<Order> a, const Lanes& real) {
-  for (int k = 0; k < Order; ++k) {
-    const Lanes pivot = real / (a[k][k] + (1.0 - real));
-    a[k][k] = real;
-    a[k] = pivot * a[k];
-    for (int j = 0; j < Order; ++j) {
-      if (j == k) continue;
-      const Lanes factor = a[j][k];
-      a[j][k] = Lanes{};
-      a[j] = a[j] - factor * a[k];
-    }
-  }
-  return a;
-}
-
 }  // namespace micromacro::detail

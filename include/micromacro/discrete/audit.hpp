@@ -112,6 +112,25 @@ inline void audit_initial(const Slab& slab, std::vector<Warning>& warnings) {
   if (parts.f) audit_directions(slab, "initial data", parts.f, warnings);
 }
 
+/// An implicit solve holds particles at rest only by their collisions and by 1 / dt. Where those
+/// are a share tau of the streaming across a cell, rounding grows by 1 / tau^2.
+inline void audit_rest(const Slab& slab, double dt, std::vector<Warning>& warnings) {
+  double at_rest = 0;
+  for (Index k = slab.backward; k < slab.forward(); ++k) at_rest += slab.w[k];
+  const Mesh& mesh = slab.problem.mesh;
+  const double epsilon = slab.problem.epsilon;
+  for (Index j = 0; j < mesh.cells() && at_rest > 0; ++j) {
+    const double tau = mesh.width(j) * (slab.scattering.least[j] / epsilon +
+                                        epsilon * (slab.absorption.least[j] + 1 / dt));
+    if (tau >= 1e-5) continue;
+    warnings.push_back({Warning::Kind::ordinates, mesh.edge(j), mesh.right(),
+                        std::min(1.0, round_off / (tau * tau)),
+                        text({"rounding may spoil the particles at rest in the near void from x = ",
+                              Piece(mesh.edge(j), 6), ": use velocities without a node at 0"})});
+    return;
+  }
+}
+
 /// Warns of interfaces inside cells, where the solution has a kink that no polynomial has.
 inline std::vector<Warning> audit_materials(const Slab& slab) {
   const Mesh& mesh = slab.problem.mesh;

@@ -17,6 +17,8 @@ struct SlabOptions {
   int threads = 1;
   Flux flux = Flux::alternating;
   Sampling sampling = Sampling::searched;
+  /// The least cells x ordinates that give a thread far more to do than the cost of waking it.
+  Index thread_share = 32768;
 };
 
 /// A value for the left wall, [0], and one for the right, [1].
@@ -180,11 +182,10 @@ class Slab {
   Material scattering, absorption;
 
  private:
-  /// A thread gets a strip only if it has far more to do than the cost of waking it.
   static int strips(const Problem& problem, [[maybe_unused]] const SlabOptions& options) {
     [[maybe_unused]] const Index work = problem.mesh.cells() * problem.velocities.size();
 #ifdef _OPENMP
-    return static_cast<int>(std::clamp<Index>(work / 32768, 1, options.threads));
+    return static_cast<int>(std::clamp<Index>(work / options.thread_share, 1, options.threads));
 #else
     return 1;
 #endif

@@ -3,6 +3,7 @@
 #include <Eigen/LU>
 
 #include "micromacro/core/block_diagonal.hpp"
+#include "micromacro/core/lane_matrix.hpp"
 #include "micromacro/core/lane_tridiagonal.hpp"
 #include "micromacro/imex/imex_walls.hpp"
 #include "micromacro/imex/upwind_closure.hpp"

@@ -1,177 +1,307 @@
 #pragma once
 
-#include <Eigen/LU>
+#include <algorithm>
 
-#include "micromacro/implicit/upwind_port.hpp"
+#include "micromacro/core/lane_matrix.hpp"
+#include "micromacro/implicit/ports.hpp"
 
 namespace micromacro::detail {
 
 /// (z M + Sigma_a) rho + D+ <v g> = b,    T_k g_k + v_k D- rho - mu = r_k,    <g> = 0
 ///
-/// with T_k = eps^2 (z M + Sigma_a) + Sigma_s + eps v_k D_up: one cell of a fully implicit stage,
-/// given what enters by its ports. mu stands for eps <v D_up g>. As an unknown that imposes
+/// with T_k = eps^2 (z M + Sigma_a) + Sigma_s + eps v_k D_up: one row of cells, a cell to a lane,
+/// given what enters by their ports. mu stands for eps <v D_up g>. As an unknown that imposes
 /// <g> = 0, it keeps the steady equations regular in a void.
-template <int Order>
+///
+/// Each g_k is eliminated, and one small system remains. The half of the ordinates that goes left
+/// is taken in a mirror, where it goes right, so a symmetric cell needs the factors of one half.
+///
+/// An upwind left face adds two unknowns, so that the neighbour sees an ordinary face. The cell
+/// takes its own rho = rho_left - delta there, f enters either side as eps g +- delta, and J may
+/// jump so that eps J = incoming - outgoing.
+template <int Order, RealOrComplex Scalar>
   requires ValidOrder<Order>
-class ImplicitCell {
+class ImplicitCells {
  public:
-  using Vector = Eigen::Matrix<Complex, Order, 1>;
-  using Square = Eigen::Matrix<Complex, Order, Order>;
-  // These two depend on Order, so that only programs that use the class pay to compile them.
-  using PortValues = Eigen::Matrix<typename Vector::Scalar, Eigen::Dynamic, 1>;
-  using Dense = Eigen::Matrix<typename Vector::Scalar, Eigen::Dynamic, Eigen::Dynamic>;
-  /// A column for each ordinate and a last one for rho: (r, b) going in, and (g, rho) coming out.
-  using Values = Eigen::Matrix<Complex, Order, Eigen::Dynamic>;
+  using Value = LanesOf<Scalar>;
+  using Vector = Small<Value, Order>;
 
-  struct Matrices {
-    Eigen::Matrix<double, Order, Order> mass, scattering, absorption;
-    bool is_upwind;  // its left face
-    friend bool operator==(const Matrices&, const Matrices&) = default;
+  /// sum w g and sum w |v| g over each half, apart from what the unknowns drive.
+  struct Sums {
+    Small<Vector, 2> mean, flow;
+    Value incoming;
   };
 
-  ImplicitCell(const Slab& slab, const Matrices& cell, Complex z) : transport_(slab.ordinates) {
+  ImplicitCells(const Slab& slab, bool is_symmetric)
+      : ports_(slab),
+        last_half_(is_symmetric ? 0 : 1),
+        inverses_((last_half_ + 1) * ports_.main),
+        entries_(inverses_.count()),
+        exits_(inverses_.count()) {}
+
+  void factor(const Slab& slab, Index row, const Lanes& upwind, Scalar z) {
     const double epsilon = slab.problem.epsilon;
-    const Square mass = z * cell.mass + cell.absorption;
-    const Square collision = epsilon * epsilon * mass + cell.scattering;
-    const CellDerivative<Order> derivative;
-    const Square minus = derivative.own(0, 1);
-    const Square plus = derivative.own(1, 0);
-    Eigen::PartialPivLU<Dense> lu(Order);
-    Small<Square, 3> moments{Square::Zero(), Square::Zero(), Square::Zero()};  // <v^n T^-1>
-    for (Index k = 0; k < slab.ordinates; ++k) {
-      const double v = slab.v[k];
-      transport_[k] = invert(lu, collision + epsilon * v * (v >= 0 ? minus : plus));
-      double weight = slab.w[k];
-      for (int n = 0; n < 3; ++n, weight *= v) moments[n] += weight * transport_[k];
+    const Block<Order> scattering = block_of<Order>(slab.scattering, row);
+    const Block<Order> absorption = block_of<Order>(slab.absorption, row);
+    Square removal;
+    Square collision;
+    for (int j = 0; j < Order; ++j) {
+      for (int i = 0; i < Order; ++i) {
+        const Lanes mass = i == j ? mode_mass(i) * slab.width[row] : Lanes{};
+        const Lanes padding = i == j ? 1.0 - slab.real[row] : Lanes{};
+        removal[j][i] = mass * splat(z) + absorption[j][i] * one();
+        collision[j][i] = epsilon * epsilon * removal[j][i] + (scattering[j][i] + padding) * one();
+      }
+      content_[j] = removal[j][0];
     }
-    // Neither diagonal block can be eliminated first: <T^-1> is singular in a steady void.
-    Dense system(2 * Order, 2 * Order);
-    system << mass - product(plus, product(moments[2], minus)), product(plus, moments[1]),
-        -product(moments[1], minus), moments[0];
-    inverse_ = Dense(lu.compute(system).inverse());
-    content_ = mass.row(0);
-    if (cell.is_upwind) factor_upwind(slab);
+    Small<Moments, 2> moments;
+    for (int half = 0; half <= last_half_; ++half)
+      moments[half] = factor_half(slab, half, collision);
+    of_density_[0] = driven(moments, drive_of({}, {.main = {Value{}, one()}}));
+    of_density_[1] = driven(moments, drive_of({}, {.extra = {one(), Value{}}}));
+
+    upwind_ = upwind;
+    for (int n = 0; n < size; ++n) {
+      Unknowns unit{};
+      unit[n] = -1.0 * one();
+      const Sums sums = driven(moments, drive_of(unit, {}));
+      inverse_[n] = residual(slab, unit, {}, n < Order ? -1.0 * removal[n] : Vector{}, sums);
+      own_current_[n] = -1.0 * right_trace(current_of(sums));
+    }
+    // Pivoting is needed since <T^-1> is singular in a steady void.
+    invert(inverse_, [](int k) { return k < delta ? delta - 1 : jump; });
   }
 
-  /// Solves in place, and writes what leaves by the ports.
-  void solve(const Slab& slab, const Complex* entering, Values& u, Complex* leaving) const {
-    solve_plain(slab, entering, u, leaving);
-    if (responses_.empty()) return;
-    const UpwindPort::Pair unknowns = port_.solve(UpwindPort::residual(slab, entering, leaving));
-    for (int n = 0; n < 2; ++n) {
-      const Response& response = responses_[n];
-      u += unknowns[n] * response.values;
-      PortValues::Map(leaving, response.leaving.size()) += unknowns[n] * response.leaving;
+  /// Writes what leaves if nothing enters, as [half][port]. `data` gives r_k and b.
+  void reduce(const Slab& slab, const auto& data, Sums& sums, Value* leaving) const {
+    sums = Sums{};
+    for (Index i = 0; i < ports_.main; ++i) {
+      for (int half = 0; half < 2; ++half) {
+        const Vector r = mirrored(half, data.micro(slab.leaving(half, i)));
+        const Vector g = plus_product(Vector{}, inverses_[index(half, i)], r);
+        sums.mean[half] = sums.mean[half] + weight(slab, half, i) * g;
+        sums.flow[half] = sums.flow[half] + -slab.w[i] * slab.v[i] * g;
+        leaving[half * ports_.count + i] = slab.problem.epsilon * right_trace(g);
+      }
     }
+    add_leaving(slab, {}, data.density(), sums, leaving);
   }
 
-  /// The matrix from what enters to what leaves.
-  [[nodiscard]] Dense scattering(const Slab& slab) const {
-    const Index count = 2 * Ports(slab).count;
-    Dense result(count, count);
-    PortValues unit = PortValues::Zero(count);
-    Values u(Order, slab.ordinates + 1);
-    for (Index i = 0; i < count; ++i) {
-      unit[i] = 1;
-      solve(slab, unit.data(), u.setZero(), result.col(i).data());
-      unit[i] = 0;
+  /// Writes what leaves if a unit enters by one port.
+  void respond(const Slab& slab, int half, Index port, Value* leaving) const {
+    std::fill_n(leaving, 2 * ports_.count, Value{});
+    Sums sums{};
+    Faces faces{};
+    if (port < ports_.main) {
+      add_entering(slab, half, port, one(), sums);
+      leaving[half * ports_.count + port] =
+          slab.problem.epsilon * right_trace(entries_[index(half, port)]);
+    } else {
+      (port == ports_.main ? faces.main : faces.extra)[half] = one();
+      add_density(faces, sums);
     }
-    return result;
+    add_leaving(slab, faces, {}, sums, leaving);
+  }
+
+  /// Hands each g_k and then rho to `data`, given what enters. It uses up the sums of reduce().
+  void recover(const Slab& slab, auto& data, Sums& sums, const Value* entering) const {
+    const Value* forth = entering + ports_.count;
+    const Faces faces{{entering[ports_.main], forth[ports_.main]},
+                      {entering[ports_.extra], forth[ports_.extra]}};
+    for (Index i = 0; i < slab.backward; ++i) {
+      for (int half = 0; half < 2; ++half)
+        add_entering(slab, half, i, entering[half * ports_.count + i], sums);
+    }
+    add_density(faces, sums);
+    const Unknowns found = solve(slab, faces, data.density(), sums);
+    const Drive drive = drive_of(found, faces);
+    for (Index i = 0; i < ports_.main; ++i) {
+      for (int half = i < slab.backward ? 0 : 1; half < 2; ++half) {
+        const Index k = slab.leaving(half, i);
+        const Vector inflow = weak_derivative(Vector{}, entering[half * ports_.count + i], Value{});
+        const Vector r = mirrored(half, data.micro(k)) + drive.source[half] +
+                         slab.v[i] * (drive.slope[half] + inflow);
+        data.take_micro(k, mirrored(half, plus_product(Vector{}, inverses_[index(half, i)], r)));
+      }
+    }
+    data.take_density(part(found, 0));
   }
 
  private:
-  using Pair = Eigen::Matrix<Complex, 2 * Order, 1>;
+  using Square = LaneMatrix<Value, Order>;
+  using Moments = Small<Square, 3>;  // sum w |v|^m T^-1 over one half
 
-  /// To one of the unknowns of an upwind face.
-  struct Response {
-    Values values;
-    PortValues leaving;
+  /// rho, mu, delta, and the jump in J on the left face.
+  static constexpr int delta = 2 * Order;
+  static constexpr int jump = delta + 1;
+  static constexpr int size = delta + 2;
+  using Unknowns = Small<Value, size>;
+
+  /// What enters by the two last ports of each half.
+  struct Faces {
+    Small<Value, 2> main{}, extra{};
+  };
+  /// T g = r + source - |v| slope, for each half.
+  struct Drive {
+    Small<Vector, 2> source, slope;
   };
 
-  /// With the paper's flux on both faces.
-  void solve_plain(const Slab& slab, const Complex* entering, Values& u, Complex* leaving) const {
-    const Ports ports(slab);
-    const Complex* left = entering;
-    const Complex* right = entering + ports.count;
-    const Vector b = u.col(slab.ordinates);
-
-    const Vector face_gradient = derivative(Vector::Zero(), left[ports.main], right[ports.extra]);
-    Vector mean = Vector::Zero();
-    Vector current = Vector::Zero();
-    for (Index k = 0; k < slab.ordinates; ++k) {
-      const Vector inflow = k < slab.backward
-                                ? derivative(Vector::Zero(), 0, right[k])
-                                : derivative(Vector::Zero(), left[slab.ordinates - 1 - k], 0);
-      const Vector g =
-          transport_[k].lazyProduct(Vector(u.col(k) - slab.v[k] * (face_gradient + inflow)));
-      u.col(k) = g;
-      mean += slab.w[k] * g;
-      current += slab.w[k] * slab.v[k] * g;
-    }
-
-    Pair known;
-    known.template head<Order>() =
-        b - derivative(current, trace(current, -1) + left[ports.extra], right[ports.main]);
-    known.template tail<Order>() = -mean;
-    const Pair found = inverse_.lazyProduct(known);
-    const Vector rho = found.template head<Order>();
-    const Vector mu = found.template tail<Order>();
-    const Vector gradient = derivative(rho, 0, trace(rho, 1));
-    u.col(slab.ordinates) = rho;
-
-    Complex right_current = 0;
-    for (Index k = 0; k < slab.ordinates; ++k) {
-      const Vector g = u.col(k) + transport_[k].lazyProduct(Vector(mu - slab.v[k] * gradient));
-      u.col(k) = g;
-      right_current += slab.w[k] * slab.v[k] * trace(g, 1);
-      const Index mirror = slab.ordinates - 1 - k;
-      if (k < ports.main) leaving[k] = slab.problem.epsilon * trace(g, -1);
-      if (mirror < ports.main) leaving[ports.count + mirror] = slab.problem.epsilon * trace(g, 1);
-    }
-    // The cell's balance gives this current with no cancellation, however long the step is.
-    leaving[ports.main] = right[ports.main] + (content_.cwiseProduct(rho).sum() - b[0]);
-    leaving[ports.extra] = trace(rho, -1);
-    leaving[ports.count + ports.main] = trace(rho, 1);
-    leaving[ports.count + ports.extra] = right_current;
+  MICROMACRO_INLINE static Value one() { return splat(Scalar{1}); }
+  MICROMACRO_INLINE static Vector mirrored(int half, Vector u) {
+    MICROMACRO_UNROLL
+    for (int i = 1; i < Order; i += 2) u[i] = -inward(half) * u[i];
+    return u;
+  }
+  MICROMACRO_INLINE static Vector part(const Unknowns& all, int first) {
+    Vector u;
+    MICROMACRO_UNROLL
+    for (int i = 0; i < Order; ++i) u[i] = all[first + i];
+    return u;
+  }
+  MICROMACRO_INLINE static Vector current_of(const Sums& sums) {
+    return sums.flow[1] - mirrored(0, sums.flow[0]);
+  }
+  /// An ordinate at rest is in both halves.
+  MICROMACRO_INLINE static double weight(const Slab& slab, int half, Index i) {
+    return (i < slab.backward ? 1 : 0.5) * slab.w[slab.leaving(half, i)];
+  }
+  [[nodiscard]] MICROMACRO_INLINE Index index(int half, Index i) const {
+    return (half & last_half_) * ports_.main + i;
   }
 
-  void factor_upwind(const Slab& slab) {
-    const Ports ports(slab);
-    PortValues entering = PortValues::Zero(2 * ports.count);
-    Small<UpwindPort::Pair, 2> residuals;
-    for (int n = 0; n < 2; ++n) {
-      Response response{Values::Zero(Order, slab.ordinates + 1), entering};
-      UpwindPort::unit(slab, n, entering.data());
-      solve_plain(slab, entering.data(), response.values, response.leaving.data());
-      residuals[n] = UpwindPort::residual(slab, entering.data(), response.leaving.data());
-      for (Index i = 0; i < ports.main; ++i) response.leaving[i] -= entering[i];
-      responses_.push_back(std::move(response));
+  Moments factor_half(const Slab& slab, int half, const Square& collision) {
+    Square plain;
+    Block<Order> streaming;
+    for (int j = 0; j < Order; ++j) {
+      plain[j] = (half == 0 ? parity(j) : 1) * mirrored(half, collision[j]);
+      Modes<Order> unit{};
+      unit[j] = splat(slab.problem.epsilon);
+      streaming[j] = weak_derivative(unit, Lanes{}, unit[j]);
     }
-    port_.factor(residuals[0], residuals[1]);
+    Moments moments{};
+    for (Index n = 0; n < ports_.main; ++n) {
+      const double speed = -slab.v[n];
+      const Index at = index(half, n);
+      for (int j = 0; j < Order; ++j) {
+        MICROMACRO_UNROLL
+        for (int i = 0; i < Order; ++i)
+          inverses_[at][j][i] = plain[j][i] + speed * streaming[j][i] * one();
+      }
+      invert(inverses_[at]);
+      entries_[at] = {};
+      for (int j = 0; j < Order; ++j) {
+        const Vector& column = inverses_[at][j];
+        entries_[at] = entries_[at] + speed * parity(j) * column;
+        exits_[at][j] = slab.problem.epsilon * right_trace(column);
+        double factor = weight(slab, half, n);
+        for (int m = 0; m < 3; ++m, factor *= speed)
+          moments[m][j] = moments[m][j] + factor * column;
+      }
+    }
+    return moments;
   }
 
-  static Square invert(Eigen::PartialPivLU<Dense>& lu, const Square& matrix) {
-    return Dense(lu.compute(Dense(matrix)).inverse());
+  /// The delta that enters with the forward half cancels that in its slope.
+  MICROMACRO_INLINE static Drive drive_of(const Unknowns& unknowns, const Faces& faces) {
+    const Vector rho = part(unknowns, 0);
+    const Vector mu = part(unknowns, Order);
+    const Value right = right_trace(rho) + faces.extra[0];
+    const Vector slope = weak_derivative(rho, faces.main[1] - unknowns[delta], right);
+    return {{mirrored(0, mu), mu},
+            {-1.0 * mirrored(0, slope), weak_derivative(rho, faces.main[1], right)}};
   }
-  static Square product(const Square& a, const Square& b) { return a.lazyProduct(b); }
 
-  MICROMACRO_INLINE static Small<Complex, Order> modes(const Vector& u) {
-    Small<Complex, Order> result;
-    std::copy_n(u.data(), Order, &result[0]);
+  [[nodiscard]] Sums driven(const Small<Moments, 2>& all, const Drive& drive) const {
+    Sums sums{};
+    for (int half = 0; half < 2; ++half) {
+      const Moments& moments = all[half & last_half_];
+      const Vector push = -1.0 * drive.slope[half];
+      for (int m = 0; m < 2; ++m) {
+        (m == 0 ? sums.mean : sums.flow)[half] = plus_product(
+            plus_product(Vector{}, moments[m], drive.source[half]), moments[m + 1], push);
+      }
+    }
+    return sums;
+  }
+
+  void add_density(const Faces& faces, Sums& sums) const {
+    for (int side = 0; side < 2; ++side) {
+      const Value& value = side == 0 ? faces.main[1] : faces.extra[0];
+      for (int half = 0; half < 2; ++half) {
+        sums.mean[half] = plus_product(sums.mean[half], value, of_density_[side].mean[half]);
+        sums.flow[half] = plus_product(sums.flow[half], value, of_density_[side].flow[half]);
+      }
+    }
+  }
+
+  MICROMACRO_INLINE void add_entering(const Slab& slab, int half, Index i, const Value& value,
+                                      Sums& sums) const {
+    const Vector g = plus_product(Vector{}, slab.w[i] * value, entries_[index(half, i)]);
+    sums.mean[half] = sums.mean[half] + g;
+    sums.flow[half] = sums.flow[half] + -slab.v[i] * g;
+    if (half == 1) sums.incoming += -slab.w[i] * slab.v[i] * value;
+  }
+
+  /// By how much the equations fail, where `balance` = (z M + Sigma_a) rho - b.
+  [[nodiscard]] Unknowns residual(const Slab& slab, const Unknowns& unknowns, const Faces& faces,
+                                  const Vector& balance, const Sums& sums) const {
+    const Vector current = current_of(sums);
+    const Vector mean = sums.mean[1] + mirrored(0, sums.mean[0]);
+    const Value left = left_trace(current) + faces.extra[1] + unknowns[jump];
+    const Vector change = balance + weak_derivative(current, left, faces.main[0]);
+    Unknowns result;
+    MICROMACRO_UNROLL
+    for (int i = 0; i < Order; ++i) {
+      result[i] = change[i];
+      result[Order + i] = mean[i];
+    }
+    const Value excess =
+        slab.problem.epsilon * (faces.main[0] + balance[0] + right_trace(sums.flow[0])) -
+        sums.incoming - slab.half_speed * unknowns[delta];
+    const Value gap = left_trace(part(unknowns, 0)) + unknowns[delta] - faces.main[1];
+    result[delta] = upwind_ * excess + (1.0 - upwind_) * unknowns[delta];
+    result[jump] = upwind_ * gap + (1.0 - upwind_) * unknowns[jump];
     return result;
   }
-  MICROMACRO_INLINE static Complex trace(const Vector& u, int side) {
-    return side > 0 ? right_trace(modes(u)) : left_trace(modes(u));
-  }
-  MICROMACRO_INLINE static Vector derivative(const Vector& u, Complex left, Complex right) {
-    return Eigen::Map<const Vector>(&weak_derivative(modes(u), left, right)[0]);
+
+  [[nodiscard]] Unknowns solve(const Slab& slab, const Faces& faces, const Vector& b,
+                               const Sums& sums) const {
+    return plus_product(Unknowns{}, inverse_, residual(slab, {}, faces, -1.0 * b, sums));
   }
 
-  Buffer<Square> transport_;                              // T^-1
-  Eigen::Matrix<Complex, 2 * Order, 2 * Order> inverse_;  // of the system for (rho, mu)
-  Vector content_;
-  Buffer<Response> responses_;  // none unless the left face is upwind
-  UpwindPort port_;
+  /// Adds what the unknowns drive to the ports of the ordinates, and sets the other ports.
+  void add_leaving(const Slab& slab, const Faces& faces, const Vector& b, const Sums& sums,
+                   Value* leaving) const {
+    const Unknowns found = solve(slab, faces, b, sums);
+    const Drive drive = drive_of(found, faces);
+    for (int half = 0; half < 2; ++half) {
+      const Value shift = half == 0 ? found[delta] : Value{};
+      const Vector source = drive.source[half];
+      const Vector slope = drive.slope[half];
+      for (Index i = 0; i < ports_.main; ++i) {
+        Value& port = leaving[half * ports_.count + i];
+        port = plus_dot(port - shift, exits_[index(half, i)], source + slab.v[i] * slope);
+      }
+    }
+    const Vector rho = part(found, 0);
+    // The cell's balance gives this current with no cancellation, however long the step is.
+    leaving[ports_.main] = faces.main[0] + plus_dot(-1.0 * b[0], content_, rho);
+    leaving[ports_.extra] = left_trace(rho);
+    leaving[ports_.count + ports_.main] = right_trace(rho);
+    leaving[ports_.count + ports_.extra] =
+        plus_dot(right_trace(current_of(sums)), own_current_, found);
+  }
+
+  Ports ports_;
+  int last_half_;
+  Buffer<Square> inverses_;      // T^-1
+  Buffer<Vector> entries_;       // g for a unit in its port
+  Buffer<Vector> exits_;         // from a load to the value that leaves
+  Small<Sums, 2> of_density_{};  // for a unit of rho on the left face, and of its jump on the right
+  LaneMatrix<Value, size> inverse_{};  // from a residual to the unknowns that cancel it
+  Unknowns own_current_{};             // their parts in J on the right face
+  Vector content_{};
+  Lanes upwind_{};  // 1 where the left face is
 };
 
 }  // namespace micromacro::detail

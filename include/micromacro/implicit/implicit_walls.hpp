@@ -1,63 +1,88 @@
 #pragma once
 
-#include "micromacro/discrete/slab.hpp"
+#include <algorithm>
+#include <concepts>
+
+#include "micromacro/core/panel.hpp"
+#include "micromacro/implicit/ports.hpp"
 
 namespace micromacro::detail {
 
-/// What crosses one face of a cell in a fully implicit stage. Ports 0, 1, ... carry epsilon g of
-/// the ordinate pairs, and two more carry rho and the current J:
+/// eps g entering = inflow - rho on an open wall, and eps g leaving on a mirror
 ///
-///                 enters left   leaves left   enters right   leaves right
-///     main        rho           J             J              own rho
-///     extra       jump in J     own rho       jump in rho    own J
-///
-/// A jump is the value on the face less the cell's own trace. Only a wall makes one.
-struct Ports {
-  explicit Ports(const Slab& slab) : main(slab.forward()), extra(main + 1), count(main + 2) {}
-  Index main, extra, count;
-};
+/// A wall as a link of the chain. By its far side three unknowns enter, and the residuals of three
+/// equations leave. They are solved for last of all: J is then never a difference of values of f
+/// over epsilon, which would have no digits left in a thin layer beside the wall.
+class ImplicitWall {
+ public:
+  static constexpr Index far_ports = 3;
 
-/// The equations of the two walls, as rows that act on (enters left, enters right, leaves left,
-/// leaves right). On an open wall s, the data of row s * count + i are the inflow of pair i.
-/// It is a template so that only the programs that call it pay to compile it.
-template <std::derived_from<Eigen::MatrixXd> Matrix = Eigen::MatrixXd>
-Matrix implicit_wall_equations(const Slab& slab) {
-  using Form = Eigen::Matrix<typename Matrix::Scalar, 1, Eigen::Dynamic>;
-  const Ports ports(slab);
-  const auto in = [&](int s, Index i) -> Form {
-    return Form::Unit(4 * ports.count, s * ports.count + i);
-  };
-  const auto out = [&](int s, Index i) -> Form { return in(2 + s, i); };
-  const PerWall<Form> own_density{out(0, ports.extra), out(1, ports.main)};
-  const PerWall<Form> density{in(0, ports.main), own_density[1] + in(1, ports.extra)};
-  const PerWall<Form> current{out(0, ports.main), in(1, ports.main)};
-  const PerWall<Form> own_current{current[0] - in(0, ports.extra), out(1, ports.extra)};
+  ImplicitWall(const Slab& slab, int side) : slab_(slab), ports_(slab), s_(side) {}
 
-  Matrix equations(2 * ports.count, 4 * ports.count);
-  for (int s = 0; s < 2; ++s) {
-    Form on_density = density[s] - own_density[slab.is_periodic() ? 1 : s];
-    Form on_current = current[s];
-    Form mean_excess = Form::Zero(4 * ports.count);  // <f> - rho on the wall
-    Form gain = mean_excess;                         // incoming - outgoing
-    for (Index i = 0; i < ports.main; ++i) {
-      equations.row(s * ports.count + i) =
-          in(s, i) + (slab.is_open(s) ? density[s] : Form(-out(slab.is_periodic() ? 1 - s : s, i)));
-      gain -= slab.w[i] * slab.v[i] * (in(s, i) - out(s, i));
-      mean_excess += slab.w[slab.leaving(s, i)] * (own_density[s] + out(s, i) - density[s]);
-      if (i < slab.backward) mean_excess += slab.w[i] * in(s, i);
+  /// Calls add(a, b, row, column, value) for the terms of block [a][b] of the link.
+  void write(std::invocable<int, int, Index, Index, double> auto&& add) const {
+    const int near = 1 - s_;
+    for (Index i = 0; i < ports_.main; ++i)
+      slab_.is_open(s_) ? add(near, s_, i, rho, -1) : add(near, near, i, i, 1);
+    add(near, s_, ports_.main, main, 1);
+    add(near, s_, ports_.extra, extra, 1);
+
+    const auto unknown = [&](Index row, Index port, double a) { add(s_, s_, row, port, a); };
+    const auto leaving = [&](Index row, Index port, double a) { add(s_, near, row, port, a); };
+    const auto current = [&](Index row, double a) {
+      s_ == 0 ? leaving(row, ports_.main, a) : unknown(row, main, a);
+    };
+    const auto density_jump = [&](Index row, double a) {
+      unknown(row, s_ == 0 ? main : extra, a);
+      if (s_ == 0) leaving(row, ports_.extra, -a);
+    };
+    unknown(naming, rho, -1);
+    unknown(naming, s_ == 0 ? main : extra, 1);
+    if (s_ == 1) leaving(naming, ports_.main, 1);
+    for (Index i = 0; i < slab_.backward && slab_.is_open(s_); ++i)
+      unknown(balance, rho, -inflow_weight(i));
+
+    if (slab_.is_close_loop(s_)) {
+      // <f> = rho on the wall, and J is the cell's own, less the jump in rho on the right.
+      for (Index i = 0; i < ports_.main; ++i) {
+        leaving(balance, i, slab_.w[slab_.leaving(s_, i)]);
+        density_jump(balance, -slab_.w[slab_.leaving(s_, i)]);
+      }
+      unknown(trace, extra, 1);
+      if (s_ == 1) current(trace, 1);
+      if (s_ == 1) leaving(trace, ports_.extra, -1);
+      return;
     }
-    if (slab.is_periodic()) {
-      on_current = current[s] - own_current[0];
-    } else if (slab.is_close_loop(s)) {
-      on_density = mean_excess;
-      on_current = current[s] - own_current[s] - s * (own_density[s] - density[s]);
-    } else if (slab.is_open(s)) {
-      on_current = inward(s) * slab.problem.epsilon * current[s] - gain;
-    }
-    equations.row(s * ports.count + ports.main) = on_density;
-    equations.row(s * ports.count + ports.extra) = on_current;
+    // epsilon J = incoming - outgoing, which a mirror makes 0, and rho is the cell's own.
+    current(balance, slab_.is_open(s_) ? inward(s_) * slab_.problem.epsilon : 1);
+    for (Index i = 0; i < slab_.backward && slab_.is_open(s_); ++i)
+      leaving(balance, i, -inflow_weight(i));
+    density_jump(trace, 1);
   }
-  return equations;
-}
+
+  /// Sets the loads on the near and the far side, where inflow(k) is f of an entering ordinate.
+  template <RealOrComplex Scalar>
+  void load(std::invocable<Index> auto&& inflow, const Panel<Scalar>& near,
+            const Panel<Scalar>& far) const {
+    for (const Panel<Scalar>& side : {near, far}) std::fill(side.column(0), side.column(1), 0.0);
+    for (Index i = 0; i < slab_.backward && slab_.is_open(s_); ++i) {
+      near.set(i, 0, inflow(slab_.entering(s_, i)));
+      far.set(balance, 0, far(balance, 0) + inflow_weight(i) * near(i, 0));
+    }
+  }
+
+ private:
+  /// rho on the wall, and what enters the cell by its two last ports.
+  enum Unknown : Index { rho, main, extra };
+  enum Equation : Index { naming, balance, trace };
+
+  [[nodiscard]] double inflow_weight(Index i) const {
+    return slab_.is_close_loop(s_) ? slab_.w[i] : slab_.w[i] * slab_.v[i];
+  }
+
+  const Slab& slab_;
+  Ports ports_;
+  int s_;
+};
 
 }  // namespace micromacro::detail

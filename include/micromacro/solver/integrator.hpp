@@ -5,6 +5,7 @@
 #include <concepts>
 #include <functional>
 #include <optional>
+#include <vector>
 
 #include "micromacro/solver/blow_up.hpp"
 #include "micromacro/solver/data_guard.hpp"
@@ -36,6 +37,14 @@ class TimeLoop {
   }
 
   [[nodiscard]] const Slab& slab() const { return trajectory.slab(); }
+
+  /// Those about the data and the steps.
+  [[nodiscard]] std::vector<Warning> warnings() const {
+    std::vector<Warning> found = data.warnings;
+    if (scheme.partition().streaming)
+      audit_rest(slab(), std::max(clock.gap, clock.time - clock.newest()), found);
+    return found;
+  }
 
   /// Runs to `target`, for as long as goes_on() says so after each step.
   void advance_to(double target, const std::function<bool()>& goes_on) {

@@ -49,7 +49,7 @@ struct Options {
   bool implicit_absorption = false;
   /// Takes rho on a face from the right and <v g> from the left.
   bool mirrored_fluxes = false;
-  /// The most threads for Strategies 1 to 3. Small problems, and builds without OpenMP, use one.
+  /// The most threads. Small problems, and builds without OpenMP, use one.
   int threads = 1;
   /// The most steps that one call may take.
   std::int64_t step_budget = 100'000'000;
@@ -88,11 +88,13 @@ inline const Options& validated(const Options& options, const Scheme& scheme) {
 }
 
 inline Slab make_slab(const Problem& problem, const Scheme& scheme, const Options& options) {
+  SlabOptions chosen{scheme.order, options.nodal_cross_sections, options.mirrored_fluxes,
+                     options.threads, options.flux};
   if (scheme.partition().streaming) {
     require_factors_fit(problem, scheme.order, uniform_table(scheme.time).rows[0].rule->pole_count);
+    chosen.thread_share /= 8;
   }
-  Slab slab(problem, {scheme.order, options.nodal_cross_sections, options.mirrored_fluxes,
-                      options.threads, options.flux});
+  Slab slab(problem, chosen);
   require_layers_fit(slab.scattering_opacity(), problem.mesh, slab.scattering);
   require_layers_fit(slab.absorption_opacity(), problem.mesh, slab.absorption);
   return slab;

@@ -45,7 +45,7 @@ class Solver {
   [[nodiscard]] Solution solution() const {
     return solution_of(slab(), integrator_.trajectory.shown(), time(),
                        integrator_.trajectory.initial, integrator_.trajectory.setting,
-                       integrator_.data.warnings);
+                       integrator_.warnings());
   }
   [[nodiscard]] Balance balance() const {
     return balance_of(slab(), integrator_.trajectory.shown(), integrator_.trajectory.initial);

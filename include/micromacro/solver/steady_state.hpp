@@ -36,6 +36,7 @@ inline Solution solve_steady(const Problem& problem, int order, const Options& o
   const Forcing forcing(slab, start);
   std::vector<Warning> warnings = audit_materials(slab);
   audit_data(slab, start, warnings);
+  audit_rest(slab, infinity, warnings);
   Level level(slab);
   {
     const FlushSubnormals mode;

@@ -1,11 +1,10 @@
 #pragma once
 
 #include <cmath>
-#include <complex>
 #include <concepts>
 #include <cstdint>
 
-#include "micromacro/core/small.hpp"
+#include "micromacro/core/complex_lanes.hpp"
 
 namespace micromacro {
 
@@ -31,8 +30,6 @@ concept TimeScheme = requires {
 };
 
 namespace detail {
-
-using Complex = std::complex<double>;
 
 /// One term of a collocation method in partial fractions: solve
 /// w - c shift G(w) = old + c shift sum_j data[j] (data at node j), and add Re(weight w).

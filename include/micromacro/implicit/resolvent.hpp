@@ -1,0 +1,223 @@
+#pragma once
+
+#include <concepts>
+#include <cstdint>
+
+#include "micromacro/implicit/chain.hpp"
+#include "micromacro/implicit/implicit_cell.hpp"
+#include "micromacro/implicit/implicit_walls.hpp"
+
+namespace micromacro::detail {
+
+/// One row of cells as a solve sees it. It gives the weak right-hand sides of the equations for
+/// eps^2 g_k and for rho, twice, and takes each result after it has last been asked for that side.
+template <class T, class Vector>
+concept RowData = requires(T row, Index k, Vector u) {
+  { row.micro(k) } -> std::same_as<Vector>;
+  { row.density() } -> std::same_as<Vector>;
+  row.take_micro(k, u);
+  row.take_density(u);
+};
+
+/// w = (z - L)^-1 b, where L is the whole transport operator with its walls and z is real or
+/// complex.
+///
+/// A direct solve, with no iteration to stall in a thick medium. The cells are reduced to their
+/// ports, the chain of ports is solved, and the cells are filled in. Equal cells in a row share
+/// their factors.
+template <int Order, RealOrComplex Scalar>
+  requires ValidOrder<Order>
+class Resolvent {
+ public:
+  using Cells = ImplicitCells<Order, Scalar>;
+  using Vector = typename Cells::Vector;
+
+  /// The slab's cross sections may differ from one call to the next, and nothing else may. While
+  /// the same cells stay equal it allocates nothing.
+  void factor(const Slab& slab, Scalar z) {
+    if (find_repeats(slab)) plan(slab);
+    const Layout& layout = slab.layout;
+    layout.for_each_strip([&](int strip) {
+      for (Index row = layout.first_row(strip); row <= layout.last_row(strip); ++row) {
+        if (row == 0 || kind_[row] != kind_[row - 1]) factor_row(slab, strip, row, z);
+      }
+      chain_.factor(strip);
+    });
+    chain_.factor();
+  }
+
+  /// `data_of(row)` is called from the thread of that row's strip. `inflow(k)` is f on the open
+  /// wall by which ordinate k enters.
+  template <std::invocable<Index> Rows>
+    requires RowData<std::invoke_result_t<Rows, Index>, Vector>
+  void solve(const Slab& slab, const Rows& data_of, std::invocable<Index> auto&& inflow) {
+    const Layout& layout = slab.layout;
+    for (int s = 0; s < 2 && !slab.is_periodic(); ++s) {
+      const Index near = wall_face(slab, s);
+      ImplicitWall(slab, s).load(inflow, chain_.faces(1 - s).from(near),
+                                 chain_.faces(s).from(s == 0 ? near - 1 : near + 1));
+    }
+    layout.for_each_strip([&](int strip) {
+      for (Index row = layout.first_row(strip); row <= layout.last_row(strip); ++row) {
+        cells_[kind_[row]].reduce(slab, data_of(row), sums_[row], port_values(slab, strip));
+        send(slab, strip, row);
+      }
+      chain_.ascend(strip);
+    });
+    chain_.close();
+    layout.for_each_strip([&](int strip) {
+      chain_.descend(strip);
+      for (Index row = layout.first_row(strip); row <= layout.last_row(strip); ++row) {
+        receive(slab, strip, row);
+        auto data = data_of(row);
+        cells_[kind_[row]].recover(slab, data, sums_[row], port_values(slab, strip));
+      }
+    });
+  }
+
+  /// J on wall s, from the last solve.
+  [[nodiscard]] Scalar wall_current(const Slab& slab, int s) {
+    return chain_.faces(0)(Ports(slab).main, wall_face(slab, s));
+  }
+
+  /// About the memory that it holds.
+  [[nodiscard]] Index bytes() const { return bytes_; }
+
+ private:
+  using Value = typename Cells::Value;
+
+  [[nodiscard]] Index wall_face(const Slab& slab, int s) const {
+    return chain_.plan().face_of(s * slab.layout.cells());
+  }
+  Value* port_values(const Slab& slab, int strip) {
+    return &port_values_[2 * Ports(slab).count * strip];
+  }
+
+  static bool is_symmetric(const Slab& slab) {
+    return !slab.scattering.varies_in_cells && !slab.absorption.varies_in_cells;
+  }
+
+  /// Marks each cell that equals the one before it. Returns whether that calls for a new plan.
+  bool find_repeats(const Slab& slab) {
+    bool is_new = repeats_.empty() || is_symmetric_ != is_symmetric(slab);
+    is_symmetric_ = is_symmetric(slab);
+    repeats_.resize(static_cast<std::size_t>(slab.layout.cells()));
+    Place before{};
+    slab.layout.for_each_cell([&](Index j, Place at) {
+      const auto agrees = [&](const Buffer<Lanes>& field, Index per_row) {
+        for (Index i = 0; i < per_row && !field.empty(); ++i) {
+          if (get(field[at.row * per_row + i], at.lane) !=
+              get(field[before.row * per_row + i], before.lane))
+            return false;
+        }
+        return true;
+      };
+      const bool repeats = j > 0 && agrees(slab.width, 1) &&
+                           slab.is_upwind(j) == slab.is_upwind(j - 1) &&
+                           agrees(slab.scattering.blocks, Order * Order) &&
+                           agrees(slab.absorption.blocks, Order * Order);
+      is_new |= repeats != (repeats_[j] != 0);
+      repeats_[j] = repeats ? 1 : 0;
+      before = at;
+    });
+    return is_new;
+  }
+
+  void plan(const Slab& slab) {
+    const Layout& layout = slab.layout;
+    const Ports ports(slab);
+    // Should an allocation fail, the next call plans again.
+    Buffer<std::uint8_t> repeats = std::exchange(repeats_, {});
+    chain_ = {};
+    cells_.clear();
+    kind_ = Buffer<Index>(layout.rows());
+    for (int strip = 0; strip < layout.strips(); ++strip) {
+      for (Index row = layout.first_row(strip); row <= layout.last_row(strip); ++row) {
+        bool is_new = row == layout.first_row(strip);
+        layout.for_each_lane(strip, row, [&](Index j, int /*lane*/) { is_new |= repeats[j] == 0; });
+        kind_[row] = row == 0 ? 0 : kind_[row - 1] + (is_new ? 1 : 0);
+      }
+    }
+    cells_.reserve(static_cast<std::size_t>(kind_.back() + 1));
+    while (cells_.count() <= kind_.back()) cells_.emplace_back(slab, is_symmetric_);
+    sums_ = Buffer<typename Cells::Sums>(layout.rows());
+    port_values_ = Buffer<Value>(2 * ports.count * layout.strips());
+    chain_ = Chain<Scalar>(ChainPlan(layout, repeats, slab.is_periodic(),
+                                     {ports.extra, ports.count, ImplicitWall::far_ports},
+                                     Panel<Scalar>::per_pack));
+    for (int s = 0; s < 2 && !slab.is_periodic(); ++s) {
+      ImplicitWall(slab, s).write([&](int a, int b, Index i, Index j, double value) {
+        const Panel<Scalar> block = chain_.matrix(chain_.plan().walls[s][a][b]);
+        block.set(i, j, block(i, j) + value);
+      });
+    }
+    bytes_ = Index{sizeof(Lanes)} * (chain_.plan().sizes[0] + chain_.plan().sizes[1]) +
+             Index{sizeof(Value)} * ports.count *
+                 (2 * layout.rows() + cells_.count() * Order * (Order + 2));
+    repeats_ = std::move(repeats);
+  }
+
+  void factor_row(const Slab& slab, int strip, Index row, Scalar z) {
+    const Ports ports(slab);
+    const auto& leaves = chain_.plan().leaves;
+    Lanes upwind{};
+    Index used = 0;
+    slab.layout.for_each_lane(strip, row, [&](Index j, int lane) {
+      set(upwind, lane, slab.is_upwind(j) ? 1 : 0);
+      used = std::max(used, leaves[j][0][0].rows);
+    });
+    Cells& cells = cells_[kind_[row]];
+    cells.factor(slab, row, upwind, z);
+    Value* leaving = port_values(slab, strip);
+    for (int half = 0; half < 2; ++half) {
+      for (Index port = 0; port < used; ++port) {
+        cells.respond(slab, half, port, leaving);
+        slab.layout.for_each_lane(strip, row, [&](Index j, int lane) {
+          for (int side = 0; side < 2 && port < leaves[j][0][0].rows; ++side) {
+            copy_lane(leaving + side * ports.count, lane, leaves[j][0][0].rows,
+                      chain_.matrix(leaves[j][side][1 - half]).from(port));
+          }
+        });
+      }
+    }
+  }
+
+  static void copy_lane(const Value* values, int lane, Index count, const Panel<Scalar> column) {
+    for (Index i = 0; i < count; ++i) column.set(i, 0, get(values[i], lane));
+  }
+
+  void send(const Slab& slab, int strip, Index row) {
+    const Index count = Ports(slab).count;
+    slab.layout.for_each_lane(strip, row, [&](Index j, int lane) {
+      for (int half = 0; half < 2; ++half) {
+        copy_lane(port_values(slab, strip) + half * count, lane, count,
+                  chain_.faces(half).from(chain_.plan().face_of(j + half)));
+      }
+    });
+  }
+
+  void receive(const Slab& slab, int strip, Index row) {
+    const Index count = Ports(slab).count;
+    Value* entering = port_values(slab, strip);
+    std::fill_n(entering, 2 * count, Value{});
+    slab.layout.for_each_lane(strip, row, [&](Index j, int lane) {
+      for (int half = 0; half < 2; ++half) {
+        const Index face = chain_.plan().face_of(j + 1 - half);
+        const Panel<Scalar> column = chain_.faces(half).from(face);
+        for (Index i = chain_.plan().ports_on(face) - 1; i >= 0; --i)
+          set(entering[half * count + i], lane, column(i, 0));
+      }
+    });
+  }
+
+  Buffer<std::uint8_t> repeats_;
+  bool is_symmetric_ = false;
+  Buffer<Index> kind_;  // of each row
+  Buffer<Cells> cells_;
+  Buffer<typename Cells::Sums> sums_;
+  Buffer<Value> port_values_;
+  Chain<Scalar> chain_;
+  Index bytes_ = 0;
+};
+
+}  // namespace micromacro::detail
