@@ -41,7 +41,9 @@ class ErrorControl {
   double restart(const Slab& slab, double usual, double gap) {
     estimate.points = held = rest = settled = 0;
     const double negligible = 0.1 * tolerance_ * std::min(usual, gap);
-    const double resolving = 0.1 * std::pow(tolerance_, 1.0 / (order_ + 1)) / rate_;
+    // Radau's error constant holds for every rate, and so for the fastest.
+    const double constant = estimate.method.family == TimeFamily::radau ? estimate.constant : 1;
+    const double resolving = 0.1 * std::pow(tolerance_ / constant, 1.0 / (order_ + 1)) / rate_;
     const double first = std::min(0.1 * usual, std::max(negligible, resolving));
     trusted = slab.is_driven() ? negligible : first;
     if (!checks_start_) trusted = usual;

@@ -37,14 +37,16 @@ struct Extrapolation {
   /// The error of a step of dt that gave `sketch`, apart from the rounding of that `size`.
   [[nodiscard]] double error(const Sketch& sketch, double dt, double size) const {
     const int p = method.order();
-    const Miss full = miss(sketch, dt, size, p + 1);
+    const Miss full = miss(sketch, 0, p + 1, dt, size);
     if (method.family != TimeFamily::radau || method.index < 3) {
       // A multistep scheme's error shrinks more slowly than dt^(p+1) while its old steps are long.
       return constant * std::max(full.difference, full.distance * (p + 1) / full.oldest);
     }
-    // These take steps so long that the differences may stop falling, and then understate.
+    // These take steps so long that the differences may stop falling, and then understate. What
+    // decays is harmless, and shows that by a larger difference one step earlier.
     const double ratio =
-        full.difference / std::max(miss(sketch, dt, size, p).difference, full.difference / 2);
+        full.difference / std::max({miss(sketch, 0, p, dt, size).difference,
+                                    miss(past[0], 1, p, dt, size).difference, full.difference / 2});
     return full.difference > 0 ? full.difference * (constant + 1e-4 * std::pow(ratio, 8))
                                : full.difference;
   }
@@ -62,9 +64,11 @@ struct Extrapolation {
     double oldest;      // the age of the oldest level, in steps of dt
   };
 
-  [[nodiscard]] Miss miss(const Sketch& sketch, double dt, double size, int count) const {
-    Small<double, most_points> ages{1};
-    for (int k = 1; k < count; ++k) ages[k] = ages[k - 1] + gaps[k - 1] / dt;
+  /// Of a sketch, from the `count` levels before it, which start at past[first].
+  [[nodiscard]] Miss miss(const Sketch& sketch, int first, int count, double dt,
+                          double size) const {
+    Small<double, most_points> ages{first == 0 ? 1 : gaps[first - 1] / dt};
+    for (int k = 1; k < count; ++k) ages[k] = ages[k - 1] + gaps[first + k - 1] / dt;
     Small<double, most_points> weights{};
     double spread = 1;
     double noise = 1;
@@ -75,7 +79,7 @@ struct Extrapolation {
       noise += std::abs(weights[k]);
     }
     const double apart = std::max(
-        distance(sketch, &past[0], &weights[0], count) - 64 * round_off * noise * size, 0.0);
+        distance(sketch, &past[first], &weights[0], count) - 64 * round_off * noise * size, 0.0);
     return {apart, apart / spread, ages[count - 1]};
   }
 
