@@ -4,7 +4,6 @@
 #include <micromacro/solver/runtime.hpp>
 
 #include "suite.hpp"
-#include "support/problems.hpp"
 #include "support/text_table.hpp"
 
 #ifdef __GLIBC__
@@ -31,11 +30,11 @@ double resident_bytes(const std::string& counter) {
 }  // namespace
 
 void print_memory() {
-  const support::TextTable table({"bytes an unknown", "stepping", "peak"}, 40);
-  const auto measure = [&](const mm::Scheme& scheme, mm::Index cells, mm::Index ordinates) {
+  const support::TextTable table({"bytes an unknown", "stepping", "peak"}, 46);
+  const auto measure = [&](const mm::Scheme& scheme, mm::Index cells, mm::Index ordinates,
+                           bool is_graded) {
     const double before = resident_bytes("VmRSS:");
-    mm::Problem problem = support::cold_slab(cells, 1e-2);
-    problem.velocities = mm::gauss_legendre(ordinates);
+    const mm::Problem problem = lit_slab(cells, ordinates, is_graded);
     // The automatic step would resolve the initial layer, since the run ends within it.
     const double dt =
         std::min(0.5 / static_cast<double>(cells), mm::stable_time_step(scheme, problem));
@@ -45,12 +44,15 @@ void print_memory() {
       peak = std::max(peak, resident_bytes("VmRSS:"));
     });
     const auto unknowns = static_cast<double>(cells * ordinates * scheme.order);
-    table.row({mm::detail::text({scheme.name(), ", ", cells, " x ", ordinates}),
+    table.row({mm::detail::text(
+                   {scheme.name(), ", ", cells, " x ", ordinates, is_graded ? ", graded" : ""}),
                (resident_bytes("VmRSS:") - before) / unknowns, (peak - before) / unknowns});
   };
-  measure({3}, 131072, 32);
-  for (const mm::Index cells : {1000, 10000, 100000})
-    measure({3, mm::StrategyKind::fully_implicit}, cells, 16);
+  measure({3}, 131072, 32, false);
+  for (const mm::Index ordinates : {16, 64}) {
+    for (const bool is_graded : {false, true})
+      measure({3, mm::StrategyKind::fully_implicit}, 1280, ordinates, is_graded);
+  }
 }
 
 }  // namespace bench

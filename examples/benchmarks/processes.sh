@@ -6,12 +6,12 @@ set -eu
 work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 
-# Takes a title and a target, and prints the ratio of the least times in the two columns.
+# Takes a title, and prints the ratio of the least times in the two columns.
 report() {
-  awk -v title="$1" -v target="$2" '
+  awk -v title="$1" '
     NR == 1 || $1 < a {a = $1}
     NR == 1 || $2 < b {b = $2}
-    END {printf "\n%s: %.2f s / %.2f s = %.2f, target %s\n", title, a, b, a / b, target}' "$work/times"
+    END {printf "\n%s: %.2f s / %.2f s = %.2f\n", title, a, b, a / b}' "$work/times"
 }
 
 if [ "$1" = compile ]; then
@@ -26,7 +26,7 @@ if [ "$1" = compile ]; then
       done
       echo
     done > "$work/times"
-    report "compiling the README's program / Eigen/Dense alone, with $flags" "<= 6"
+    report "compiling the README's program / Eigen/Dense alone, with $flags"
   done
 else
   for _ in 1 2 3; do
@@ -37,5 +37,5 @@ else
     echo
     cmp "$work/1/ensemble.csv" "$work/2/ensemble.csv" >&2
   done > "$work/times"
-  report "an ensemble on 1 rank / 2 ranks" ">= 1.6"
+  report "an ensemble on 1 rank / 2 ranks"
 fi

@@ -38,11 +38,6 @@ struct Case {
   }
 };
 
-Suite::Work stepping(mm::Solver solver, int start) {
-  for (int n = 0; n < start; ++n) solver.step();
-  return [shared = std::make_shared<mm::Solver>(std::move(solver))] { shared->step(); };
-}
-
 std::string ours(Suite& suite, const Case& size) {
   return suite.time(size.name(), [=] { return stepping(size.solver(), 3); });
 }
@@ -93,9 +88,8 @@ std::string floor(Suite& suite, const Case& size) {
 std::string filling(Suite& suite, const Case& size) {
   return suite.time(size.name() + ", filling", [=]() -> Suite::Work {
     return [=] {
-      const Index per_unknown = size.strategy == fully_implicit ? 10 : 1;
       const std::vector<Eigen::VectorXd> levels(
-          2, Eigen::VectorXd::Ones(3 * per_unknown * size.cells * size.ordinates));
+          2, Eigen::VectorXd::Ones(3 * size.cells * size.ordinates));
       benchmark::DoNotOptimize(levels.back().data());
     };
   });
@@ -115,11 +109,9 @@ void add_real_slabs(Suite& suite) {
   };
   const std::string uniform = ours(suite, {1280, 16});
   suite.compare("graded, layers, walls, cold start / uniform",
-                suite.time("layers", layered(mm::Piecewise({2, 5}, {0, 10, 1}))), uniform,
-                "<= 1.4");
+                suite.time("layers", layered(mm::Piecewise({2, 5}, {0, 10, 1}))), uniform);
   suite.compare("the same, varying within cells / uniform",
-                suite.time("varying", layered([](double x) { return 1 + x * x; })), uniform,
-                "<= 1.4");
+                suite.time("varying", layered([](double x) { return 1 + x * x; })), uniform);
 }
 
 void add_threads([[maybe_unused]] Suite& suite) {
@@ -133,8 +125,7 @@ void add_threads([[maybe_unused]] Suite& suite) {
       return solver.density().coefficients();
     };
     require_same(two.name(), (run(one.solver()) - run(two.solver())).cwiseAbs().maxCoeff(), 1e-13);
-    suite.compare("1 thread / 2, " + one.name(), ours(suite, one), ours(suite, two),
-                  one.cells >= 16384 ? ">= 1.5" : ">= 1");
+    suite.compare("1 thread / 2, " + one.name(), ours(suite, one), ours(suite, two));
     if (one.cells < 16384) continue;
     suite.compare("  the floor, which shows what the memory allows", floor(suite, one),
                   floor(suite, two));
@@ -146,15 +137,10 @@ void add_threads([[maybe_unused]] Suite& suite) {
 
 void add_steps(Suite& suite) {
   const bool native = mm::detail::lane_count > 2;
-  const std::vector<std::pair<Case, const char*>> cases{{{1280, 16}, native ? ">= 8" : ">= 3"},
-                                                        {{1280, 64}, ">= 12"},
-                                                        {{1280, 16, strategy1}, ">= 10"},
-                                                        {{1280, 16, strategy2}, ">= 10"},
-                                                        {{40, 16}, ">= 4"},
-                                                        {{1280, 2}, ">= 4"}};
-  for (const auto& [size, target] : cases) {
+  for (const Case& size : {Case{1280, 16}, Case{1280, 64}, Case{1280, 16, strategy1},
+                           Case{1280, 16, strategy2}, Case{40, 16}, Case{1280, 2}}) {
     suite.compare("sparse form / ours, " + size.name(), sparse<Eigen::ColMajor>(suite, size),
-                  ours(suite, size), target);
+                  ours(suite, size));
     suite.compare("  blocked over ordinates / ours", sparse<Eigen::RowMajor>(suite, size),
                   ours(suite, size));
     suite.compare("  ours / floor", ours(suite, size), floor(suite, size));
@@ -165,7 +151,7 @@ void add_steps(Suite& suite) {
 
 void add_scaling(Suite& suite) {
   const Case large{131072, 32};
-  suite.compare("ours / floor, " + large.name(), ours(suite, large), floor(suite, large), "<= 2.2");
+  suite.compare("ours / floor, " + large.name(), ours(suite, large), floor(suite, large));
   add_threads(suite);
   const auto set_up = [&](const Case& size) {
     return suite.time(size.name() + ", set-up",
@@ -174,12 +160,12 @@ void add_scaling(Suite& suite) {
   const auto tenfold = [&](const Case& small, const Case& big) {
     suite.compare(
         mm::detail::text({big.name(), " / ", small.cells, " x ", small.ordinates, ": step"}),
-        ours(suite, big), ours(suite, small), "<= 12");
+        ours(suite, big), ours(suite, small));
     if (big.strategy != fully_implicit) {
       suite.compare("  the floor, which shows the cache effects", floor(suite, big),
                     floor(suite, small));
     }
-    suite.compare("  set-up and first step", set_up(big), set_up(small), "<= 12");
+    suite.compare("  set-up and first step", set_up(big), set_up(small));
     suite.compare("  filling new memory, which shows the page faults", filling(suite, big),
                   filling(suite, small));
   };

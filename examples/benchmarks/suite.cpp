@@ -57,14 +57,27 @@ void Suite::run() const {
   // Several rounds, so that a busy spell on the machine does not fall on one side of a ratio.
   BestTimes best;
   for (int round = 0; round < 3; ++round) benchmark::RunSpecifiedBenchmarks(&best);
-  const support::TextTable table({"case", "above, us", "below, us", "ratio", "target"}, 60);
+  const support::TextTable table({"case", "above, us", "below, us", "ratio"}, 60);
   for (const Ratio& ratio : ratios_) {
     if (!best.seconds.contains(ratio.above) || !best.seconds.contains(ratio.below)) continue;
     const double above = best.seconds[ratio.above];
     const double below = best.seconds[ratio.below];
-    table.row(
-        {ratio.about, 1e6 * above, 1e6 * below, support::show(above / below, 3), ratio.target});
+    table.row({ratio.about, 1e6 * above, 1e6 * below, support::show(above / below, 3)});
   }
+}
+
+Suite::Work stepping(micromacro::Solver solver, int start) {
+  for (int n = 0; n < start; ++n) solver.step();
+  return [shared = std::make_shared<micromacro::Solver>(std::move(solver))] { shared->step(); };
+}
+
+micromacro::Problem lit_slab(micromacro::Index cells, micromacro::Index ordinates, bool is_graded) {
+  return {.mesh = micromacro::Mesh::graded(0, 8, cells, is_graded ? 4 : 1),
+          .velocities = micromacro::gauss_legendre(ordinates),
+          .epsilon = 0.5,
+          .left = micromacro::inflow(1.0),
+          .right = micromacro::vacuum(),
+          .initial = 1.0};
 }
 
 void require_same(const std::string& about, double difference, double allowed) {

@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include <micromacro/micromacro.hpp>
+
 namespace bench {
 
 /// Timings by name, and the ratios between them that are to be printed.
@@ -15,9 +17,8 @@ class Suite {
   /// `prepare` sets up, outside the timing, the work that is repeated. Returns the name.
   std::string time(const std::string& name, const std::function<Work()>& prepare);
 
-  void compare(const std::string& about, const std::string& above, const std::string& below,
-               const std::string& target = "") {
-    ratios_.push_back({about, above, below, target});
+  void compare(const std::string& about, const std::string& above, const std::string& below) {
+    ratios_.push_back({about, above, below});
   }
 
   /// Runs the timings on Google Benchmark, and prints each ratio of the best times.
@@ -25,7 +26,7 @@ class Suite {
 
  private:
   struct Ratio {
-    std::string about, above, below, target;
+    std::string about, above, below;
   };
   std::vector<Ratio> ratios_;
   std::map<std::string, std::function<Work()>> timings_;
@@ -34,7 +35,13 @@ class Suite {
 /// Throws unless two things that are compared give the same answer.
 void require_same(const std::string& about, double difference, double allowed);
 
+/// Takes `start` steps now, and one more each time.
+Suite::Work stepping(micromacro::Solver solver, int start);
+/// A warm slab with an inflow on one side. If it is graded, no two of its cells are equal.
+micromacro::Problem lit_slab(micromacro::Index cells, micromacro::Index ordinates, bool is_graded);
+
 void add_steps(Suite& suite);
+void add_implicit(Suite& suite);
 void add_scaling(Suite& suite);
 void print_memory();
 /// Searches for each method's quickest setting, and draws error against time.

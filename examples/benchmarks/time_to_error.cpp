@@ -211,13 +211,13 @@ void add_time_to_error(Suite& suite) {
         return enter_best(suite, table, race, label + ", " + who, methods, target);
       };
       const std::string ours = best("ours", our_methods(race));
-      suite.compare("ARKODE / ours, " + label, best("ARKODE", their_methods(race)), ours, ">= 10");
+      suite.compare("ARKODE / ours, " + label, best("ARKODE", their_methods(race)), ours);
       if (epsilon != 1e-2 || target != 1e-6) continue;
       std::vector<Method> implicit = our_methods(race);
       std::erase_if(implicit,
                     [](const Method& method) { return !method.name.ends_with("implicit"); });
       suite.compare("BDF3-DG3-S3 / FullyImplicit, " + label, best("paper", {race.ours({3})}),
-                    best("implicit", implicit), ">= 30");
+                    best("implicit", implicit));
     }
     for (int order = 1; order <= 5; ++order) panels.push_back(sweep(race, epsilon, order));
   }
