@@ -1,6 +1,7 @@
 // The time to a given error on the Gaussian pulse, set-up included. Every method gets the same
 // search, over the cells and then over its steps.
 #include <array>
+#include <map>
 #include <optional>
 
 #include <micromacro/analysis/norms.hpp>
@@ -76,11 +77,8 @@ class Race {
     std::optional<Setting> best;
     int tries = 0;
     for (Index cells = 16; cells < 20000 && tries < 4; cells += cells < 64 ? 4 : cells / 16) {
-      const auto exact = [&](double x) { return exact_.density(x); };
       // No method beats the projection by much, so coarser meshes are not worth a run.
-      if (error_of(mm::Field::project(mm::Mesh::uniform(-4, 4, cells), method.order, exact)) >
-          1.5 * target)
-        continue;
+      if (projection_error(method.order, cells) > 1.5 * target) continue;
       const Outcome outcome = fewest_steps(method, cells, target, best ? best->seconds : limit);
       if (outcome.setting && (!best || outcome.setting->seconds < best->seconds))
         best = outcome.setting;
@@ -106,6 +104,15 @@ class Race {
     return mm::max_error(density, [&](double x) { return exact_.density(x); });
   }
 
+  [[nodiscard]] double projection_error(int order, Index cells) const {
+    const auto [known, is_new] = projection_errors_.try_emplace({order, cells});
+    if (is_new) {
+      known->second = error_of(mm::Field::project(mm::Mesh::uniform(-4, 4, cells), order,
+                                                  [&](double x) { return exact_.density(x); }));
+    }
+    return known->second;
+  }
+
   [[nodiscard]] Outcome fewest_steps(const Method& method, Index cells, double target,
                                      double limit) const {
     Setting met = run(method, cells, 1);
@@ -126,6 +133,7 @@ class Race {
 
   double epsilon_, end_;
   support::Waves exact_;
+  mutable std::map<std::pair<int, Index>, double> projection_errors_;
 };
 
 /// Prints the quickest of some methods, and has it timed again. Returns the name of that timing.

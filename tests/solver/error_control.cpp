@@ -1,4 +1,5 @@
 #include "support/common.hpp"
+#include "support/random.hpp"
 
 namespace {
 
@@ -46,6 +47,37 @@ TEST_CASE("The error in time follows the tolerance on the cold slab", "[converge
   mm::Problem problem = support::cold_slab(16, 1e-9);
   problem.velocities = mm::gauss_legendre(4);
   check_tolerances(problem, {0.11, 0.5}, controlled_schemes());
+}
+
+TEST_CASE("The long steps of Radau follow a faint wave that nothing damps", "[convergence]") {
+  support::Random random(52);
+  for (int trial = 0; trial < trials(20, 200); ++trial) {
+    const double k = 2 * std::numbers::pi * random.integer(1, 3);
+    const double amplitude = random.log_uniform(1e-4, 1);
+    const double tolerance = random.log_uniform(1e-6, 1e-2);
+    const double end = random.log_uniform(0.3, 10);
+    const mm::Problem problem{.mesh = mm::Mesh::uniform(0, 1, 64),
+                              .velocities = mm::telegraph(),
+                              .scattering = 0.0,
+                              .initial = [=](double x) { return 1 + amplitude * std::sin(k * x); }};
+    const mm::Solution solution =
+        solve({5, fully_implicit, {radau, 3 + trial % 2}}, problem, end, {.tolerance = tolerance});
+    CAPTURE(trial, k, amplitude, tolerance, end);
+    CHECK(mm::l1_error(solution.density(), [=](double x) {
+            return 1 + amplitude * std::sin(k * x) * std::cos(k * end);
+          }) < 3 * tolerance);
+  }
+}
+
+TEST_CASE("Order 5 passes the initial layer of the pulse in a few dozen steps", "[convergence]") {
+  for (const double epsilon : {1e-2, 1e-4}) {
+    mm::Solver solver = mm::make_solver({5, fully_implicit}, support::gaussian_pulse(48, epsilon),
+                                        {.tolerance = 1e-6});
+    solver.advance_to(0.25);
+    const support::Waves exact = support::exact_pulse(mm::gauss_legendre(16), epsilon, 0.25);
+    CHECK(mm::max_error(solver.density(), [&](double x) { return exact.density(x); }) < 1e-6);
+    CHECK(solver.steps() < 50);
+  }
 }
 
 TEST_CASE("The cold slab reaches t = 1000 in a few hundred steps of few sizes", "[convergence]") {

@@ -27,10 +27,11 @@ struct ComplexLanes {
   MICROMACRO_INLINE friend Self operator*(const Self& a, const Self& b) {
     return {a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
   }
-  MICROMACRO_INLINE friend Self operator*(const Lanes& a, const Self& b) {
+  template <class Real>
+    requires std::same_as<Real, double> || std::same_as<Real, Lanes>
+  MICROMACRO_INLINE friend Self operator*(const Real& a, const Self& b) {
     return {a * b.re, a * b.im};
   }
-  MICROMACRO_INLINE friend Self operator*(double a, const Self& b) { return {a * b.re, a * b.im}; }
   MICROMACRO_INLINE void operator+=(const Self& b) { *this = *this + b; }
 };
 

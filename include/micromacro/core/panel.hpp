@@ -66,12 +66,14 @@ struct Panel {
   Index stride = 0;  // in doubles
 };
 
-/// i times each of the complex numbers in a pack.
+/// i times each of the complex numbers in a pack; of no use for real ones.
 template <class Pack>
   requires std::same_as<Pack, Lanes> || std::same_as<Pack, Complex>
 MICROMACRO_INLINE Pack turned(const Pack& pack) {
   if constexpr (std::same_as<Pack, Complex>) {
     return {-pack.imag(), pack.real()};
+  } else if constexpr (std::same_as<Pack, double>) {
+    return 0;
   } else {
     return [&]<int... Lane>(std::integer_sequence<int, Lane...>) {
       return Pack{pack[Lane ^ 1]...} * Pack{(Lane % 2 == 0 ? -1.0 : 1.0)...};

@@ -14,27 +14,26 @@ template <RealOrComplex Scalar>
 void eliminate(const Panel<Scalar> a, Index size, Index k) {
   using View = Panel<Scalar>;
   using Pack = typename View::Pack;
-  const auto plus_product = [](Pack sum, const Scalar& factor, const Pack& pack) {
+  const auto plus_product = [](Pack sum, const Scalar& factor, const Pack& pack, const Pack& turn) {
     sum += std::real(factor) * pack;
-    if constexpr (View::parts == 2) sum += std::imag(factor) * turned(pack);
+    if constexpr (View::parts == 2) sum += std::imag(factor) * turn;
     return sum;
   };
   const Scalar pivot = get(reciprocal(splat(a(k, k))), 0);
   a.set(k, k, -1.0);
-  for (Index n = 0; n < a.height; ++n) a.set_pack(n, k, plus_product(Pack{}, -pivot, a.pack(n, k)));
-
-  // Row k is cleared by a mask, since a pack cannot be loaded at once after a store to part of it.
-  const Index at = k / View::per_pack;
-  Lanes kept = splat(1);
-  for (int part = 0; part < View::parts; ++part)
-    set(kept, static_cast<int>(k % View::per_pack) * View::parts + part, 0);
-  for (Index j = 0; j < size; ++j) {
-    if (j == k) continue;
-    const Scalar factor = a(k, j);
-    const Pack cleared = kept * a.pack(at, j);
-    for (Index n = 0; n < a.height; ++n)
-      a.set_pack(n, j, plus_product(a.pack(n, j), factor, a.pack(n, k)));
-    a.set_pack(at, j, plus_product(cleared, factor, a.pack(at, k)));
+  // The pack that holds row k comes last. That row is cleared by a mask, since a pack cannot be
+  // loaded at once after a store to a part of it.
+  const Index last = k / View::per_pack;
+  for (Index count = 1; count <= a.height; ++count) {
+    const Index n = last + count - (last + count < a.height ? 0 : a.height);
+    Lanes kept = splat(1);
+    for (int part = 0; part < View::parts && n == last; ++part)
+      set(kept, static_cast<int>(k % View::per_pack) * View::parts + part, 0);
+    const Pack pack = plus_product(Pack{}, -pivot, a.pack(n, k), turned(a.pack(n, k)));
+    const Pack turn = turned(pack);
+    for (Index j = 0; j < size; ++j)
+      a.set_pack(n, j, plus_product(kept * a.pack(n, j), a(k, j), pack, turn));
+    a.set_pack(n, k, pack);
   }
 }
 

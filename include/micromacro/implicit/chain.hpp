@@ -104,10 +104,11 @@ class Chain {
     const auto& [left, right, whole, gain] = std::tie(join.left, join.right, join.whole, join.gain);
 
     // With some ports left open the two pieces still only lose energy, so no pivot vanishes.
-    compute(work, {}, right[0][0], left[1][1]);
-    subtract_from_identity(work, inner);
-    invert(work, inner);
-    matrix(join.inverse).assign(work, inner);
+    const View square{work.data, View::height_for(inner), work.stride};
+    compute(square, {}, right[0][0], left[1][1]);
+    subtract_from_identity(square, inner);
+    invert(square, inner);
+    matrix(join.inverse).assign(square, inner);
 
     compute(work, {}, right[0][0], left[1][0]);
     multiply(result, {}, matrix(join.inverse), work, inner, gain[0].columns);

@@ -1,11 +1,22 @@
 #pragma once
 
 #include <algorithm>
+#include <concepts>
 
 #include "micromacro/core/lane_matrix.hpp"
 #include "micromacro/implicit/ports.hpp"
 
 namespace micromacro::detail {
+
+/// One row of cells as a solve sees it. It gives r_k and b of the equations below,
+/// twice, and takes each result after it has last been asked for that side.
+template <class T, class Vector>
+concept RowData = requires(T row, Index k, Vector u) {
+  { row.micro(k) } -> std::same_as<Vector>;
+  { row.density() } -> std::same_as<Vector>;
+  row.take_micro(k, u);
+  row.take_density(u);
+};
 
 /// (z M + Sigma_a) rho + D+ <v g> = b,    T_k g_k + v_k D- rho - mu = r_k,    <g> = 0
 ///
@@ -14,7 +25,8 @@ namespace micromacro::detail {
 /// <g> = 0, it keeps the steady equations regular in a void.
 ///
 /// Each g_k is eliminated, and one small system remains. The half of the ordinates that goes left
-/// is taken in a mirror, where it goes right, so a symmetric cell needs the factors of one half.
+/// (half 0) is taken in a mirror, where it goes right, so a symmetric cell needs the factors of one
+/// half.
 ///
 /// An upwind left face adds two unknowns, so that the neighbour sees an ordinary face. The cell
 /// takes its own rho = rho_left - delta there, f enters either side as eps g +- delta, and J may
@@ -72,8 +84,9 @@ class ImplicitCells {
     invert(inverse_, [](int k) { return k < delta ? delta - 1 : jump; });
   }
 
-  /// Writes what leaves if nothing enters, as [half][port]. `data` gives r_k and b.
-  void reduce(const Slab& slab, const auto& data, Sums& sums, Value* leaving) const {
+  /// Writes what leaves if nothing enters, as [half][port].
+  void reduce(const Slab& slab, const RowData<Vector> auto& data, Sums& sums,
+              Value* leaving) const {
     sums = Sums{};
     for (Index i = 0; i < ports_.main; ++i) {
       for (int half = 0; half < 2; ++half) {
@@ -104,7 +117,8 @@ class ImplicitCells {
   }
 
   /// Hands each g_k and then rho to `data`, given what enters. It uses up the sums of reduce().
-  void recover(const Slab& slab, auto& data, Sums& sums, const Value* entering) const {
+  void recover(const Slab& slab, RowData<Vector> auto& data, Sums& sums,
+               const Value* entering) const {
     const Value* forth = entering + ports_.count;
     const Faces faces{{entering[ports_.main], forth[ports_.main]},
                       {entering[ports_.extra], forth[ports_.extra]}};

@@ -8,7 +8,7 @@
 
 namespace micromacro::detail {
 
-/// Refuses a problem whose factors could pass their limit, for a rule with that many poles.
+/// Refuses a problem whose factors would pass their limit on a mesh of unequal cells between walls.
 inline void require_factors_fit(const Problem& problem, Index order, Index poles) {
   const std::int64_t ordinates = problem.velocities.size();
   const std::int64_t ports = (ordinates + 1) / 2 + 2;

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <cstdint>
+#include <type_traits>
+#include <utility>
 
 #include "micromacro/implicit/chain.hpp"
 #include "micromacro/implicit/implicit_cell.hpp"
@@ -9,21 +12,11 @@
 
 namespace micromacro::detail {
 
-/// One row of cells as a solve sees it. It gives the weak right-hand sides of the equations for
-/// eps^2 g_k and for rho, twice, and takes each result after it has last been asked for that side.
-template <class T, class Vector>
-concept RowData = requires(T row, Index k, Vector u) {
-  { row.micro(k) } -> std::same_as<Vector>;
-  { row.density() } -> std::same_as<Vector>;
-  row.take_micro(k, u);
-  row.take_density(u);
-};
-
 /// w = (z - L)^-1 b, where L is the whole transport operator with its walls and z is real or
 /// complex.
 ///
 /// A direct solve, with no iteration to stall in a thick medium. The cells are reduced to their
-/// ports, the chain of ports is solved, and the cells are filled in. Equal cells in a row share
+/// ports, the chain of ports is solved, and the cells are filled in. Equal neighbours share
 /// their factors.
 template <int Order, RealOrComplex Scalar>
   requires ValidOrder<Order>

@@ -41,9 +41,11 @@ class ErrorControl {
   double restart(const Slab& slab, double usual, double gap) {
     estimate.points = held = rest = settled = 0;
     const double negligible = 0.1 * tolerance_ * std::min(usual, gap);
+    const double power = 1.0 / (order_ + 1);
+    double resolving = 0.1 * std::pow(tolerance_, power) / rate_;
     // Radau's error constant holds for every rate, and so for the fastest.
-    const double constant = estimate.method.family == TimeFamily::radau ? estimate.constant : 1;
-    const double resolving = 0.1 * std::pow(tolerance_ / constant, 1.0 / (order_ + 1)) / rate_;
+    if (estimate.method.family == TimeFamily::radau)
+      resolving *= 4 / std::pow(estimate.constant, power);
     const double first = std::min(0.1 * usual, std::max(negligible, resolving));
     trusted = slab.is_driven() ? negligible : first;
     if (!checks_start_) trusted = usual;
@@ -117,7 +119,8 @@ class ErrorControl {
     if (!estimated || dt != pace.step) return;
     if (settled != 0 && excess > 1) pace.step = dt / 2;
     // BDF must keep a step for a while to stay zero-stable.
-    for (int n = 1; n <= (multistep ? 1 : 2) && held > (multistep ? order_ : 2); ++n) {
+    const int doublings = estimate.takes_long_steps() ? 4 : 2;
+    for (int n = 1; n <= (multistep ? 1 : doublings) && held > (multistep ? order_ : 2); ++n) {
       const double longer = std::ldexp(dt, n);
       if (std::ldexp(trial.error, n * (order_ + 1)) <= safety * allowed(clock, longer, size))
         pace.step = std::min(longer, pace.ceiling);

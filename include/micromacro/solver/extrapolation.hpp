@@ -24,6 +24,11 @@ struct Extrapolation {
 
   [[nodiscard]] bool is_ready() const { return points > method.order(); }
 
+  /// Whether the scheme is accurate with only a few steps to a wave.
+  [[nodiscard]] bool takes_long_steps() const {
+    return method.family == TimeFamily::radau && method.index >= 3;
+  }
+
   /// Takes the sketch, and leaves an old one in its place.
   void push(Sketch& sketch, double dt) {
     const int p = method.order();
@@ -38,16 +43,16 @@ struct Extrapolation {
   [[nodiscard]] double error(const Sketch& sketch, double dt, double size) const {
     const int p = method.order();
     const Miss full = miss(sketch, 0, p + 1, dt, size);
-    if (method.family != TimeFamily::radau || method.index < 3) {
+    if (!takes_long_steps()) {
       // A multistep scheme's error shrinks more slowly than dt^(p+1) while its old steps are long.
       return constant * std::max(full.difference, full.distance * (p + 1) / full.oldest);
     }
-    // These take steps so long that the differences may stop falling, and then understate. What
-    // decays is harmless, and shows that by a larger difference one step earlier.
+    // With such steps the differences may stop falling, and then understate. What only decays is
+    // harmless, and shows that by a larger difference one step earlier.
     const double ratio =
         full.difference / std::max({miss(sketch, 0, p, dt, size).difference,
                                     miss(past[0], 1, p, dt, size).difference, full.difference / 2});
-    return full.difference > 0 ? full.difference * (constant + 1e-4 * std::pow(ratio, 8))
+    return full.difference > 0 ? constant * full.difference * (1 + std::pow(ratio, 8))
                                : full.difference;
   }
 
