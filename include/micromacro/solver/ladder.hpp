@@ -115,7 +115,7 @@ class Ladder {
     const auto cells = static_cast<double>(next.mesh.cells());
     // In units of about 0.3 microseconds on a 2 GHz core.
     const double factors = cells * (ordinates * ordinates + 200);
-    const double step_cost = is_implicit() ? factors : (cells + 16) * (ordinates + 20) / 40;
+    const double step_cost = is_implicit() ? factors / 12 : (cells + 16) * (ordinates + 20) / 40;
     const double work = step_cost * (1 + (is_implicit() ? 1.4 : 2) * static_cast<double>(steps));
     // About 1 GB at effort 1, and never the limit of the factors.
     if (is_implicit() && factors > 2e7 * std::clamp(goal.effort, 1.0, 10.0)) return 0;
