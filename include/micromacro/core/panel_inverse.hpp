@@ -21,19 +21,26 @@ void eliminate(const Panel<Scalar> a, Index size, Index k) {
   };
   const Scalar pivot = get(reciprocal(splat(a(k, k))), 0);
   a.set(k, k, -1.0);
+  for (Index n = 0; n < a.height; ++n)
+    a.set_pack(n, k, plus_product(Pack{}, -pivot, a.pack(n, k), turned(a.pack(n, k))));
+
   // The pack that holds row k comes last. That row is cleared by a mask, since a pack cannot be
   // loaded at once after a store to a part of it.
   const Index last = k / View::per_pack;
-  for (Index count = 1; count <= a.height; ++count) {
-    const Index n = last + count - (last + count < a.height ? 0 : a.height);
-    Lanes kept = splat(1);
-    for (int part = 0; part < View::parts && n == last; ++part)
-      set(kept, static_cast<int>(k % View::per_pack) * View::parts + part, 0);
-    const Pack pack = plus_product(Pack{}, -pivot, a.pack(n, k), turned(a.pack(n, k)));
-    const Pack turn = turned(pack);
-    for (Index j = 0; j < size; ++j)
-      a.set_pack(n, j, plus_product(kept * a.pack(n, j), a(k, j), pack, turn));
-    a.set_pack(n, k, pack);
+  Lanes cleared = splat(1);
+  for (int part = 0; part < View::parts; ++part)
+    set(cleared, static_cast<int>(k % View::per_pack) * View::parts + part, 0);
+  constexpr Index streams = 18;  // as many columns as the processor can fetch ahead in
+  for (Index first = 0; first < size; first += streams) {
+    for (Index count = 1; count <= a.height; ++count) {
+      const Index n = last + count - (last + count < a.height ? 0 : a.height);
+      const Lanes kept = n == last ? cleared : splat(1);
+      const Pack pack = a.pack(n, k);
+      const Pack turn = turned(pack);
+      for (Index j = first; j < std::min(size, first + streams); ++j)
+        a.set_pack(n, j, plus_product(kept * a.pack(n, j), a(k, j), pack, turn));
+      a.set_pack(n, k, pack);
+    }
   }
 }
 
