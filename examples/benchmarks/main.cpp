@@ -1,4 +1,4 @@
-// Usage: benchmarks [steps] [implicit] [scaling] [memory] [time_to_error] [Google's flags]
+// Usage: benchmarks [steps] [implicit] [light] [scaling] [memory] [time_to_error] [Google's flags]
 #include <benchmark/benchmark.h>
 
 #include <Eigen/Core>
@@ -14,15 +14,17 @@ int main(int argc, char** argv) try {
   const std::map<std::string, void (*)(bench::Suite&)> groups{
       {"steps", bench::add_steps},
       {"implicit", bench::add_implicit},
+      {"light", bench::add_light},
       {"scaling", bench::add_scaling},
       {"memory", [](bench::Suite& /*suite*/) { bench::print_memory(); }},
       {"time_to_error", bench::add_time_to_error}};
   std::vector<std::string> chosen(argv + 1, argv + argc);
-  if (chosen.empty()) chosen = {"memory", "steps", "implicit", "scaling", "time_to_error"};
+  if (chosen.empty()) chosen = {"memory", "steps", "implicit", "light", "scaling", "time_to_error"};
   for (const std::string& name : chosen) {
     if (!groups.contains(name))
-      throw std::invalid_argument("no group is called " + name +
-                                  "; there are steps, implicit, scaling, memory and time_to_error");
+      throw std::invalid_argument(
+          "no group is called " + name +
+          "; there are steps, implicit, light, scaling, memory and time_to_error");
     bench::Suite suite;
     groups.at(name)(suite);
     suite.run();

@@ -42,6 +42,7 @@ micromacro::Problem lit_slab(micromacro::Index cells, micromacro::Index ordinate
 
 void add_steps(Suite& suite);
 void add_implicit(Suite& suite);
+void add_light(Suite& suite);
 void add_scaling(Suite& suite);
 void print_memory();
 /// Searches for each method's quickest setting, and draws error against time.

@@ -25,6 +25,13 @@ void reconcile(const Entries& given, Settings& settings) {
     if (ordinates != nullptr && settings.ordinates != 2) ordinates->refuse("2 for telegraph");
     settings.ordinates = 2;
   }
+  if (given.find("velocities") == nullptr &&
+      std::max(stack.left.surface.index, stack.right.surface.index) > 1) {
+    settings.velocities = split_rule;
+    if (ordinates == nullptr) settings.ordinates = 32;
+  }
+  if (settings.velocities == split_rule && (settings.ordinates % 2 != 0 || settings.ordinates < 12))
+    ordinates->refuse("even and at least 12 for split_gauss, which an index above 1 calls for");
   if (settings.velocities == mm::double_gauss && settings.ordinates % 2 != 0) {
     ordinates->refuse("even for double_gauss");
   }
@@ -90,8 +97,10 @@ bool has_cells(const std::vector<Entries>& regions, const std::vector<mm::Region
 
 void require_no_switch(const Entries& given, const mm::Stack& stack) {
   const auto switches = [](const mm::Layer& layer) { return !layer.source_on.is_always(); };
-  if (stack.left_on.is_always() && stack.right_on.is_always() &&
-      std::ranges::none_of(stack.layers, switches))
+  const Entry* plane = given.find("plane");
+  const Entries keys{"", plane == nullptr ? std::vector<Entry>() : plane->parts};
+  if (keys.find("from") == nullptr && keys.find("until") == nullptr && stack.left_on.is_always() &&
+      stack.right_on.is_always() && std::ranges::none_of(stack.layers, switches))
     return;
   given.find("steady")->refuse("false if from or until switches the data");
 }
@@ -102,6 +111,40 @@ void choose_view(const Entry* view, const std::vector<double>& range, Case& resu
   result.view_to = std::min(result.view_to, range.back());
   const double rounding = 1e-12 * std::max(-result.view_from, result.view_to);
   if (range.size() != 2 || result.view_from + rounding >= result.view_to) view->refuse(view_rule);
+}
+
+void require_inside(const Entries& given, const Settings& settings, double end) {
+  const double origin = settings.stack.origin;
+  const std::string range = text({"in the slab, from ", origin, " to ", end});
+  const double rounding = 1e-15 * std::max(-origin, end);
+  for (const double x : settings.depths) {
+    if (x < origin - rounding || x > end + rounding) given.find("depths")->refuse(range);
+  }
+  for (const mm::PlaneSource& plane : settings.stack.planes) {
+    if (plane.position > origin && plane.position < end) continue;
+    Entries{"", given.find("plane")->parts}
+        .find("position")
+        ->refuse(range + ", and on neither wall");
+  }
+}
+
+mm::Quadrature velocities_of(const Settings& settings) {
+  if (settings.velocities == nullptr) return mm::telegraph();
+  if (settings.velocities != split_rule) return settings.velocities(settings.ordinates);
+  return mm::split_gauss(settings.ordinates, settings.stack.left.surface.index,
+                         settings.stack.right.surface.index);
+}
+
+/// The speeds inside of the light that leaves at the cosines that are asked for.
+std::vector<double> leaving_speeds(const Settings& settings) {
+  std::vector<double> speeds;
+  for (const double cosine : settings.goal.cosines) {
+    for (const mm::Boundary* wall : {&settings.stack.left, &settings.stack.right}) {
+      const double speed = wall->surface.inner_cosine(cosine);
+      if (speed > 0 && std::ranges::count(speeds, speed) == 0) speeds.push_back(speed);
+    }
+  }
+  return speeds;
 }
 
 }  // namespace
@@ -131,6 +174,7 @@ Case make_case(const std::vector<Document>& documents) {
   const bool is_automatic = !has_cells(regions, meshes, settings);
   reconcile(given, settings);
   const mm::Stack& stack = settings.stack;
+  require_inside(given, settings, meshes.back().end);
   if (settings.steady) require_no_switch(given, stack);
 
   Case result{stack,
@@ -142,12 +186,13 @@ Case make_case(const std::vector<Document>& documents) {
               has("speed"),
               stack.origin,
               meshes.back().end,
-              doubts};
+              doubts,
+              settings.depths};
   choose_view(given.find("view"), settings.view, result);
-  const mm::Quadrature velocities =
-      settings.velocities == nullptr ? mm::telegraph() : settings.velocities(settings.ordinates);
+  const mm::Quadrature velocities = velocities_of(settings);
   if (!is_automatic) {
-    result.problem = stack.problem(mm::Mesh::regions(stack.origin, meshes), velocities);
+    result.problem = stack.problem(mm::Mesh::regions(stack.origin, meshes),
+                                   velocities.observing(leaving_speeds(settings)));
     return result;
   }
   if (settings.wall != mm::Wall::upwind)

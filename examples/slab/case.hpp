@@ -25,6 +25,9 @@ struct Case {
   /// Where the input may not mean what it was taken for.
   std::vector<std::string> doubts;
 
+  /// Where to give the currents in each direction; by default on the edges of the cells.
+  std::vector<double> depths = {};
+
   [[nodiscard]] bool is_steady() const { return goal.times.empty(); }
   /// Takes <v g>, and the terms of a Balance, to the user's units.
   [[nodiscard]] double unit() const { return 1 / stack.speed; }

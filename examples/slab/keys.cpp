@@ -37,13 +37,35 @@ void read_entries(const Entries& entries, const std::vector<Key<Target>>& table,
   }
 }
 
-/// Refuses two keys that stand for each other, and the lack of both.
-void require_one_of(const Entries& entries, const char* subject, const char* key,
-                    const char* other) {
-  if (entries.find(key) == nullptr && entries.find(other) == nullptr)
-    refuse({entries.where, ": ", subject, " needs '", key, "' or '", other, "'"});
+/// Refuses two keys that stand for each other.
+void require_not_both(const Entries& entries, const char* key, const char* other) {
   if (entries.find(key) != nullptr && entries.find(other) != nullptr)
     entries.find(other)->refuse(text({"left out, since ", key, " is given"}));
+}
+
+void require_key(const Entries& entries, const char* subject, const char* key) {
+  if (entries.find(key) == nullptr) refuse({entries.where, ": ", subject, " needs '", key, "'"});
+}
+
+double cosine_of(const Entry& entry) {
+  const double cosine = entry.finite();
+  if (cosine <= 0 || cosine > 1) entry.refuse("above 0 and at most 1");
+  return cosine;
+}
+
+mm::Phase henyey_greenstein(const Entry& entry) {
+  const double anisotropy = entry.finite();
+  if (std::abs(anisotropy) >= 1) entry.refuse("above -1 and below 1");
+  return mm::henyey_greenstein(anisotropy);
+}
+
+mm::Phase legendre_moments(const Entry& entry) {
+  const std::vector<double> moments = entry.numbers("a list 1, g, ... of Legendre moments");
+  try {
+    return mm::legendre_moments(moments);
+  } catch (const mm::InvalidInput& error) {
+    refuse({entry.where, ": ", error.what()});
+  }
 }
 
 void require_window(const Entries& entries, const mm::Window& on) {
@@ -64,6 +86,14 @@ mm::Boundary polynomial_inflow(const Entry& entry, const char* allowed) {
 struct Light {
   mm::Boundary wall;
   mm::Window on;
+  mm::Beam beam = {};
+  mm::Surface surface = {};
+};
+
+struct Plane {
+  double position = 0;
+  double strength = 1;
+  mm::Window on;
 };
 
 struct Range {
@@ -77,8 +107,20 @@ const std::vector<Key<Light>> wall_table{
   {"inflow", "",
    [](auto& e, auto& w) { w.wall = polynomial_inflow(e, "f, or a list a, b, ... for f = a + b |v| + ..."); }},
   {"current", "", [](auto& e, auto& w) { w.wall = mm::inflow_current(e.finite()); }},
+  {"beam", "", [](auto& e, auto& w) { w.beam.current = e.finite(); }},
+  {"cosine", "", [](auto& e, auto& w) { w.beam.cosine = cosine_of(e); }},
+  {"albedo", "", [](auto& e, auto& w) { w.surface.albedo = e.number(0, 1); }},
+  {"specular", "", [](auto& e, auto& w) { w.surface.specular = e.number(0, 1); }},
+  {"index", "", [](auto& e, auto& w) { w.surface.index = e.number(0.01, 100); }},
   {"from", "", [](auto& e, auto& w) { w.on.from = e.number(0, 1e300); }},
   {"until", "", [](auto& e, auto& w) { w.on.until = e.positive(); }},
+};
+
+const std::vector<Key<Plane>> plane_table{
+  {"position", "", [](auto& e, auto& p) { p.position = e.finite(); }},
+  {"strength", "", [](auto& e, auto& p) { p.strength = e.finite(); }},
+  {"from", "", [](auto& e, auto& p) { p.on.from = e.number(0, 1e300); }},
+  {"until", "", [](auto& e, auto& p) { p.on.until = e.positive(); }},
 };
 
 const std::vector<Key<Range>> range_table{
@@ -88,13 +130,26 @@ const std::vector<Key<Range>> range_table{
 };
 // clang-format on
 
+void require_coherent(const Entries& parts, const Light& light) {
+  const auto has = [&](const char* key) { return parts.find(key) != nullptr; };
+  require_not_both(parts, "inflow", "current");
+  if (has("cosine")) require_key(parts, "a cosine", "beam");
+  if ((has("from") || has("until")) && !has("inflow") && !has("current") && !has("beam"))
+    refuse({parts.where, ": the wall needs 'inflow' or 'current', or a 'beam', to switch"});
+  require_window(parts, light.on);
+  if (light.surface.albedo + light.surface.specular > 1 + 4e-16) {
+    parts.find("specular")
+        ->refuse(text({"at most 1 less albedo = ", light.surface.albedo,
+                       ", or the wall would return more than it gets"}));
+  }
+}
+
 void read_wall(const Entry& entry, mm::Boundary& wall, mm::Window& on) {
   Light light{mm::vacuum(), {}};
   if (!entry.parts.empty()) {
     const Entries parts{entry.where, entry.parts};
     read_entries(parts, wall_table, ". Those of the whole slab go above [left] and [right]", light);
-    require_one_of(parts, "the wall", "inflow", "current");
-    require_window(parts, light.on);
+    require_coherent(parts, light);
   } else if (entry.is("reflective")) {
     light.wall = mm::reflective();
   } else if (entry.is("periodic")) {
@@ -104,16 +159,33 @@ void read_wall(const Entry& entry, mm::Boundary& wall, mm::Window& on) {
                                    "vacuum, reflective, periodic, an inflow f, a list a, b, ... "
                                    "for f = a + b |v| + ..., or a table");
   }
-  wall = light.wall;
+  wall = light.wall.with(light.beam).with(light.surface);
   on = light.on;
+}
+
+mm::PlaneSource read_plane(const Entry& entry) {
+  if (entry.parts.empty())
+    entry.refuse("a table with a position, and any of strength, from and until");
+  const Entries parts{entry.where, entry.parts};
+  Plane plane;
+  read_entries(parts, plane_table, ". Those of the whole slab go above [plane]", plane);
+  require_key(parts, "the plane source", "position");
+  require_window(parts, plane.on);
+  return {plane.position, mm::Signal(plane.strength).during(plane.on)};
+}
+
+std::vector<double> cosines_of(const Entry& entry) {
+  const char* allowed = "up to 200 cosines, each above 0 and at most 1";
+  const std::vector<double> cosines = entry.numbers(allowed);
+  if (cosines.size() > 200 || std::ranges::min(cosines) <= 0 || std::ranges::max(cosines) > 1)
+    entry.refuse(allowed);
+  return cosines;
 }
 
 std::vector<double> times_in_range(const Entries& parts) {
   Range range;
   read_entries(parts, range_table, "", range);
-  for (const char* key : {"to", "count"}) {
-    if (parts.find(key) == nullptr) refuse({parts.where, ": the range of times needs '", key, "'"});
-  }
+  for (const char* key : {"to", "count"}) require_key(parts, "the range of times", key);
   if (range.to <= range.from) parts.find("to")->refuse(text({"later than from = ", range.from}));
   std::vector<double> times;
   const auto gaps = static_cast<double>(range.count - 1);
@@ -141,10 +213,12 @@ const std::vector<Key<Settings>> slab_table{
    [](auto& e, auto& s) { s.stack.speed = e.number(1e-100, 1e100); }},
   {"origin", "x at the left wall (0)",
    [](auto& e, auto& s) { s.stack.origin = e.number(-1e300, 1e300); }},
-  {"left", "vacuum (the default), reflective, periodic, the inflow a + b |v| + ... as a b ..., or words key=value with inflow or current, from and until",
+  {"left", "vacuum (the default), reflective, periodic, the inflow a + b |v| + ... as a b ..., or words key=value with any of inflow or current, beam, cosine, albedo, specular, index, from and until",
    [](auto& e, auto& s) { read_wall(e, s.stack.left, s.stack.left_on); }, Takes::list},
   {"right", "As for left",
    [](auto& e, auto& s) { read_wall(e, s.stack.right, s.stack.right_on); }, Takes::list},
+  {"plane", "A plane source, as words key=value with position, strength (1), from and until",
+   [](auto& e, auto& s) { s.stack.planes = {read_plane(e)}; }, Takes::list},
   {"times", "The output times, or the words from=A to=B count=N",
    [](auto& e, auto& s) { s.goal.times = output_times(e); }, Takes::list},
   {"steady", "Solve for the steady state, in place of times",
@@ -161,13 +235,18 @@ const std::vector<Key<Settings>> slab_table{
    [](auto& e, auto& s) { s.estimate = e.truth(); }, Takes::truth},
   {"view", "The range of x that the pictures show (all of it)",
    [](auto& e, auto& s) { s.view = e.numbers(view_rule); }, Takes::list},
+  {"cosines", "Where to give f of the light that leaves, with its error (0.05 to 1, without)",
+   [](auto& e, auto& s) { s.goal.cosines = cosines_of(e); }, Takes::list},
+  {"depths", "The values of x at which to give the currents in each direction (the cells' edges)",
+   [](auto& e, auto& s) { s.depths = e.numbers("values of x in the slab"); }, Takes::list},
   {"wall", "How inflows enter: upwind (the default), half_space or close_loop",
    [](auto& e, auto& s) { s.wall = e.choice(support::names_of(s.wall)); }},
-  {"velocities", "double_gauss (the default), gauss_legendre, grazing_gauss or telegraph",
+  {"velocities", "double_gauss (the default), split_gauss (the default with an index above 1), gauss_legendre, grazing_gauss or telegraph",
    [](const Entry& e, Settings& s) {
      s.velocities = e.choice<Settings::Velocities>({{"double_gauss", mm::double_gauss},
                                                     {"gauss_legendre", mm::gauss_legendre},
                                                     {"grazing_gauss", mm::grazing_gauss},
+                                                    {"split_gauss", split_rule},
                                                     {"telegraph", nullptr}});
    }},
   {"ordinates", "The number of velocities (16, or as the accuracy needs)",
@@ -203,6 +282,10 @@ const std::vector<Key<Region>> region_table{
    [](auto& e, auto& r) { r.layer.scattering = e.number(0, HUGE_VAL); }},
   {"absorption", "sigma_a (0)",
    [](auto& e, auto& r) { r.layer.absorption = e.number(0, HUGE_VAL); }},
+  {"anisotropy", "g of Henyey and Greenstein (0)",
+   [](auto& e, auto& r) { r.layer.phase = henyey_greenstein(e); }},
+  {"moments", "in its place, the Legendre moments 1 g ...",
+   [](auto& e, auto& r) { r.layer.phase = legendre_moments(e); }},
   {"source", "G (0)",
    [](auto& e, auto& r) { r.layer.source = e.finite(); }},
   {"from", "when the source comes on (0)",
@@ -236,7 +319,10 @@ Region read_region(const Entries& entries) {
   Region region;
   read_entries(entries, region_table, ". Those of the whole slab go above the first region",
                region);
-  require_one_of(entries, "the region", "end", "thickness");
+  if (entries.find("end") == nullptr && entries.find("thickness") == nullptr)
+    refuse({entries.where, ": the region needs 'end' or 'thickness'"});
+  require_not_both(entries, "end", "thickness");
+  require_not_both(entries, "anisotropy", "moments");
   require_window(entries, region.layer.source_on);
   if (!region.layer.source_on.is_always() && entries.find("source") == nullptr)
     refuse({entries.where, ": the region needs 'source', which is what from and until switch"});

@@ -15,6 +15,9 @@ namespace slab {
 
 namespace mm = micromacro;
 
+/// split_gauss(), by the signature of the other rules. The case supplies the indices.
+inline mm::Quadrature split_rule(mm::Index ordinates) { return mm::split_gauss(ordinates, 1); }
+
 /// What the keys of the whole slab say.
 struct Settings {
   using Velocities = mm::Quadrature (*)(mm::Index);
@@ -28,7 +31,7 @@ struct Settings {
   mm::StrategyKind strategy = mm::StrategyKind::fully_implicit;
   bool steady = false;
   bool estimate = true;
-  std::vector<double> view;
+  std::vector<double> view, depths;
 };
 
 /// What those of one region say.

@@ -114,14 +114,44 @@ Panel wall_panel(const Case& given, const Results& results) {
     support::Series& curve =
         panel.add(is_left ? "left wall" : "right wall",
                   records.size() > 40 ? support::Style::line : support::Style::marked_line);
-    for (const auto& [time, left, right] : records)
-      curve.add(time, (is_left ? left : right).outgoing);
+    for (const mm::WallRecord& record : records) {
+      const mm::Parts& parts = record.parts.at(is_left ? 0 : 1);
+      if (parts.specular != 0) panel.title = "Outgoing currents, less the specular part";
+      curve.add(record.time, parts.direct + parts.diffuse);
+    }
   }
   if (panel.series.empty()) return panel;
   const double last = std::min(panel.series.front().y.back(), panel.series.back().y.back());
   const double noise = results.answer ? std::ranges::max(results.answer->current_errors) : 0;
   fit_scale(panel, {floor_of(given, panel, last), noise});
   return panel;
+}
+
+/// For a steady state under a beam: the currents in each direction, and the light that leaves.
+std::vector<Panel> direction_panels(const Case& given, const mm::Solution& now) {
+  Panel flows = panel_in_x(given, "Currents by direction", "<vf>");
+  flows.settings += support::text({"; set key default; ", key_below});
+  for (const char* label : {"direct", "diffuse, rightward", "diffuse, leftward"})
+    flows.add(label, support::Style::line);
+  for (int pixel = 0; pixel <= 500; ++pixel) {
+    const double x = std::lerp(given.view_from, given.view_to, pixel / 500.0);
+    const auto [rightward, leftward] = now.flows(x);
+    flows.series[0].add(x, rightward.direct + leftward.direct);
+    flows.series[1].add(x, rightward.diffuse);
+    flows.series[2].add(x, leftward.diffuse);
+  }
+  fit_scale(flows, {HUGE_VAL});
+
+  Panel leaving{"Diffuse light that leaves", "cosine outside", "f"};
+  leaving.settings =
+      support::text({key_below, "; set xrange [0:1]; set xtics 0.2; set format x '%g'"});
+  for (const mm::Side side : {mm::Side::left, mm::Side::right}) {
+    support::Series& curve =
+        leaving.add(side == mm::Side::left ? "left wall" : "right wall", support::Style::line);
+    for (int n = 1; n <= 100; ++n) curve.add(n / 100.0, now.leaving(side, n / 100.0));
+  }
+  fit_scale(leaving, {HUGE_VAL});
+  return {flows, leaving};
 }
 
 Panel distribution_panel(const Case& given, const Results& results) {
@@ -134,10 +164,12 @@ Panel distribution_panel(const Case& given, const Results& results) {
   support::Series& map = panel.add("", support::Style::map);
   double bottom = -1;
   double top = -1;
-  for (mm::Index q = 0; q < velocities.size(); ++q) {
+  for (mm::Index k = 0; k < velocities.size(); ++k) {
+    const mm::Index q = velocities.ascending(k);
+    if (velocities.weights()[q] == 0) continue;
     // Each ordinate is a band as wide as its weight. Thin ones wait until they fill a pixel.
     top += 2 * velocities.weights()[q];
-    if (top - bottom < 0.005 && q + 1 < velocities.size()) continue;
+    if (top - bottom < 0.005 && top < 1 - 1e-13) continue;
     const mm::Field f = now.distribution(q);
     for (const double edge : {std::exchange(bottom, top), top}) {
       for (int pixel = 0; pixel <= 500; ++pixel) {
@@ -159,6 +191,11 @@ void draw_pictures(const Case& given, const Storage& storage, const Results& res
   std::vector<Panel> panels = profile_panels(given, results);
   if (const Panel walls = wall_panel(given, results); !walls.series.empty())
     panels.push_back(walls);
+  if (given.is_steady() &&
+      !(given.stack.left.beam.current.is_zero() && given.stack.right.beam.current.is_zero())) {
+    panels.pop_back();
+    for (const Panel& panel : direction_panels(given, results.last())) panels.push_back(panel);
+  }
   support::draw(storage.stem, panels, 3);
 }
 

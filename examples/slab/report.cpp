@@ -49,6 +49,13 @@ void print_steady_balance(const mm::Solution& steady, double unit) {
   print_leakage(left, right);
 }
 
+void print_parts(const mm::Parts& parts, double whole) {
+  if (parts.specular == 0 && parts.direct == 0) return;
+  std::cout << "                of which " << show(parts.specular / whole, 7) << " is specular, "
+            << show(parts.direct / whole, 7) << " direct and " << show(parts.diffuse / whole, 7)
+            << " diffuse\n";
+}
+
 /// Where the particles went: as shares of the light, if that is all that brings them.
 void print_fates(const Case& given, const mm::Tally& tally, const mm::Answer* answer) {
   const auto print = [&](const char* title, double value, const mm::Estimate* estimate,
@@ -58,11 +65,15 @@ void print_fates(const Case& given, const mm::Tally& tally, const mm::Answer* an
               << with_error(value / whole, estimate == nullptr ? nullptr : &share) << where << '\n';
   };
   const bool is_lit = tally.reflectance().has_value();
+  const double whole = is_lit ? tally.incoming[0] + tally.incoming[1] : 1;
+  const std::size_t lit = tally.incoming[0] == 0 ? 1 : 0;
   if (is_lit) {
     print("Reflectance:", *tally.reflectance(), answer == nullptr ? nullptr : &*answer->reflectance,
           1, "");
+    print_parts(tally.parts.at(lit), whole);
     print("Transmittance:", *tally.transmittance(),
           answer == nullptr ? nullptr : &*answer->transmittance, 1, "");
+    print_parts(tally.parts.at(1 - lit), whole);
   }
   for (const std::size_t side : {0U, 1U}) {
     if (is_lit ||
@@ -71,8 +82,8 @@ void print_fates(const Case& given, const mm::Tally& tally, const mm::Answer* an
     print("Outgoing:", tally.outgoing.at(side),
           answer == nullptr ? nullptr : &answer->outgoing.at(side), 1,
           side == 0 ? " by the left wall" : " by the right wall");
+    print_parts(tally.parts.at(side), whole);
   }
-  const double whole = is_lit ? tally.incoming[0] + tally.incoming[1] : 1;
   for (std::size_t i = 0; i < tally.absorbed.size(); ++i) {
     const mm::Layer& layer = given.stack.layers.at(i);
     if (layer.absorption == 0) continue;
@@ -104,6 +115,8 @@ void print_results(const Case& given, const Results& results, const Recorder::Le
       std::cout << "; " << show(answer->current_errors[0], 2) << " and "
                 << show(answer->current_errors[1], 2) << " in the outgoing currents, at most";
     }
+    if (!given.goal.cosines.empty())
+      std::cout << "; " << show(answer->leaving_error, 2) << " in the leaving f";
     std::cout << '\n';
   }
   constexpr std::size_t most = 5;

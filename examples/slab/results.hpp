@@ -30,7 +30,7 @@ std::string describe(const Case& given, const mm::Plan& plan);
 void print_results(const Case& given, const Results& results, const Recorder::Least& least);
 /// NAME.json.
 void write_summary(const Case& given, const Storage& storage, const Results& results);
-/// NAME_f.csv and NAME_walls.csv.
+/// NAME_f.csv, NAME_walls.csv, NAME_flows.csv and NAME_leaving.csv.
 void write_tables(const Case& given, const Storage& storage, const Results& results);
 /// NAME.png and NAME_f.png.
 void draw_pictures(const Case& given, const Storage& storage, const Results& results);

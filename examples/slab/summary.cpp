@@ -55,7 +55,10 @@ Json walls_of(const mm::Tally& tally, const mm::Answer& errors) {
     return Json::object({{"incoming", tally.incoming.at(side)},
                          {"outgoing", tally.outgoing.at(side)},
                          {"outgoing_error", errors.outgoing.at(side).error},
-                         {"current_error", errors.current_errors.at(side)}});
+                         {"current_error", errors.current_errors.at(side)},
+                         {"specular", tally.parts.at(side).specular},
+                         {"direct", tally.parts.at(side).direct},
+                         {"diffuse", tally.parts.at(side).diffuse}});
   };
   return Json::list({wall(0), wall(1)});
 }
@@ -81,7 +84,7 @@ mm::Answer unknown_errors(std::size_t layers) {
   answer.outgoing.fill(unknown);
   answer.absorbed.assign(layers, unknown);
   answer.current_errors.fill(NAN);
-  answer.density_error = answer.error = NAN;
+  answer.density_error = answer.leaving_error = answer.error = NAN;
   return answer;
 }
 
@@ -101,6 +104,7 @@ void write_summary(const Case& given, const Storage& storage, const Results& res
   const mm::Problem& problem = results.plan.problem;
   members.insert(members.end(),
                  {{"density_error", errors.density_error},
+                  {"leaving_error", given.goal.cosines.empty() ? NAN : errors.leaving_error},
                   {"accuracy", given.goal.accuracy},
                   {"accurate", Json::truth(results.answer && errors.is_accurate())},
                   {"time", given.is_steady() ? NAN : results.last().time()},

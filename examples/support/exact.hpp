@@ -28,8 +28,10 @@ struct Waves {
   /// Adds the wave that starts as (rho, g = slope v) exp(i k x), at time t. Each wave obeys a small
   /// linear system, whose exponential is taken by scaling and squaring. Squaring
   /// 1 + B as B <- 2 B + B^2 keeps the digits of the slow mode however stiff the others are.
+  /// `kernel` is K on g, if scattering is anisotropic.
   void add(const mm::Quadrature& velocities, double epsilon, double t, double k,
-           std::complex<double> rho, std::complex<double> slope) {
+           std::complex<double> rho, std::complex<double> slope,
+           const Eigen::MatrixXd& kernel = {}) {
     using Complex = std::complex<double>;
     const mm::Index n = velocities.size();
     const Eigen::VectorXd& v = velocities.nodes();
@@ -38,6 +40,7 @@ struct Waves {
     Eigen::MatrixXcd a = Eigen::MatrixXcd::Zero(n + 1, n + 1);  // acts on (g, rho)
     for (mm::Index q = 0; q < n; ++q) {
       for (mm::Index p = 0; p < n; ++p) a(q, p) = ik * w[p] * v[p] / epsilon;
+      for (mm::Index p = 0; p < kernel.cols(); ++p) a(q, p) += kernel(q, p) / (epsilon * epsilon);
       a(q, q) -= (ik * v[q] + 1 / epsilon) / epsilon;
       a(q, n) = -ik * v[q] / (epsilon * epsilon);
       a(n, q) = -ik * w[q] * v[q];

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include <micromacro/micromacro.hpp>
+#include <micromacro/model/stack.hpp>
 
 // The problems that the examples and the tests share.
 namespace support {
@@ -98,6 +99,16 @@ inline mm::Problem lit_slab(double thickness, mm::Index cells, const mm::Quadrat
           .velocities = velocities,
           .left = mm::inflow(1.0),
           .right = mm::vacuum()};
+}
+
+/// A slab of tissue in air, under a normal beam. It has R = 0.622706 and T = 0.099929.
+inline mm::Stack tissue() {
+  return {.layers = {{.thickness = 1,
+                      .scattering = 100,
+                      .absorption = 0.1,
+                      .phase = mm::henyey_greenstein(0.9)}},
+          .left = mm::beam(1.0).with(mm::Surface{.index = 1.4}),
+          .right = mm::surface({.index = 1.4})};
 }
 
 /// The inflow f = |v| on both walls, which makes a Milne boundary layer on each.

@@ -52,6 +52,21 @@ inline const std::vector<Exit> garcia_siewert{{0.05, 0.897797, 0.102202},
 // under the inflow f = v.
 inline constexpr double hopf_constant = 0.710446;
 
+/// Chandrasekhar's H(1/2) and H(1) for conservative isotropic scattering.
+inline const std::vector<Point> h_function{{0.5, 2.012779}, {1, 2.907811}};
+
+/// A uniform slab under a beam, with the specular and the direct light counted in. From van de
+/// Hulst, "Multiple Light Scattering" (1980), to 1e-5; the last is from Giovanelli, Optica Acta 2
+/// (1955) 153, to 1e-4, for a half space.
+struct LitSlab {
+  double albedo, thickness, anisotropy, index, cosine, reflectance, transmittance;
+};
+inline const std::vector<LitSlab> van_de_hulst{{0.9, 2, 0.75, 1, 1, 0.09739, 0.66096},
+                                               {0.99, 1, 0, 1, 0.5, 0.48652, 0.49163},
+                                               {1, 1, 0, 1, 1, 0.34133, 0.65867},
+                                               {1, 1, 0.5, 1, 1, 1 - 0.82389, 0.82389}};
+inline constexpr LitSlab giovanelli{0.9, 100, 0, 1.5, 1, 0.2600, 0};
+
 // The rest are from K. Matsuda and F. Li, "Multi-scale kinetic simulation: asymptotic preserving
 // IMEX-BDF-DG schemes with three implicit-explicit partitionings". Errors are between N and 2N
 // cells.

@@ -1,5 +1,7 @@
 #include <micromacro/analysis/fourier.hpp>
 
+#include "support/legendre.hpp"
+#include "support/random_layers.hpp"
 #include "support/random_problem.hpp"
 
 namespace {
@@ -123,5 +125,35 @@ TEST_CASE("The safe step is within the Fourier limit in a void", "[convergence]"
       CAPTURE(trial, scheme.name(), dt);
       CHECK(mm::FourierAnalysis(scheme, medium).is_stable(dt, 40));
     }
+  }
+}
+
+TEST_CASE("The Fourier analysis damps a wave as the equation does", "[unit]") {
+  const mm::Quadrature velocities = mm::gauss_legendre(4);
+  const auto size_at = [&](double t) {
+    support::Waves exact;
+    exact.add(velocities, 0.1, t, 1, 1, 0, gauss_kernel(velocities, 0.7));
+    return exact.density(0);
+  };
+  const mm::FourierAnalysis analysis({3, fully_implicit}, {.velocities = velocities,
+                                                           .epsilon = 0.1,
+                                                           .width = 0.05,
+                                                           .phase = mm::henyey_greenstein(0.7)});
+  CHECK_THAT(analysis.spectral_radius(0.01, 0.05), WithinAbs(size_at(2.01) / size_at(2), 1e-9));
+}
+
+TEST_CASE("The safe step is within the Fourier limit for any phase function", "[convergence]") {
+  Random random(12);
+  for (int trial = 0; trial < trials(30, 600); ++trial) {
+    const mm::Scheme scheme = pick(random, schemes({1, 2, 3}));
+    const mm::UniformMedium medium{.velocities = mm::double_gauss(2 * Index{random.integer(1, 3)}),
+                                   .epsilon = random.log_uniform(1e-4, 10),
+                                   .phase = random_phase(random, 0.99)};
+    const double safe = mm::stable_time_step(scheme, {.mesh = mm::Mesh::uniform(0, 8, 8),
+                                                      .velocities = medium.velocities,
+                                                      .epsilon = medium.epsilon,
+                                                      .phase = medium.phase});
+    CAPTURE(trial, scheme.name(), medium.epsilon, medium.phase.moment(1));
+    CHECK(mm::FourierAnalysis(scheme, medium).is_stable(std::min(safe, 100.0), 8));
   }
 }

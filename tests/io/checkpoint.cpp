@@ -33,6 +33,12 @@ TEST_CASE("A resumed run equals the uninterrupted one bit for bit", "[unit]") {
   Random random(33);
   for (const auto& [scheme, options] : runs) {
     mm::Problem problem = random_problem(random, 9, 1e-2, walls_for(scheme));
+    if (scheme.order == 3) {
+      problem.phase = mm::henyey_greenstein(0.7);
+      problem.left = mm::beam([](double t) { return 1 + t; }, 0.8).with(mm::Surface{0.2, 0.3});
+      problem.right = mm::reflective();
+      problem.planes = {{0.5, [](double t) { return 2 - t; }}};
+    }
     const double dt = mm::make_solver(scheme, problem).time_step();
     problem.breakpoints = {9.3 * dt};
     const auto run = [&](mm::Solver& solver, auto observer) {
@@ -126,11 +132,11 @@ TEST_CASE("A checkpoint that is truncated or damaged or newer is refused by name
   put_bytes(path, whole);
   {
     const mm::detail::Hdf5Id file(H5Fopen(path.c_str(), H5F_ACC_RDWR, H5P_DEFAULT));
-    const int newer = 4;
+    const int newer = 5;
     REQUIRE(H5Awrite(mm::detail::Hdf5Id(H5Aopen(file, "version", H5P_DEFAULT)), H5T_NATIVE_INT,
                      &newer) >= 0);
   }
-  CHECK_THAT(why(), mentions("run.h5 has the newer format version 4"));
+  CHECK_THAT(why(), mentions("run.h5 has the newer format version 5"));
 
   mm::TimeSeries::create(path, saved.solution());
   CHECK_THAT(why(), mentions("run.h5 is not a micromacro checkpoint"));

@@ -1,4 +1,4 @@
-// The files in io/data were written by releases 1.0.0 (v1) and 1.1.0 (v2, v3). They stay as they
+// The files in io/data were written by releases 1.0.0 (v1) and 1.1.0 (v2 to v4). They stay as they
 // are.
 #include <micromacro/io/hdf5.hpp>
 
@@ -40,6 +40,39 @@ TEST_CASE("A checkpoint of each version opens and goes on to the exact solution"
       CHECK(std::isnan(incoming));
     }
   }
+}
+
+TEST_CASE("Files that hold a pulse in flight go on to the exact transmission", "[unit]") {
+  // At t = 0.25 it is on its way through an absorber, to a wall that returns all but 0.3 of it.
+  mm::Problem problem{.mesh = mm::Mesh::uniform(0, 1, 2),
+                      .velocities = mm::telegraph(),
+                      .scattering = 0.0,
+                      .absorption = 1.0,
+                      .left = mm::beam(mm::Signal(1.0).during({0, 0.1})),
+                      .right = mm::surface({0.2, 0.5})};
+  const auto fresh = [&] { return mm::make_solver({2}, problem, {.time_step = 0.005}); };
+  const Scratch scratch;
+  put_bytes(scratch / "series.h5", bytes_of(data_folder + "/series_v3.h5"));
+  mm::Solver solver = fresh();
+  mm::load_checkpoint(data_folder + "/checkpoint_v4.h5", solver);
+  CHECK_THAT(solver.density().integral(), WithinRel(std::exp(-0.15) - std::exp(-0.25), 1e-12));
+  mm::TimeSeries series = mm::TimeSeries::resume(scratch / "series.h5", solver.solution());
+  solver.advance_to(1.05);
+  series.append(solver.solution());
+  std::vector<double> direct;
+  mm::read_time_series(scratch / "series.h5", [&](const mm::Frame&, const mm::WallRecord& walls) {
+    direct.push_back(walls.parts[1].direct);
+  });
+  CHECK_THAT(direct.at(1), WithinRel(0.3 * std::exp(-1.0), 1e-12));
+  CHECK_THAT(solver.solution().tally().parts[1].direct, WithinRel(0.015 * std::exp(-1.0), 1e-9));
+  CHECK_THAT(solver.solution().tally().incoming[0], WithinRel(0.1, 1e-4));
+
+  problem.right = mm::vacuum();
+  solver = fresh();
+  CHECK_THAT(refusal([&] { mm::load_checkpoint(data_folder + "/checkpoint_v4.h5", solver); }),
+             mentions("These differ: surfaces"));
+  CHECK_THAT(refusal([&] { mm::TimeSeries::resume(scratch / "series.h5", solver.solution()); }),
+             mentions("These differ: surfaces"));
 }
 
 TEST_CASE("A checkpoint of version 1 with layers and the default step goes on", "[unit]") {

@@ -19,6 +19,15 @@ block text > expected
 test "$(wc -l < user/main.cpp)" -le 30
 test -s expected
 
+# These ways differ from the others only in how the same headers are found, so a short program that
+# needs none of the solver shows that.
+case $way in
+  archive | fetch | bare)
+    cp "$here/short.cpp" user/main.cpp
+    echo 0.25 > expected
+    ;;
+esac
+
 install_from() {
   "$CMAKE" --install "$1" --prefix "$work/staging" > /dev/null
   mv staging prefix  # the package must not depend on where it was installed
@@ -41,6 +50,7 @@ case $way in
     "$CPACK" --config "$build/CPackConfig.cmake" -B "$work"
     mkdir unpacked
     tar -xzf micromacro-*.tar.gz -C unpacked --strip-components 1
+    diff -r "$source/include" unpacked/include
     build_user -DCMAKE_PREFIX_PATH="$work/unpacked"
     ;;
   fetch)
@@ -65,6 +75,7 @@ case $way in
     "$CMAKE" -S "$source" -B library $without -DMICROMACRO_GNUPLOT=OFF > said
     for package in HDF5 MPI OpenMP CLI11 Catch2 gnuplot; do grep "$package was not found; leaving out" said; done
     install_from library
+    diff -r "$source/include" prefix/include
     build_user -DCMAKE_PREFIX_PATH="$work/prefix"
     ;;
   components)

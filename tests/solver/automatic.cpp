@@ -1,4 +1,5 @@
 #include "support/common.hpp"
+#include "support/doubling.hpp"
 #include "support/exact_stack.hpp"
 #include "support/published.hpp"
 #include "support/random_layers.hpp"
@@ -93,7 +94,7 @@ TEST_CASE("Random transients meet their accuracy or say that they do not", "[con
     const double light = std::min(times.back(), stack.left_on.until) - stack.left_on.from;
     double error = 0;
     double in_currents = 0;
-    for (const auto& [time, left, right] : answer.outputs.walls) {
+    for (const auto& [time, left, right, parts] : answer.outputs.walls) {
       // The inversion is good to 1e-7, and to its own gap where a front is near.
       const ExactStack::Response exact = ExactStack(stack, trials(32, 64)).at(time);
       const ExactStack::Response rough = ExactStack(stack, trials(24, 48)).at(time);
@@ -252,4 +253,54 @@ TEST_CASE("A bad stack or goal is refused by its value", "[unit]") {
   CHECK_THAT(
       refusal([&] { return mm::assess(support::cold_slab(2, 0.5), mm::steady_state(1, problem)); }),
       mentions("another problem"));
+}
+
+TEST_CASE("Random stacks with beams, surfaces and phase functions state their error",
+          "[convergence]") {
+  Honesty honesty;
+  for (int seed = 0; seed < trials(6, 200); ++seed) {
+    support::Random random(static_cast<std::uint64_t>(16 + seed));
+    const mm::Stack stack = random_optics(random, 4, 1e4);
+    const mm::Answer answer = mm::solve(stack, {.density_accuracy = 1e-2});
+    // The reference is good to its own gap, and to its rounding.
+    const Eigen::Vector2d exact = Doubling(stack, trials(48, 96)).steady();
+    const double doubt = 1e-8 + largest(exact - Doubling(stack, trials(32, 64)).steady());
+    const double error = true_error(answer, {exact[0], exact[1]});
+    CAPTURE(seed, answer.shortfall, error, doubt);
+    CHECK(answer.is_accurate());
+    CHECK(error < 1e-4);
+    honesty.add(error - doubt, stated_error(answer));
+  }
+  honesty.check();
+}
+
+TEST_CASE("Random pulses of light state their error", "[convergence]") {
+  Honesty honesty;
+  for (int seed = 0; seed < trials(1, 40); ++seed) {
+    support::Random random(static_cast<std::uint64_t>(500 + seed));
+    mm::Stack stack = random_optics(random, 2, 1e3);
+    const double end = make_transient(random, stack).back();
+    const mm::Answer answer = mm::solve(stack, {.accuracy = 1e-3, .times = {end}, .effort = 0.1});
+    const double light = std::min(end, stack.left_on.until) - stack.left_on.from;
+    const Eigen::Vector2d exact = Doubling(stack, trials(16, 32)).at(end, trials(16, 60)).col(1);
+    const Eigen::Vector2d rough = Doubling(stack, trials(8, 24)).at(end, trials(8, 30)).col(1);
+    const double doubt = (1e-7 * end + largest(exact - rough)) / light;
+    const double error = true_error(answer, {exact[0], exact[1]}, light);
+    CAPTURE(seed, answer.shortfall, error, doubt, stated_error(answer));
+    CHECK(error < std::max(1e-3, stated_error(answer)) + doubt);
+    honesty.add(error - doubt, stated_error(answer));
+  }
+  honesty.check();
+}
+
+TEST_CASE("The curve of a pulse into tissue is that of its Laplace transform", "[convergence]") {
+  mm::Stack stack = support::tissue();
+  stack.left_on = {0, 0.01};
+  const mm::Answer answer =
+      mm::solve(stack, {.accuracy = 1e-2, .times = {0.5, 3}, .density_accuracy = 0.1});
+  for (const mm::WallRecord& record : answer.outputs.walls) {
+    const double exact = Doubling(stack, 16).at(record.time, 10)(0, 0);
+    CHECK(std::abs(record.left.outgoing - exact) < answer.current_errors[0]);
+    CHECK_THAT(record.left.outgoing, WithinRel(exact, 1e-3));
+  }
 }

@@ -29,6 +29,33 @@ inline micromacro::Stack random_layers(support::Random& random, int most, double
   return stack;
 }
 
+inline micromacro::Phase random_phase(support::Random& random, double sharpest) {
+  const int kind = random.integer(0, 5);
+  if (kind < 2) return kind == 0 ? micromacro::Phase() : micromacro::rayleigh();
+  return micromacro::henyey_greenstein(sharpest * (kind == 2 ? -1 : 1) *
+                                       std::sqrt(random.uniform(0, 1)));
+}
+
+inline micromacro::Surface random_surface(support::Random& random) {
+  micromacro::Surface surface;
+  if (random.chance(0.4)) surface.albedo = random.uniform(0, 0.99);
+  if (random.chance(0.4)) surface.specular = (1 - surface.albedo) * random.uniform(0, 0.99);
+  if (random.chance(0.5)) surface.index = random.chance(0.5) ? 1.4 : random.uniform(0.7, 2.5);
+  return surface;
+}
+
+/// random_layers() with phase functions and surfaces, mostly under a beam.
+inline micromacro::Stack random_optics(support::Random& random, int most, double thickest) {
+  micromacro::Stack stack = random_layers(random, most, thickest);
+  for (micromacro::Layer& layer : stack.layers) layer.phase = random_phase(random, 0.9);
+  stack.left.surface = random_surface(random);
+  stack.right.surface = random_surface(random);
+  const double cosine =
+      stack.left.surface.index < 1 ? random.uniform(0.75, 1) : random.log_uniform(0.03, 1);
+  if (random.chance(0.7)) stack.left = micromacro::beam(1.0, cosine).with(stack.left.surface);
+  return stack;
+}
+
 /// Switches the light on, and perhaps off again. The times are about that in which it gets across.
 inline std::vector<double> make_transient(support::Random& random, micromacro::Stack& stack) {
   double length = 0;

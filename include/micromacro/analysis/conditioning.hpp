@@ -20,8 +20,10 @@ Eigen::SparseMatrix<double> schur_matrix(const Problem& problem, double c) {
   const Mesh& mesh = problem.mesh;
   const Sparse mass =
       mass_matrix<Order>(mesh, [&](double x) { return 1 + c * problem.absorption(x); });
-  Sparse mobility =
-      problem.epsilon * problem.epsilon * mass + c * mass_matrix<Order>(mesh, problem.scattering);
+  Sparse mobility = problem.epsilon * problem.epsilon * mass +
+                    c * mass_matrix<Order>(mesh, [&](double x) {
+                      return slab.phases.of(mesh.locate(x)).transport * problem.scattering(x);
+                    });
   for (Index at = 0; at < mobility.rows(); at += Order) {
     const Eigen::MatrixXd block = Eigen::MatrixXd(mobility.block(at, at, Order, Order)).inverse();
     for (Index k = 0; k < Order; ++k) {
@@ -45,8 +47,8 @@ Eigen::SparseMatrix<double> schur_matrix(const Problem& problem, double c) {
       minus += detail::inward(s) * face;
       penalty += s * c * face;
     } else {
-      plus += detail::inward(s) * (slab.is_open(s) ? 0.5 : 1) * face;
-      if (slab.is_open(s)) penalty += c * slab.half_speed / problem.epsilon * face;
+      plus += detail::inward(s) * (1 - slab.walls[s].passing_share) * face;
+      if (slab.is_open(s)) penalty += c * slab.walls[s].passing_speed / problem.epsilon * face;
     }
   }
   return mass + penalty - slab.second_moment * c * c * Sparse(plus * mobility * minus);

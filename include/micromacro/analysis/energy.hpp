@@ -9,6 +9,11 @@
 namespace micromacro {
 namespace detail {
 
+inline void require_isotropic(const Problem& problem) {
+  if (problem.phase.is_isotropic()) return;
+  refuse({"phase is not allowed in the energy theorem, which is for isotropic scattering"});
+}
+
 /// <(sigma g, g)>.
 inline double micro_norm(const Solution& solution, const CrossSection& sigma) {
   const Mesh mesh = solution.mesh();
@@ -32,6 +37,7 @@ inline double micro_norm(const Solution& solution, const CrossSection& sigma) {
 /// dt <(sigma_s g, g)>. `before` and `now` are one step apart.
 template <StrategyPolicy Strategy>
 double discrete_energy(const Problem& problem, const Solution& before, const Solution& now) {
+  detail::require_isotropic(problem);
   if constexpr (Strategy::kind == StrategyKind::strategy2) {
     return now.density().squared_norm() +
            now.epsilon() * now.epsilon() * detail::micro_norm(before, 1.0);
@@ -47,6 +53,7 @@ double discrete_energy(const Problem& problem, const Solution& before, const Sol
 /// infinite. Of the options, only implicit_absorption matters.
 template <StrategyPolicy Strategy>
 double energy_time_step(const Problem& problem, const Options& options = {}) {
+  detail::require_isotropic(problem);
   const detail::Slab slab(problem, {1});
   const double h = problem.mesh.widths().minCoeff();
   const double speed = problem.velocities.max_speed();

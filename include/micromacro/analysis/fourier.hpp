@@ -11,15 +11,16 @@
 
 namespace micromacro {
 
-/// A uniform periodic mesh in a uniform material. Stability depends on it only through
-/// alpha = epsilon / (scattering width), beta = dt / (epsilon width) and
-/// gamma = epsilon absorption width.
+/// A uniform periodic mesh in a uniform material. Stability depends on it only through its phase
+/// function, alpha = epsilon / (scattering width), beta = dt / (epsilon width) and gamma = epsilon
+/// absorption width.
 struct UniformMedium {
   Quadrature velocities = gauss_legendre(16);
   double epsilon = 1;
   double scattering = 1;
   double absorption = 0;
   double width = 1;
+  Phase phase = {};
 };
 
 /// W[n+1] = G(dt, xi) W[n], for a solution that varies as exp(i xi j) over the cells j.
@@ -33,6 +34,9 @@ class FourierAnalysis {
         partition_(detail::partition_of(scheme, options)),
         table_(detail::uniform_table(scheme.time)),
         medium_(std::move(medium)),
+        collision_(medium_.phase.is_isotropic()
+                       ? detail::Collision()
+                       : detail::Collision(medium_.phase, medium_.velocities)),
         size_(order_ * (medium_.velocities.size() + 1)) {
     detail::require_positive("epsilon", medium_.epsilon);
     detail::require_positive("width", medium_.width);
@@ -164,8 +168,21 @@ class FourierAnalysis {
     }
     split.implicit_part = without_mean() * split.implicit_part;
     // Scattering damps <g> too, or the rounding of this large term would swamp that mode.
-    split.implicit_part.diagonal().tail(size_ - order_).array() -=
-        medium_.scattering / (medium_.epsilon * medium_.epsilon);
+    const double rate =
+        collision_.transport * medium_.scattering / (medium_.epsilon * medium_.epsilon);
+    split.implicit_part.diagonal().tail(size_ - order_).array() -= rate * collision_.total;
+    const Quadrature& velocities = medium_.velocities;
+    for (const auto& modes : collision_.modes.entries) {
+      for (const detail::Collision::Mode& mode : modes) {
+        for (Index k = 0; k < velocities.size(); ++k) {
+          for (Index n = 0; n < velocities.size(); ++n) {
+            const Index q = velocities.ascending(n);
+            block(true, velocities.ascending(k) + 1, q + 1).diagonal().array() +=
+                rate * mode.spread[k] * mode.gather[n] * velocities.weights()[q];
+          }
+        }
+      }
+    }
     return split;
   }
 
@@ -201,6 +218,7 @@ class FourierAnalysis {
   Partition partition_;
   detail::StepTable table_;
   UniformMedium medium_;
+  detail::Collision collision_;
   Index size_;
 };
 

@@ -9,9 +9,10 @@
 
 namespace micromacro::detail {
 
-/// One step of Gauss-Jordan elimination in a padded matrix, with the pivot on the diagonal.
+/// One step of Gauss-Jordan elimination in the columns from `begin` to before `end` of a padded
+/// matrix, with the pivot on the diagonal.
 template <RealOrComplex Scalar>
-void eliminate(const Panel<Scalar> a, Index size, Index k) {
+void eliminate(const Panel<Scalar> a, Index begin, Index end, Index k) {
   using View = Panel<Scalar>;
   using Pack = typename View::Pack;
   const auto plus_product = [](Pack sum, const Scalar& factor, const Pack& pack, const Pack& turn) {
@@ -31,23 +32,45 @@ void eliminate(const Panel<Scalar> a, Index size, Index k) {
   for (int part = 0; part < View::parts; ++part)
     set(cleared, static_cast<int>(k % View::per_pack) * View::parts + part, 0);
   constexpr Index streams = 18;  // as many columns as the processor can fetch ahead in
-  for (Index first = 0; first < size; first += streams) {
+  for (Index first = begin; first < end; first += streams) {
     for (Index count = 1; count <= a.height; ++count) {
       const Index n = last + count - (last + count < a.height ? 0 : a.height);
       const Lanes kept = n == last ? cleared : splat(1);
       const Pack pack = a.pack(n, k);
       const Pack turn = turned(pack);
-      for (Index j = first; j < std::min(size, first + streams); ++j)
+      for (Index j = first; j < std::min(end, first + streams); ++j)
         a.set_pack(n, j, plus_product(kept * a.pack(n, j), a(k, j), pack, turn));
       a.set_pack(n, k, pack);
     }
   }
 }
 
-/// For a matrix that needs no pivoting.
+/// For a matrix that needs no pivoting. A large one goes a block of columns at a time, whose effect
+/// on the others is a product, and so is made in registers.
 template <RealOrComplex Scalar>
 void invert(const Panel<Scalar>& a, Index size) {
-  for (Index k = 0; k < size; ++k) eliminate(a, size, k);
+  using View = Panel<Scalar>;
+  constexpr Index block = 8;
+  constexpr Index batch = 16;
+  Small<typename View::Pack, block * batch / View::per_pack> room;
+  const View rows = View::padded(room.entries, block);
+  const Index width = size > 4 * block ? block : size;
+  for (Index begin = 0; begin < size; begin += width) {
+    const Index end = std::min(size, begin + width);
+    for (Index k = begin; k < end; ++k) eliminate(a, begin, end, k);
+    for (Index first = 0; first < size;) {
+      if (first == begin) first = end;
+      const Index count = std::min(batch, (first < begin ? begin : size) - first);
+      for (Index j = 0; j < count; ++j) {
+        for (Index n = 0; n < View::height_for(end - begin); ++n) {
+          rows.set_pack(n, j, a.pack(begin / View::per_pack + n, first + j));
+          a.set_pack(begin / View::per_pack + n, first + j, typename View::Pack{});
+        }
+      }
+      multiply(a.from(first), a.from(first), a.from(begin), rows, end - begin, count);
+      first += count;
+    }
+  }
 }
 
 template <RealOrComplex Scalar>
@@ -81,7 +104,7 @@ class RefinedInverse {
     }
     for (Index k = 0; k < size_; ++k) {
       bring_pivot_to(k);
-      eliminate(a, size_, k);
+      eliminate(a, 0, size_, k);
     }
     for (Index k = size_ - 1; k >= 0; --k) {
       if (pivots_[k].row != k)

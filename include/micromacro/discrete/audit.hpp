@@ -131,6 +131,45 @@ inline void audit_rest(const Slab& slab, double dt, std::vector<Warning>& warnin
   }
 }
 
+/// Warns of a phase function or a plane source that needs an edge, and of ordinates that need a
+/// split.
+MICROMACRO_COLD void audit_optics(const Slab& slab, std::vector<Warning>& warnings) {
+  const Problem& problem = slab.problem;
+  const Mesh& mesh = problem.mesh;
+  const auto need_edge = [&](const char* subject, double x) {
+    if (!mesh.contains(x) || mesh.edge_at(x) >= 0) return;
+    const Index j = mesh.locate(x);
+    warnings.push_back({Warning::Kind::mesh, mesh.edge(j), mesh.edge(j + 1), 1,
+                        text({subject, " at x = ", Piece(x, 6), ", inside cell ", j,
+                              ": put an edge there with mesh.fitted_to({...})"})});
+  };
+  for (const double x : *layers_of(problem.phase)) {
+    if (problem.phase(x) != problem.phase(std::nextafter(x, -infinity)))
+      need_edge("the phase function changes", x);
+  }
+  for (const PlaneSource& plane : problem.planes) need_edge("a plane source is", plane.position);
+  for (int s = 0; s < 2; ++s) {
+    const double index = slab.boundary(s).surface.index;
+    const double miss = std::abs(4 * slab.walls[s].falling_speed - 1);
+    if (index <= 1 || miss < 1e-5) continue;
+    const double x = mesh.edge(slab.side(s) * mesh.cells());
+    warnings.push_back({Warning::Kind::ordinates, x, x, miss,
+                        text({"the ordinates misjudge the cone of light that can pass an index of ",
+                              index, " by ", Piece(100 * miss, 2), "%: use split_gauss"})});
+  }
+}
+
+/// Warns of a beam that the steps have not followed through the slab.
+inline void audit_beams(const Slab& slab, double error, double entered,
+                        std::vector<Warning>& warnings) {
+  if (!(std::abs(error) > 0.01 * std::abs(entered))) return;
+  const double share = std::min(1.0, std::abs(error / entered));
+  warnings.push_back({Warning::Kind::time, slab.problem.mesh.left(), slab.problem.mesh.right(),
+                      share,
+                      text({"the steps misjudge a beam by ", Piece(100 * share, 3),
+                            "% on its way through the slab: use shorter steps, or a tolerance"})});
+}
+
 /// Warns of interfaces inside cells, where the solution has a kink that no polynomial has.
 inline std::vector<Warning> audit_materials(const Slab& slab) {
   const Mesh& mesh = slab.problem.mesh;
@@ -147,6 +186,7 @@ inline std::vector<Warning> audit_materials(const Slab& slab) {
                                 ": put an edge on the interface with mesh.fitted_to({...})"})});
     }
   }
+  audit_optics(slab, warnings);
   return warnings;
 }
 

@@ -10,6 +10,7 @@ namespace micromacro {
 /// The flux on the faces between cells; see docs/method.md.
 enum class Flux : std::uint8_t {
   /// The paper's where the medium is smooth, and the kinetic upwind flux on f where it is not.
+  /// Under a beam it is the same as kinetic.
   automatic,
   /// The paper's on every face. A thick absorber then acts as a mirror from one side.
   alternating,
@@ -53,7 +54,10 @@ inline Buffer<std::uint8_t> upwind_faces(const Problem& problem, int order, Flux
     // At order 1, upwinding between thick scatterers would miss the diffusion limit.
     upwind[j] = is_sharp(before, j) && !(order == 1 && is_diffusive(before) && is_diffusive(j));
   }
-  if (order == 1 || (flux != Flux::kinetic && std::ranges::count(upwind, 1) == 0)) return upwind;
+  // The paper's flux would send ripples back from the front of a beam.
+  const bool is_kinetic = flux == Flux::kinetic || !problem.left.beam.current.is_zero() ||
+                          !problem.right.beam.current.is_zero();
+  if (order == 1 || (!is_kinetic && std::ranges::count(upwind, 1) == 0)) return upwind;
   // Once the paper's scheme is left, upwinding is the more accurate wherever f is kinetic.
   for (Index j = first; j < cells; ++j) {
     if (!is_diffusive((j + cells - 1) % cells) || !is_diffusive(j)) upwind[j] = 1;

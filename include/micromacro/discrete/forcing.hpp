@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
+#include <tuple>
+#include <utility>
 
-#include "micromacro/discrete/slab.hpp"
+#include "micromacro/discrete/beam_source.hpp"
 #include "micromacro/velocity/half_space.hpp"
 
 namespace micromacro::detail {
@@ -34,7 +36,7 @@ inline Sampling source_sampling(const Slab& slab) {
                                                : slab.sampling;
 }
 
-/// The source and the inflows at one time, as the stages use them.
+/// The sources, the inflows and the beams at one time, as the stages use them.
 class Forcing {
  public:
   Forcing() = default;
@@ -42,39 +44,88 @@ class Forcing {
   /// Evaluates everything at time t.
   Forcing(const Slab& slab, double t) : inflow(slab.ordinates), projector_(source_sampling(slab)) {
     const Source& g = slab.problem.source;
-    if (!g.is_zero()) source = Buffer<Lanes>(slab.macro_size());
-    if (g.depends_on_velocity()) micro_source = Buffer<Lanes>(slab.micro_size());
-    if (!g.is_zero()) sample_source(slab, t);
+    const bool has_planes = !slab.problem.planes.empty();
+    for (const BeamDeposits& beam : slab.beams) beams_.emplace_back(slab, beam.path);
+    if (!g.is_zero() || has_planes || !beams_.empty()) source = Buffer<Lanes>(slab.macro_size());
+    if (g.depends_on_velocity() || has_planes || (!beams_.empty() && !slab.phases.is_isotropic()))
+      micro_source = Buffer<Lanes>(slab.micro_size());
+    if (!beams_.empty()) beam_losses = Buffer<Lanes>(slab.layout.rows());
     for (int s = 0; s < 2; ++s) {
       if (!slab.is_open(s)) continue;
       if (slab.boundary(s).wall == Wall::half_space) {
         layer_share_[s] = layer_share(slab, s);
         layer_weights_ = half_space_weights(slab.problem.velocities);
       }
-      sample_inflow(slab, s, t);
     }
+    sample(slab, t, true);
   }
 
   /// Evaluates what depends on time.
-  void update(const Slab& slab, double t) {
-    if (slab.problem.source.depends_on_time()) sample_source(slab, t);
-    for (int s = 0; s < 2; ++s) {
-      if (slab.is_driven(s)) sample_inflow(slab, s, t);
-    }
-  }
+  void update(const Slab& slab, double t) { sample(slab, t, false); }
 
   Buffer<Lanes> source;        // the modes of <G>; empty if there is none
   Buffer<Lanes> micro_source;  // the modes of G - <G>; empty if G is isotropic
-  double emission = 0;         // the integral of <G>
+  double emission = 0;         // the integral of <G>, less what the beams scatter
+  double volume_emission = 0;  // and less the planes
   double source_size = 0;
-  Buffer<double> inflow;       // for each ordinate, f on the wall by which it enters
-  PerWall<double> incoming{};  // sum w |v| f of the user's own data
+  Buffer<double> inflow;       // for each ordinate, f that it brings in from outside or from a beam
+  PerWall<double> incoming{};  // the current of the user's own data
+  PerWall<double> admitted{};  // the part of that which is diffuse, and passes the surface
   PerWall<double> inflow_size{};
+  Light light;
+  Buffer<Lanes> beam_losses;  // the rate at which each cell absorbs the beams
 
  private:
+  void sample(const Slab& slab, double t, bool is_first) {
+    const Problem& problem = slab.problem;
+    const bool has_beams = !beams_.empty();
+    if (has_beams) light = {};
+    light.time = t;
+    for (int s = 0; s < 2; ++s) {
+      if (slab.is_open(s) && (is_first || has_beams || slab.is_driven(s)))
+        sample_inflow(slab, s, t);
+    }
+    const bool is_new = (is_first && !problem.source.is_zero()) || problem.source.depends_on_time();
+    const bool planes_change =
+        std::ranges::any_of(problem.planes, &Signal::depends_on_time, &PlaneSource::strength);
+    const bool beams_change = has_beams && sample_beams(slab);
+    if (!is_first && !is_new && !planes_change && !beams_change) return;
+
+    const bool has_more = has_beams || !problem.planes.empty();
+    if (has_more && !is_first) std::tie(source, micro_source) = own_;
+    if (is_new) sample_source(slab, t);
+    if (has_more && (is_first || is_new)) own_ = {source, micro_source};
+    emission = volume_emission;
+    for (const BeamSource& beam : beams_) beam.add_to(slab, source, micro_source);
+    for (const PlaneSource& plane : problem.planes) {
+      const double strength = Slab::strength(plane, t);
+      add_plane(slab, plane.position, strength, source, micro_source);
+      emission += strength;
+    }
+    source_size = largest(source) + largest(micro_source);
+  }
+
+  /// Returns whether their source has changed.
+  bool sample_beams(const Slab& slab) {
+    bool has_changed = false;
+    std::fill(beam_losses.begin(), beam_losses.end(), Lanes{});
+    for (Index n = 0; n < beams_.count(); ++n) {
+      const BeamPath& path = slab.beams[n].path;
+      has_changed |= beams_[n].sample(slab, slab.beams[n], light, beam_losses);
+      incoming[slab.side(path.side)] += path.falling(light.time);
+    }
+    for (int s = 0; s < 2; ++s) {
+      const double diffused =
+          slab.walls[s].albedo * light.rates[Light::at(Light::arriving, s)] / slab.half_speed;
+      for (Index i = 0; i < slab.backward; ++i) inflow[slab.entering(s, i)] += diffused;
+      inflow_size[s] += std::abs(diffused);
+    }
+    return has_changed;
+  }
+
   void sample_source(const Slab& slab, double t) {
     const Problem& problem = slab.problem;
-    emission = 0;
+    volume_emission = 0;
     slab.layout.for_each_cell([&](Index j, Place at) {
       const auto at_ordinate = [&](Index q) {
         const double v = problem.velocities.nodes()[q];
@@ -82,24 +133,29 @@ class Forcing {
         return projector_(problem.mesh, slab.cell(j), g, layers_of(problem.source))
             .modes(slab.order);
       };
-      const CellModes mean = micro_source.empty()
+      const CellModes mean = !problem.source.depends_on_velocity()
                                  ? at_ordinate(0)
                                  : project_ordinates(slab, at, at_ordinate, 1, micro_source);
       slab.put(&source[at.row * slab.order], at.lane, mean);
-      emission += problem.mesh.width(slab.cell(j)) * mean[0];
+      volume_emission += problem.mesh.width(slab.cell(j)) * mean[0];
     });
-    source_size = largest(source) + largest(micro_source);
   }
 
   void sample_inflow(const Slab& slab, int s, double t) {
     const Quadrature& velocities = slab.problem.velocities;
     double deep = 0;
-    incoming[s] = inflow_size[s] = 0;
-    for (Index i = 0; i < slab.backward; ++i) {
-      const double f = slab.inflow(s, slab.node(slab.entering(s, i)), t);
-      inflow[slab.entering(s, i)] = f;
-      incoming[s] -= slab.w[i] * slab.v[i] * f;
-      inflow_size[s] = std::max(inflow_size[s], std::abs(f));
+    double& specular = light.rates[Light::at(Light::specular, s)];
+    incoming[s] = admitted[s] = inflow_size[s] = specular = 0;
+    const Buffer<Reflector::Ray>& rays = slab.walls[s].rays;
+    for (Index i = 0; i < rays.count(); ++i) {
+      const double f = slab.inflow(s, rays[i], t);
+      incoming[s] += rays[i].current * f;
+      specular += rays[i].current * rays[i].specular * f;
+      if (i >= slab.backward) continue;
+      inflow[slab.entering(s, i)] = rays[i].gain * f;
+      admitted[s] += rays[i].weight * rays[i].gain * f;
+      if (rays[i].gain > 0)
+        inflow_size[s] = std::max(inflow_size[s], std::abs(rays[i].gain / rays[i].passed * f));
       if (layer_share_[s] > 0) {
         deep += layer_weights_[velocities.ascending(slab.ordinates - 1 - i)] * f;
       }
@@ -131,6 +187,8 @@ class Forcing {
   }
 
   Projector projector_;
+  Buffer<BeamSource> beams_;
+  std::pair<Buffer<Lanes>, Buffer<Lanes>> own_;  // the source alone, if beams or planes add to it
   PerWall<double> layer_share_{};
   Eigen::VectorXd layer_weights_;
 };

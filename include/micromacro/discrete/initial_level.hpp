@@ -37,6 +37,11 @@ inline void require_compatible(const Problem& problem, const Solution& solution)
     refuse({"initial: the solution is on [", mesh.left(), ", ", mesh.right(),
             "]; it must cover the mesh, [", problem.mesh.left(), ", ", problem.mesh.right(), "]"});
   }
+  if (solution.beam_density().squared_norm() > 1e-24 * solution.density().squared_norm()) {
+    refuse({"initial: the solution at t = ", solution.time(),
+            " holds a beam, which no ordinate can take over. Start once that has passed, or go on "
+            "from a checkpoint"});
+  }
   const Quadrature& ours = problem.velocities;
   const Quadrature& theirs = solution.velocities();
   bool same = ours.size() == theirs.size();
@@ -84,7 +89,7 @@ inline Level initial_level(const Slab& slab, const Forcing& forcing) {
   for (int s = 0; s < 2; ++s) {
     if (slab.is_periodic()) level.net[s] = inward(s) * slab.trace(0, level.current);
     if (slab.is_open(s)) {
-      level.net[s] = (level.incoming[s] - outgoing(slab, level, s)) / slab.problem.epsilon;
+      level.net[s] = (forcing.admitted[s] - outgoing(slab, level, s)) / slab.problem.epsilon;
     }
   }
   return level;

@@ -28,6 +28,7 @@ struct Level {
   void take_inflow(const Forcing& forcing) {
     inflow = forcing.inflow;
     incoming = forcing.incoming;
+    light = forcing.light;
   }
 
   /// g of ordinate k at one place.
@@ -45,6 +46,14 @@ struct Level {
   Small<double, 4> totals{};
   PerWall<double> supplied{};  // the integral of `incoming` over time
   double size = 0;             // the mean of |rho| over the cells, to detect a blow-up
+  Light light;
+  Light::Accounts light_totals{};
+
+  /// By how much the steps have misjudged the beam of one wall: what they say is in flight, less
+  /// what is. It is an error in time, of the order of the scheme.
+  [[nodiscard]] double beam_error(int s) const {
+    return light_totals[Light::at(Light::unspent, s)] - light.in_flight[s];
+  }
 };
 
 inline constexpr std::array<Buffer<Lanes> Level::*, 6> level_fields{

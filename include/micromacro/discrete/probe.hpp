@@ -27,8 +27,8 @@ inline double uneven_weight(Index n) {
 class Probe {
  public:
   Probe(const Slab& slab, const Forcing& forcing)
-      : constant_{forcing.incoming[0] / slab.half_speed, forcing.incoming[1] / slab.half_speed,
-                  forcing.emission},
+      : constant_{forcing.admitted[0] / slab.half_speed, forcing.admitted[1] / slab.half_speed,
+                  forcing.volume_emission},
         least_scattering_(std::ranges::min(slab.scattering.least)),
         most_absorption_(std::ranges::max(slab.absorption.most)) {}
 
@@ -38,6 +38,12 @@ class Probe {
       if (slab.is_driven(s)) signals[s] = inflow(slab, s, t);
     }
     if (slab.problem.source.depends_on_time()) signals[source_signal] = emission(slab, t);
+    for (const BeamDeposits& beam : slab.beams) {
+      signals[slab.side(beam.path.side)] +=
+          beam.path.admitted * beam.path.falling(t) / slab.half_speed;
+    }
+    for (Index n = 0; const PlaneSource& plane : slab.problem.planes)
+      signals[source_signal] += uneven_weight(++n) * Slab::strength(plane, t);
     return signals;
   }
 
@@ -91,8 +97,8 @@ class Probe {
   static double inflow(const Slab& slab, int s, double t) {
     double total = 0;
     for (Index i = 0; i < slab.backward; ++i) {
-      total -= uneven_weight(i) * slab.w[i] * slab.v[i] *
-               slab.inflow(s, slab.node(slab.entering(s, i)), t);
+      const Reflector::Ray& ray = slab.walls[s].rays[i];
+      total += uneven_weight(i) * ray.weight * ray.gain * slab.inflow(s, ray, t);
     }
     return total / slab.half_speed;
   }

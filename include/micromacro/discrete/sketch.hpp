@@ -35,7 +35,8 @@ inline double draw(const Slab& slab, const Level& level, Sketch& sketch) {
     *out++ = current;
     *out++ = 0.125 * micro;
   }
-  return std::max(sum(density), sum(rest));
+  const PerWall<double>& beams = level.light.in_flight;
+  return std::max(sum(density), sum(rest)) + (std::abs(beams[0]) + std::abs(beams[1])) / epsilon;
 }
 
 /// The norm of a - sum_k weights[k] others[k].

@@ -4,7 +4,10 @@
 #include <concepts>
 
 #include "micromacro/core/layout.hpp"
+#include "micromacro/discrete/beam_deposits.hpp"
+#include "micromacro/discrete/cell_phases.hpp"
 #include "micromacro/discrete/faces.hpp"
+#include "micromacro/discrete/reflector.hpp"
 #include "micromacro/space/operators.hpp"
 
 namespace micromacro::detail {
@@ -19,6 +22,7 @@ struct SlabOptions {
   Sampling sampling = Sampling::searched;
   /// The least cells x ordinates that give a thread far more to do than the cost of waking it.
   Index thread_share = 32768;
+  bool is_steady = false;
 };
 
 /// A value for the left wall, [0], and one for the right, [1].
@@ -61,6 +65,13 @@ class Slab {
     });
     scattering = material(scattering_opacity(), options.nodal);
     absorption = material(absorption_opacity(), options.nodal);
+    phases = CellPhases(problem, scattering);
+    if (!phases.is_isotropic()) take_transport_scattering();
+    for (const PlaneSource& plane : problem.planes) {
+      if (const Index edge = problem.mesh.edge_at(plane.position); edge > 0)
+        scattering.jumps[edge] = 1;
+    }
+    add_optics(options.is_steady);
     if (options.flux != Flux::alternating)
       upwind_ = upwind_faces(problem, order, options.flux, scattering, absorption);
   }
@@ -78,11 +89,15 @@ class Slab {
   [[nodiscard]] bool is(int s, Boundary::Kind kind) const { return boundary(s).kind == kind; }
   [[nodiscard]] bool is_periodic() const { return is(0, Boundary::Kind::periodic); }
   [[nodiscard]] bool is_open(int s) const { return is(s, Boundary::Kind::open); }
+  [[nodiscard]] bool leaks(int s) const { return is_open(s) && walls[s].passing_speed > 0; }
   [[nodiscard]] bool is_close_loop(int s) const {
     return is_open(s) && boundary(s).wall == Wall::close_loop;
   }
   [[nodiscard]] bool has_close_loop() const { return is_close_loop(0) || is_close_loop(1); }
   [[nodiscard]] bool absorbs() const { return !absorption.blocks.empty(); }
+  /// The least rate at which anything but rho decays by scattering, in the mesh's cell j.
+  [[nodiscard]] double damping(Index j) const { return phases.of(j).least * scattering.least[j]; }
+
   /// Whether the left face of cell j takes the upwind flux.
   [[nodiscard]] bool is_upwind(Index j) const {
     return !upwind_.empty() && upwind_[mirrored_ ? (cell(j) + 1) % layout.cells() : j] != 0;
@@ -93,7 +108,8 @@ class Slab {
     return is_open(s) && boundary(s).data.depends_on_time();
   }
   [[nodiscard]] bool is_driven() const {
-    return is_driven(0) || is_driven(1) || problem.source.depends_on_time();
+    return is_driven(0) || is_driven(1) || problem.source.depends_on_time() || !beams.empty() ||
+           std::ranges::any_of(problem.planes, &Signal::depends_on_time, &PlaneSource::strength);
   }
 
   [[nodiscard]] Opacity scattering_opacity() const {
@@ -108,10 +124,18 @@ class Slab {
     const Source& g = problem.source;
     return finite("source", g(x, speed, t), x, g.depends_on_velocity() ? speed : unused, t);
   }
-  [[nodiscard]] double inflow(int s, double speed, double t) const {
+  /// f outside wall s, on one of its rays.
+  [[nodiscard]] double inflow(int s, const Reflector::Ray& ray, double t) const {
+    if (ray.cosine == 0) return 0;
+    const double speed = inward(side(s)) * ray.cosine;
     const double data = finite(inflow_name(s), boundary(s).data(speed, t), unused, speed, t);
-    return boundary(s).is_current ? data / half_speed : data;
+    return boundary(s).is_current ? data / walls[s].falling_speed : data;
   }
+
+  [[nodiscard]] static double strength(const PlaneSource& plane, double t) {
+    return finite("the strength of a plane source", plane.strength(t), plane.position, unused, t);
+  }
+
   [[nodiscard]] const char* inflow_name(int s) const {
     return side(s) == 0 ? "left inflow" : "right inflow";
   }
@@ -138,6 +162,10 @@ class Slab {
   /// Stores the modes of a cell, as the user sees them.
   void put(Lanes* to, int lane, const CellModes& modes) const {
     for (int i = 0; i < order; ++i) set(to[i], lane, sign(i) * modes[i]);
+  }
+
+  void add(Lanes* to, int lane, const CellModes& modes) const {
+    for (int i = 0; i < order; ++i) set(to[i], lane, get(to[i], lane) + sign(i) * modes[i]);
   }
 
   /// Converts between a field in lanes and a column for each cell, as the user sees them.
@@ -178,8 +206,16 @@ class Slab {
   double second_moment;   // <v^2>
   Buffer<double> v, w;
   Buffer<Lanes> width;
-  Buffer<Lanes> real;  // 1 in a cell, 0 in the padding
-  Material scattering, absorption;
+  Buffer<Lanes> real;   // 1 in a cell, 0 in the padding
+  Material scattering;  // sigma_s (1 - g)
+  Material absorption;
+  CellPhases phases;
+  PerWall<Reflector> walls;  // of the open ones
+  Buffer<BeamDeposits> beams;
+  /// The problem's own, and the times at which its signals jump and those jumps arrive.
+  std::vector<double> breakpoints;
+  /// Whether light could go to and fro for ever in a steady state, which then has none of it.
+  bool traps = false;
 
  private:
   static int strips(const Problem& problem, [[maybe_unused]] const SlabOptions& options) {
@@ -203,6 +239,58 @@ class Slab {
     return result;
   }
 
+  MICROMACRO_COLD void take_transport_scattering() {
+    layout.for_each_cell([&](Index n, Place at) {
+      const Index j = cell(n);
+      const double share = phases.of(j).transport;
+      for (Index i = at.row * order * order; i < (at.row + 1) * order * order; ++i)
+        set(scattering.blocks[i], at.lane, share * get(scattering.blocks[i], at.lane));
+      for (Buffer<double>* values : {&scattering.least, &scattering.most, &scattering.mean})
+        (*values)[j] *= share;
+      if (phases.kind(j) != phases.kind((j + layout.cells() - 1) % layout.cells()))
+        scattering.jumps[j] = 1;
+    });
+  }
+
+  MICROMACRO_COLD void add_optics(bool is_steady) {
+    breakpoints = switches_in(problem);
+    for (int s = 0; s < 2; ++s) {
+      if (is_open(s)) walls[s] = Reflector(boundary(s).surface, v, w, forward());
+      if (boundary(s).beam.current.is_zero()) continue;
+      beams.emplace_back(BeamPath(problem, side(s), opacities(), is_steady));
+      for (const double t : beams.back().path.arrivals(interfaces_in(problem)))
+        add_once(breakpoints, t);
+    }
+    if (!is_steady || absorbs() || !scattering.blocks.empty()) return;
+    for (Index i = 0; i < backward; ++i) {
+      const auto returns = [&](int s) { return !is_open(s) || walls[s].rays[i].mirrored == 1; };
+      if (!returns(0) || !returns(1)) continue;
+      traps = true;
+      for (int s = 0; s < 2; ++s) {
+        if (is_open(s)) std::swap(walls[s].rays[i].passed, walls[s].rays[i].mirrored);
+      }
+    }
+  }
+
+  [[nodiscard]] MICROMACRO_COLD Buffer<CellOpacity> opacities() const {
+    Buffer<CellOpacity> result(layout.cells());
+    layout.for_each_cell([&](Index n, Place at) {
+      const auto modes = [&](const Material& material, double scale) {
+        CellModes sigma{};
+        for (int i = 0; i < order && !material.blocks.empty(); ++i) {
+          sigma[i] = scale * sign(i) * get(material.blocks[at.row * order * order + i], at.lane) /
+                     (mode_mass(i) * get(width[at.row], at.lane));
+        }
+        return flattened(sigma);
+      };
+      const Collision& collision = phases.of(cell(n));
+      const CellModes transport = modes(scattering, 1 / problem.epsilon);
+      result[cell(n)] = {collision.total * transport, modes(absorption, problem.epsilon),
+                         std::max(0.0, 1 / collision.transport - collision.total) * transport};
+    });
+    return result;
+  }
+
   Buffer<std::uint8_t> upwind_;
   bool mirrored_;
 };
@@ -213,8 +301,8 @@ inline double fastest_rate(const Slab& slab) {
   double rate = 0;
   for (Index j = 0; j < slab.layout.cells(); ++j) {
     const double streaming = slab.order * (slab.order + 1) / (epsilon * slab.problem.mesh.width(j));
-    rate = std::max(
-        rate, streaming + slab.scattering.most[j] / (epsilon * epsilon) + slab.absorption.most[j]);
+    const double scattering = std::max(1.0, slab.phases.of(j).total) * slab.scattering.most[j];
+    rate = std::max(rate, streaming + scattering / (epsilon * epsilon) + slab.absorption.most[j]);
   }
   return rate;
 }

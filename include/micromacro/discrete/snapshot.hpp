@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "micromacro/discrete/level.hpp"
+#include "micromacro/discrete/setting.hpp"
 
 // Between a level and what the user gives and sees.
 namespace micromacro::detail {
@@ -23,63 +23,66 @@ inline Field current_of(const Slab& slab, const Level& level) {
   return {slab.problem.mesh, std::move(columns)};
 }
 
-/// sum w |v| f over the ordinates that leave by wall s.
+/// The modes of the density and of <v g> that the beams carry; empty if there are none.
+struct BeamFields {
+  Eigen::MatrixXd density, current;
+};
+
+inline BeamFields beam_fields(const Slab& slab, const Level& level) {
+  BeamFields fields;
+  if (slab.beams.empty()) return fields;
+  fields.density.setZero(slab.order, slab.layout.cells());
+  fields.current = fields.density;
+  Projector projector(Sampling::checked);
+  for (const BeamDeposits& beam : slab.beams) {
+    beam.for_each(level.light.time, projector, [&](int from, Index j, const Deposit& part) {
+      for (int i = 0; i < slab.order; ++i) {
+        fields.density(i, j) += part.density[i];
+        fields.current(i, j) +=
+            inward(from) * beam.path.cosine / slab.problem.epsilon * part.density[i];
+      }
+    });
+  }
+  return fields;
+}
+
+/// sum w |v| f over the ordinates that come to wall s, or what of that passes an open one.
 inline double outgoing(const Slab& slab, const Level& level, int s) {
   const WallTrace g(slab, level, s);
+  const double rho = slab.trace(s, level.density);
   double total = 0;
-  for (Index i = 0; i < slab.backward; ++i) total -= slab.w[i] * slab.v[i] * g(slab.leaving(s, i));
-  return slab.half_speed * slab.trace(s, level.density) + slab.problem.epsilon * total;
+  for (Index i = 0; i < slab.backward; ++i) {
+    total -= slab.w[i] * slab.v[i] * (slab.is_open(s) ? slab.walls[s].rays[i].passed : 1) *
+             (rho + slab.problem.epsilon * g(slab.leaving(s, i)));
+  }
+  return total;
+}
+
+/// The rate at which the slab gains by wall s, or its integral, from those of the ordinates and
+/// of the light. A wall that lets nothing pass would leave the rounding of their difference.
+inline double gain_by(const Slab& slab, int s, double diffuse, const Light::Accounts& light) {
+  return slab.leaks(s) ? diffuse + light[Light::at(Light::gain, s)] / slab.problem.epsilon : 0;
+}
+
+inline Parts parts_of(double outgoing, const Light::Accounts& light, int s) {
+  const double specular = light[Light::at(Light::specular, s)];
+  const double direct = light[Light::at(Light::direct, s)];
+  return {specular, direct, outgoing - specular - direct};
 }
 
 inline WallCurrents wall_currents(const Slab& slab, const Level& level, int s) {
-  const double gain = slab.problem.epsilon * level.net[s];
-  if (slab.is_open(s)) return {level.incoming[s], level.incoming[s] - gain, level.net[s]};
-  if (!slab.is_periodic()) return {outgoing(slab, level, s), outgoing(slab, level, s), 0};
-  const double from_right = outgoing(slab, level, 0);  // both ends are one face
-  const double from_left = from_right + inward(s) * gain;
-  return {s == 0 ? from_left : from_right, s == 0 ? from_right : from_left, level.net[s]};
-}
-
-/// `initial` is null for a steady state.
-inline std::shared_ptr<const Setting> setting_of(const Slab& slab, const Forcing& forcing,
-                                                 const Level* initial) {
-  const Problem& problem = slab.problem;
-  const double epsilon = problem.epsilon;
-  Setting setting{{problem.left.kind, problem.right.kind},
-                  Buffer<double>(slab.layout.cells()),
-                  {},
-                  interfaces_in(problem),
-                  initial == nullptr};
-  std::erase_if(setting.interfaces, [&](double x) { return problem.mesh.edge_at(x) < 0; });
-  for (Index j = 0; j < slab.layout.cells(); ++j) {
-    const double absorption = epsilon * slab.absorption.mean[j];
-    setting.attenuation[j] =
-        problem.mesh.width(j) *
-        std::sqrt(absorption * (absorption + 3 * slab.scattering.mean[j] / epsilon));
+  const double epsilon = slab.problem.epsilon;
+  if (slab.is_open(s)) {
+    const double net = gain_by(slab, s, level.net[s], level.light.rates);
+    return {level.incoming[s], level.incoming[s] - epsilon * net, net};
   }
-  const auto means = [&](const Buffer<Lanes>& field) {
-    Buffer<double> values(slab.layout.cells());
-    if (field.empty()) return values;
-    slab.layout.for_each_cell([&](Index j, Place at) {
-      values[slab.cell(j)] = get(field[at.row * slab.order], at.lane);
-    });
-    return values;
-  };
-  Buffer<double> inflow(slab.ordinates);
-  for (Index k = 0; k < slab.ordinates; ++k) inflow[slab.ordinate(k)] = forcing.inflow[k];
-  std::vector<double> times = problem.breakpoints;
-  std::sort(times.begin(), times.end());
-  times.push_back(problem.start_time);
-  setting.samples.reserve(7);
-  setting.samples.emplace_back("scattering", slab.scattering.mean);
-  setting.samples.emplace_back("absorption", slab.absorption.mean);
-  setting.samples.emplace_back("source", means(forcing.source));
-  setting.samples.emplace_back("initial", initial == nullptr ? means({}) : means(initial->density));
-  setting.samples.emplace_back("inflow", std::move(inflow));
-  setting.samples.emplace_back("ends", std::vector{static_cast<double>(problem.left.kind),
-                                                   static_cast<double>(problem.right.kind)});
-  setting.samples.emplace_back("times", std::move(times));
-  return std::make_shared<const Setting>(std::move(setting));
+  if (!slab.is_periodic()) {
+    const double both = outgoing(slab, level, s) + level.light.rates[Light::at(Light::arriving, s)];
+    return {both, both, 0};
+  }
+  const double from_right = outgoing(slab, level, 0);  // both ends are one face
+  const double from_left = from_right + inward(s) * epsilon * level.net[s];
+  return {s == 0 ? from_left : from_right, s == 0 ? from_right : from_left, level.net[s]};
 }
 
 /// The integral of rho, and an estimate of that of |rho|.
@@ -100,15 +103,19 @@ inline Content content_of(const Slab& slab, const Level& level) {
   return {sum(total), sum(size)};
 }
 
-/// With each cell as a layer.
-inline Tally tally_of(const Slab& slab, const Level& level, const Content& initial) {
+/// With each cell as a layer. A beam counts as having brought what the steps have taken from it and
+/// what is still in flight, just as an inflow counts by the rule of the steps.
+inline Tally tally_of(const Slab& slab, const Level& level, const Content& initial,
+                      bool is_steady) {
   const double epsilon = slab.problem.epsilon;
   Tally tally{.emitted = epsilon * level.totals[Level::emitted],
               .initial = epsilon * initial.total};
   for (int s = 0; s < 2; ++s) {
     const auto side = static_cast<std::size_t>(slab.side(s));
-    tally.incoming.at(side) = level.supplied[s];
-    tally.outgoing.at(side) = level.supplied[s] - epsilon * level.totals[s];
+    tally.incoming.at(side) = level.supplied[s] - (is_steady ? 0 : level.beam_error(s));
+    tally.outgoing.at(side) =
+        level.supplied[s] - epsilon * gain_by(slab, s, level.totals[s], level.light_totals);
+    tally.parts.at(side) = parts_of(tally.outgoing.at(side), level.light_totals, s);
   }
   Buffer<double> absorbed(slab.layout.cells());
   slab.layout.for_each_cell([&](Index j, Place at) {
@@ -121,6 +128,7 @@ inline Tally tally_of(const Slab& slab, const Level& level, const Content& initi
 inline Solution solution_of(const Slab& slab, const Level& level, double time,
                             const Content& initial, std::shared_ptr<const Setting> setting,
                             std::vector<Warning> warnings) {
+  const bool is_steady = setting->is_steady;
   SolutionData data{
       time,
       slab.problem.epsilon,
@@ -132,9 +140,28 @@ inline Solution solution_of(const Slab& slab, const Level& level, double time,
       Buffer<double>(slab.ordinates),
       std::move(setting),
       std::move(warnings),
-      tally_of(slab, level, initial)};
-  if (!data.setting->is_steady) data.tally.content = data.epsilon * data.density.integral();
+      tally_of(slab, level, initial, is_steady)};
+  if (!is_steady) {
+    data.tally.content = data.epsilon * data.density.integral() + level.light.in_flight[0] +
+                         level.light.in_flight[1];
+  }
+  BeamFields beams = beam_fields(slab, level);
+  data.beam_density.swap(beams.density);
+  data.beam_current.swap(beams.current);
+  data.sampled = level.light.time;
   for (Index k = 0; k < slab.ordinates; ++k) data.inflow[slab.ordinate(k)] = level.inflow[k];
+  for (int s = 0; s < 2; ++s) {
+    const auto side = static_cast<std::size_t>(slab.side(s));
+    data.parts.at(side) = parts_of(data.walls.at(side).outgoing, level.light.rates, s);
+    if (!slab.walls[s].reflects) continue;
+    const WallTrace g(slab, level, s);
+    slab.walls[s].reflect(
+        slab.backward,
+        [&](Index i) {
+          return slab.trace(s, level.density) + data.epsilon * g(slab.leaving(s, i));
+        },
+        [&](Index i, double f) { data.inflow[slab.ordinate(slab.entering(s, i))] += f; });
+  }
   for (Eigen::MatrixXd& g : data.micro) g.resize(slab.order, slab.layout.cells());
   slab.layout.for_each_cell([&](Index j, Place at) {
     for (Index k = 0; k < slab.ordinates; ++k) {
@@ -147,12 +174,18 @@ inline Solution solution_of(const Slab& slab, const Level& level, double time,
 }
 
 inline Balance balance_of(const Slab& slab, const Level& level, const Content& initial) {
-  const Content now = content_of(slab, level);
+  const double epsilon = slab.problem.epsilon;
+  Content now = content_of(slab, level);
   Balance balance{.initial = initial.total,
-                  .content = now.total,
                   .absorbed = level.totals[Level::absorbed],
-                  .emitted = level.totals[Level::emitted],
-                  .leakage = {0 - level.totals[slab.side(0)], 0 - level.totals[slab.side(1)]}};
+                  .emitted = level.totals[Level::emitted]};
+  for (int s = 0; s < 2; ++s) {
+    balance.leakage.at(static_cast<std::size_t>(slab.side(s))) =
+        level.beam_error(s) / epsilon - gain_by(slab, s, level.totals[s], level.light_totals);
+    now.total += level.light.in_flight[s] / epsilon;
+    now.magnitude += std::abs(level.light_totals[Light::at(Light::gain, s)]) / epsilon;
+  }
+  balance.content = now.total;
   for (const double loss : balance.leakage)
     (loss > 0 ? balance.left : balance.entered) += std::abs(loss);
   const double scale = std::max({initial.magnitude, now.magnitude, balance.entered, balance.left,

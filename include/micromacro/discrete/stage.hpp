@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <concepts>
 #include <memory>
 #include <span>
@@ -40,6 +41,9 @@ struct StageTask {
   const Forcing* forcing;  // one for each node of the rule
 };
 
+/// A steady state counts for unit time.
+inline double duration_of(const StageTask& task) { return std::isfinite(task.c) ? task.c : 1; }
+
 /// sum_k weight_k field_k in one row, where the weight is alpha or beta.
 template <int Order>
 MICROMACRO_INLINE Modes<Order> weighted(std::span<const Term> terms, double Term::*weight,
@@ -70,6 +74,8 @@ inline void combine(std::span<const Term> terms, Level& out) {
   }
   out.totals = carried(terms, &Level::totals);
   out.supplied = carried(terms, &Level::supplied);
+  out.light_totals = carried(terms, &Level::light_totals);
+  out.light = terms.back().level->light;
   out.net = carried(terms, &Level::net);
   out.inflow = terms.back().level->inflow;
   out.incoming = terms.back().level->incoming;
@@ -83,11 +89,28 @@ class Stage {
   virtual ~Stage() = default;
   [[nodiscard]] virtual std::unique_ptr<Stage> clone() const = 0;
 
+  /// Solves, and advances the accounts of the light that no ordinate carries by the same rule.
   /// `out` may be one of the task's own levels.
-  virtual void solve(const Slab& slab, const StageTask& task, Level& out) = 0;
+  void run(const Slab& slab, const StageTask& task, Level& out) {
+    Light::Accounts totals = carried(task.terms, &Level::light_totals);
+    solve(slab, task, out);
+    for (int n = 0; n < task.rule->node_count; ++n) {
+      const Forcing& forcing = task.forcing[n];
+      const double weight = duration_of(task) * task.rule->weight(n);
+      totals = totals + weight * forcing.light.rates;
+      for (Index row = 0; row < forcing.beam_losses.count(); ++row) {
+        out.losses[row] += weight * forcing.beam_losses[row];
+        out.totals[Level::absorbed] += weight * sum(forcing.beam_losses[row]);
+      }
+    }
+    out.light_totals = totals;
+  }
 
   /// After a change to the density that solve() gave, solves for g again if g came second.
   virtual void follow_density(const Slab& /*slab*/, Level& /*level*/) {}
+
+ private:
+  virtual void solve(const Slab& slab, const StageTask& task, Level& out) = 0;
 };
 
 /// Owns a Stage, and copies it when it is copied.

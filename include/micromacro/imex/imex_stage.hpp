@@ -3,6 +3,7 @@
 #include <memory>
 
 #include "micromacro/imex/micro_kernel.hpp"
+#include "micromacro/imex/redistribution.hpp"
 #include "micromacro/imex/schur_system.hpp"
 
 namespace micromacro::detail {
@@ -19,6 +20,7 @@ class ImexStage final : public Stage {
       : walls_(slab),
         schur_(slab),
         kernel_(slab),
+        redistribution_(slab),
         drive_(slab.macro_size()),
         sums_(slab.layout.strips()) {}
 
@@ -33,6 +35,7 @@ class ImexStage final : public Stage {
     ImexFaces& faces = schur_.faces;
     faces.template gather<Order>(slab, task);
     kernel_.run({slab, task, schur_.mobility(), walls_.entering, faces, out});
+    redistribution_.run(slab, task, kernel_.mean, faces, out.micro);
     slab.layout.for_each_strip([&](int strip) { load_density(slab, task, strip, out); });
     schur_.close(slab, walls_.data(slab, task, out, kernel_.mean));
     slab.layout.for_each_strip([&](int strip) { finish(slab, task, strip, out); });
@@ -162,6 +165,7 @@ class ImexStage final : public Stage {
   ImexWalls<Order> walls_;
   SchurSystem<Order> schur_;
   MicroKernel<Order> kernel_;
+  Redistribution<Order> redistribution_;
   Buffer<Lanes> drive_;
   Buffer<Sums> sums_;
 };

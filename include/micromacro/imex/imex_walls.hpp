@@ -29,8 +29,9 @@ inline Eigen::Vector4d wall_equations(const Slab& slab, double c, const PerWall<
       current = wall.current - wall.own_current - s * c * wall.own_density;
     } else if (slab.is_open(s)) {
       // Multiplied through by epsilon, so that the limit is a constraint and not a huge penalty.
-      current = inward(s) * slab.problem.epsilon * (wall.current - wall.own_current / 2) +
-                c * slab.half_speed * wall.own_density;
+      current = inward(s) * slab.problem.epsilon *
+                    (wall.current - slab.walls[s].passing_share * wall.own_current) +
+                c * slab.walls[s].passing_speed * wall.own_density;
     }
     result[s] = density;
     result[2 + s] = current;
@@ -54,7 +55,7 @@ class ImexWalls {
       std::fill(leaving_[s].begin(), leaving_[s].end(), 0);
       for (const Term& term : task.terms) {
         own[s] += term.beta * slab.trace(s, term.level->density);
-        if (slab.is_open(s) && !slab.is_close_loop(s)) continue;
+        if (slab.is_open(s) && !slab.is_close_loop(s) && !slab.walls[s].reflects) continue;
         const WallTrace g(slab, *term.level, s);
         const double weight = slab.problem.epsilon * term.beta;
         for (Index i = 0; i < slab.forward(); ++i) leaving_[s][i] += weight * g(slab.leaving(s, i));
@@ -97,10 +98,21 @@ class ImexWalls {
   Buffer<double> entering;    // for each ordinate, epsilon g on the wall by which it enters
 
  private:
+  /// The current of g that passes the wall, less the part that <v g> accounts for: <|v| g> / 2 on a
+  /// bare wall. The drive has no part in it.
   static double even_on_wall(const Slab& slab, const Level& level, const Buffer<Lanes>& mean,
                              int s) {
-    return slab.trace(s,
-                      even_current<Order>(slab, level.micro, mean, slab.wall_place[s].row).entries);
+    const Reflector& wall = slab.walls[s];
+    const auto g = [&](Index k) {
+      return slab.trace(s, &level.micro[slab.offset(slab.wall_place[s].row, k)]);
+    };
+    double total = -wall.passing_speed * slab.trace(s, mean);
+    for (Index i = 0; i < slab.backward; ++i) {
+      total += wall.rays[i].weight *
+               ((wall.rays[i].passed - wall.passing_share) * g(slab.leaving(s, i)) +
+                wall.passing_share * g(slab.entering(s, i)));
+    }
+    return total;
   }
 
   void gather_inflow(const Slab& slab, const StageTask& task, int s) {
@@ -117,7 +129,14 @@ class ImexWalls {
       }
       density[s] = mean;
     }
-    for (Index i = 0; i < slab.backward; ++i) entering[slab.entering(s, i)] -= density[s];
+    const Reflector& wall = slab.walls[s];
+    for (Index i = 0; i < slab.backward; ++i)
+      entering[slab.entering(s, i)] -= wall.rays[i].passed * density[s];
+    if (wall.reflects) {
+      wall.reflect(
+          slab.backward, [&](Index i) { return leaving_[s][i]; },
+          [&](Index i, double f) { entering[slab.entering(s, i)] += f; });
+    }
     old_even_[s] = 0;
     if (task.partition.current) return;
     for (const Term& term : task.terms) {

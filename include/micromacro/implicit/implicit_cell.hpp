@@ -51,9 +51,10 @@ class ImplicitCells {
         entries_(inverses_.count()),
         exits_(inverses_.count()) {}
 
-  void factor(const Slab& slab, Index row, const Lanes& upwind, Scalar z) {
+  /// `total` is that of a Collision: 1 for isotropic scattering.
+  void factor(const Slab& slab, Index row, const Lanes& upwind, const Lanes& total, Scalar z) {
     const double epsilon = slab.problem.epsilon;
-    const Block<Order> scattering = block_of<Order>(slab.scattering, row);
+    const Block<Order> scattering = total * block_of<Order>(slab.scattering, row);
     const Block<Order> absorption = block_of<Order>(slab.absorption, row);
     Square removal;
     Square collision;

@@ -12,7 +12,11 @@ namespace micromacro::detail {
 inline void require_factors_fit(const Problem& problem, Index order, Index poles) {
   const std::int64_t ordinates = problem.velocities.size();
   const std::int64_t ports = (ordinates + 1) / 2 + 2;
-  const std::int64_t per_cell = 6 * ports * ports + order * (order + 2) * ordinates;
+  std::int64_t modes = 0;
+  for (Index j = 0; j < problem.mesh.cells() && !problem.phase.is_isotropic(); ++j)
+    modes = std::max<std::int64_t>(modes, problem.phase(problem.mesh.centre(j)).size());
+  if (modes > 1) modes = order * std::min<std::int64_t>(modes, moments_carried(problem.velocities));
+  const std::int64_t per_cell = modes * modes + 6 * ports * ports + order * (order + 2) * ordinates;
   require_between("the bytes of the implicit factors (they grow as cells x ordinates^2)",
                   per_cell * poles * problem.mesh.cells() * Index{sizeof(Complex)}, 0,
                   limits::factor_bytes);

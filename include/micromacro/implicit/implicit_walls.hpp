@@ -8,7 +8,7 @@
 
 namespace micromacro::detail {
 
-/// eps g entering = inflow - rho on an open wall, and eps g leaving on a mirror
+/// eps g entering = inflow - passed rho + what the wall returns of eps g leaving
 ///
 /// A wall as a link of the chain. By its far side three unknowns enter, and the residuals of three
 /// equations leave. They are solved for last of all: J is then never a difference of values of f
@@ -22,8 +22,13 @@ class ImplicitWall {
   /// Calls add(a, b, row, column, value) for the terms of block [a][b] of the link.
   void write(std::invocable<int, int, Index, Index, double> auto&& add) const {
     const int near = 1 - s_;
-    for (Index i = 0; i < ports_.main; ++i)
-      slab_.is_open(s_) ? add(near, s_, i, rho, -1) : add(near, near, i, i, 1);
+    const Reflector& wall = slab_.walls[s_];
+    for (Index i = 0; i < ports_.main; ++i) {
+      add(near, near, i, i, slab_.is_open(s_) ? wall.rays[i].mirrored : 1);
+      if (slab_.is_open(s_)) add(near, s_, i, rho, -wall.rays[i].passed);
+      for (Index j = 0; j < slab_.backward && wall.albedo > 0; ++j)
+        add(near, near, i, j, wall.diffused(j));
+    }
     add(near, s_, ports_.main, main, 1);
     add(near, s_, ports_.extra, extra, 1);
 
@@ -40,7 +45,7 @@ class ImplicitWall {
     unknown(naming, s_ == 0 ? main : extra, 1);
     if (s_ == 1) leaving(naming, ports_.main, 1);
     for (Index i = 0; i < slab_.backward && slab_.is_open(s_); ++i)
-      unknown(balance, rho, -inflow_weight(i));
+      unknown(balance, rho, -inflow_weight(i) * wall.rays[i].passed);
 
     if (slab_.is_close_loop(s_)) {
       // <f> = rho on the wall, and J is the cell's own, less the jump in rho on the right.
@@ -56,7 +61,7 @@ class ImplicitWall {
     // epsilon J = incoming - outgoing, which a mirror makes 0, and rho is the cell's own.
     current(balance, slab_.is_open(s_) ? inward(s_) * slab_.problem.epsilon : 1);
     for (Index i = 0; i < slab_.backward && slab_.is_open(s_); ++i)
-      leaving(balance, i, -inflow_weight(i));
+      leaving(balance, i, -inflow_weight(i) * wall.rays[i].passed);
     density_jump(trace, 1);
   }
 

@@ -7,9 +7,6 @@
 
 namespace micromacro::detail {
 
-/// A steady state counts for unit time.
-inline double duration_of(const StageTask& task) { return std::isfinite(task.c) ? task.c : 1; }
-
 /// to = before + Re(w),    (z - L) w = weight (z sum_k alpha_k u_k + sum_n data_n forcing_n)
 ///
 /// One pole of a stage, where z = 1 / (c shift). With the weight on the right-hand side, only the

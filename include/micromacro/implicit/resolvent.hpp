@@ -6,8 +6,8 @@
 #include <type_traits>
 #include <utility>
 
+#include "micromacro/implicit/anisotropy.hpp"
 #include "micromacro/implicit/chain.hpp"
-#include "micromacro/implicit/implicit_cell.hpp"
 #include "micromacro/implicit/implicit_walls.hpp"
 
 namespace micromacro::detail {
@@ -52,7 +52,11 @@ class Resolvent {
     }
     layout.for_each_strip([&](int strip) {
       for (Index row = layout.first_row(strip); row <= layout.last_row(strip); ++row) {
-        cells_[kind_[row]].reduce(slab, data_of(row), sums_[row], port_values(slab, strip));
+        const Cells& cells = cells_[kind_[row]];
+        Value* leaving = port_values(slab, strip);
+        const RowPhase* phase = phases_.find(row);
+        phase == nullptr ? cells.reduce(slab, data_of(row), sums_[row], leaving)
+                         : layers_[strip].reduce({slab, row, *phase, cells}, data_of(row), leaving);
         send(slab, strip, row);
       }
       chain_.ascend(strip);
@@ -63,7 +67,11 @@ class Resolvent {
       for (Index row = layout.first_row(strip); row <= layout.last_row(strip); ++row) {
         receive(slab, strip, row);
         auto data = data_of(row);
-        cells_[kind_[row]].recover(slab, data, sums_[row], port_values(slab, strip));
+        const Cells& cells = cells_[kind_[row]];
+        const Value* entering = port_values(slab, strip);
+        const RowPhase* phase = phases_.find(row);
+        phase == nullptr ? cells.recover(slab, data, sums_[row], entering)
+                         : layers_[strip].recover({slab, row, *phase, cells}, data, entering);
       }
     });
   }
@@ -107,6 +115,7 @@ class Resolvent {
       };
       const bool repeats = j > 0 && agrees(slab.width, 1) &&
                            slab.is_upwind(j) == slab.is_upwind(j - 1) &&
+                           slab.phases.kind(slab.cell(j)) == slab.phases.kind(slab.cell(j - 1)) &&
                            agrees(slab.scattering.blocks, Order * Order) &&
                            agrees(slab.absorption.blocks, Order * Order);
       is_new |= repeats != (repeats_[j] != 0);
@@ -123,6 +132,7 @@ class Resolvent {
     Buffer<std::uint8_t> repeats = std::exchange(repeats_, {});
     chain_ = {};
     cells_.clear();
+    layers_.clear();
     kind_ = Buffer<Index>(layout.rows());
     for (int strip = 0; strip < layout.strips(); ++strip) {
       for (Index row = layout.first_row(strip); row <= layout.last_row(strip); ++row) {
@@ -147,6 +157,9 @@ class Resolvent {
     bytes_ = Index{sizeof(Lanes)} * (chain_.plan().sizes[0] + chain_.plan().sizes[1]) +
              Index{sizeof(Value)} * ports.count *
                  (2 * layout.rows() + cells_.count() * Order * (Order + 2));
+    phases_ = PhaseRows(slab);
+    for (int strip = 0; strip < layout.strips() && !phases_.empty(); ++strip)
+      bytes_ += layers_.emplace_back(slab, strip, chain_.plan(), phases_.most_modes()).bytes();
     repeats_ = std::move(repeats);
   }
 
@@ -160,11 +173,15 @@ class Resolvent {
       used = std::max(used, leaves[j][0][0].rows);
     });
     Cells& cells = cells_[kind_[row]];
-    cells.factor(slab, row, upwind, z);
+    const RowPhase* phase = phases_.find(row);
+    cells.factor(slab, row, upwind, phase == nullptr ? splat(1) : phase->total, z);
+    if (phase != nullptr) layers_[strip].factor({slab, row, *phase, cells});
     Value* leaving = port_values(slab, strip);
     for (int half = 0; half < 2; ++half) {
       for (Index port = 0; port < used; ++port) {
         cells.respond(slab, half, port, leaving);
+        if (phase != nullptr)
+          layers_[strip].add_response({slab, row, *phase, cells}, half, port, leaving);
         slab.layout.for_each_lane(strip, row, [&](Index j, int lane) {
           for (int side = 0; side < 2 && port < leaves[j][0][0].rows; ++side) {
             copy_lane(leaving + side * ports.count, lane, leaves[j][0][0].rows,
@@ -209,6 +226,8 @@ class Resolvent {
   Buffer<Cells> cells_;
   Buffer<typename Cells::Sums> sums_;
   Buffer<Value> port_values_;
+  PhaseRows phases_;
+  Buffer<Anisotropy<Order, Scalar>> layers_;  // for each strip, unless the slab is isotropic
   Chain<Scalar> chain_;
   Index bytes_ = 0;
 };

@@ -35,6 +35,12 @@ void transfer(Run& run, Archive& archive, std::invocable<int> auto&& level_in) {
       archive.field(group + "losses", level.losses, false);
       archive.list(group + "supplied", level.supplied.entries);
     }
+    if (archive.version > 3) {
+      archive.list(group + "light_rates", level.light.rates.entries);
+      archive.list(group + "light_totals", level.light_totals.entries);
+      archive.list(group + "light_in_flight", level.light.in_flight.entries);
+      archive.scalar(group + "light_time", level.light.time);
+    }
     constexpr std::array<const char*, 5> names{"micro", "mean", "drive", "density", "current"};
     for (std::size_t i = 0; i < names.size(); ++i)
       archive.field(group + names.at(i), level.*level_fields.at(i), i == 0);
@@ -145,6 +151,9 @@ inline NamedArrays save_run(const Solver& solver, int version) {
   transfer_further(run, saver);
   NamedArrays problem = signature(run, run.clock.time);
   problem.merge(further_signature(run));
+  for (const char* name : optional_samples) {
+    if (const auto* values = run.trajectory.setting->find(name)) problem[name] = array_of(*values);
+  }
   for (auto& [name, array] : problem) saver.arrays["problem/" + name] = std::move(array);
   return std::move(saver.arrays);
 }
@@ -168,6 +177,14 @@ inline void require_same_problem(const Integrator& run, const Loader& loader) {
     compare(further_signature(run), [](const std::string& name, const Array& a, const Array& b) {
       return name.starts_with("mean_") ? agree_each(a, b) : agree(a, b);
     });
+  }
+  for (const std::string name : optional_samples) {
+    const auto theirs = loader.arrays.find("problem/" + name);
+    const std::vector<double>* ours = run.trajectory.setting->find(name);
+    if (theirs == loader.arrays.end()
+            ? ours != nullptr
+            : ours == nullptr || !agree_each(array_of(*ours), theirs->second))
+      different += text({different.empty() ? "" : ", ", name});
   }
   if (different.empty()) return;
   refuse({loader.origin, " is from another problem. These differ: ", different,

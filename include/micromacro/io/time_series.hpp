@@ -14,7 +14,7 @@
 
 namespace micromacro {
 namespace detail {
-inline constexpr Hdf5File::Format series_format{"micromacro time series", 2};
+inline constexpr Hdf5File::Format series_format{"micromacro time series", 3};
 }  // namespace detail
 
 /// A file that gains a record for each solution appended. Each append replaces it atomically, so
@@ -46,6 +46,7 @@ class TimeSeries {
     const File file(path, detail::series_format, File::Mode::read);
     TimeSeries series(std::move(path),
                       file.has("micro_modes") ? Content::with_micro : Content::moments);
+    series.version_ = file.version();
     const std::vector<Entry> record = series.record(now);
     series.require_fit(file, now, record);
     const std::vector<double> times = file.read("time").values;
@@ -132,6 +133,18 @@ class TimeSeries {
          {{2, 3},
           {left.incoming, left.outgoing, left.net, right.incoming, right.outgoing, right.net}},
          "[time, left or right, incoming or outgoing or net]"}};
+    if (version_ > 2) {
+      const Parts a = solution.outgoing_parts(Side::left);
+      const Parts b = solution.outgoing_parts(Side::right);
+      entries.push_back(
+          {"wall_parts",
+           {{2, 3}, {a.specular, a.direct, a.diffuse, b.specular, b.direct, b.diffuse}},
+           "[time, left or right, specular or direct or diffuse]: what goes out"});
+    }
+    if (setting_of(solution).beams) {
+      entries.push_back({"beam_modes", modes(solution.beam_density()),
+                         "[time, cell, mode]: the part of density_modes that the beams carry"});
+    }
     if (content_ == Content::with_micro) {
       detail::Array micro{
           {solution.velocities().size(), solution.mesh().cells(), solution.density().order()}, {}};
@@ -154,6 +167,7 @@ class TimeSeries {
     };
     for (const Entry& entry : header(solution))
       require(detail::agree(entry.array, file.read(entry.name)), entry.name);
+    require(file.has("beam_modes") == static_cast<bool>(setting_of(solution).beams), "beams");
     for (const Entry& entry : entries) {
       const std::vector<Index> shape = file.shape(entry.name);
       require(
@@ -179,10 +193,22 @@ class TimeSeries {
       if (!detail::agree(ours, last, 0.05))
         different = detail::text({"the density at t = ", now.time()});
     }
+    const auto differs = [&](const char* name) {
+      different += detail::text({different.empty() ? "" : ", ", name});
+    };
     for (const auto& [name, values] : setting_of(now).samples) {
-      if (file.version() > 1 && !detail::agree_each(detail::array_of(values),
-                                                    file.read(detail::text({"problem/", name}))))
-        different += detail::text({different.empty() ? "" : ", ", name});
+      const std::string path = detail::text({"problem/", name});
+      const bool is_optional =
+          std::ranges::count(detail::optional_samples, std::string_view(name)) > 0;
+      if (file.version() == 1 ? is_optional
+                              : (is_optional && !file.has(path)) ||
+                                    !detail::agree_each(detail::array_of(values), file.read(path)))
+        differs(name);
+    }
+    for (const char* name : detail::optional_samples) {
+      if (file.version() > 2 && setting_of(now).find(name) == nullptr &&
+          file.has(detail::text({"problem/", name})))
+        differs(name);
     }
     if (different.empty()) return;
     detail::refuse({path_.string(), " is the series of another problem. These differ: ", different,
@@ -204,6 +230,7 @@ class TimeSeries {
 
   std::filesystem::path path_;
   Content content_;
+  int version_ = detail::series_format.version;
   Index count_ = 0;
   std::shared_ptr<detail::Reviser> reviser_;
   std::vector<Entry> last_;  // the record that the spare lacks
@@ -224,8 +251,12 @@ inline void read_time_series(const std::filesystem::path& path,
   for (const double time : file.read("time").values) {
     const std::vector<double> w = file.read("wall_currents", record).values;
     if (w.size() != 6) detail::refuse({path.string(), " is damaged: wall_currents is not 2 x 3"});
-    visit({time, field("density_modes", record), field("current_modes", record)},
-          {time, {w[0], w[1], w[2]}, {w[3], w[4], w[5]}});
+    const std::vector<double> p = file.version() > 2 ? file.read("wall_parts", record).values
+                                                     : std::vector{0.0, 0.0, w[1], 0.0, 0.0, w[4]};
+    if (p.size() != 6) detail::refuse({path.string(), " is damaged: wall_parts is not 2 x 3"});
+    visit(
+        {time, field("density_modes", record), field("current_modes", record)},
+        {time, {w[0], w[1], w[2]}, {w[3], w[4], w[5]}, {{{p[0], p[1], p[2]}, {p[3], p[4], p[5]}}}});
     ++record;
   }
 }

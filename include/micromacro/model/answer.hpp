@@ -13,6 +13,8 @@ namespace micromacro {
 struct WallRecord {
   double time;
   WallCurrents left, right;
+  /// Those of the two outgoing currents.
+  std::array<Parts, 2> parts{};
 };
 
 /// What a run gave at its output times. To save memory, all frames but one may be left out.
@@ -26,7 +28,10 @@ struct Outputs {
 
   void add(const Solution& now) {
     frames.push_back({now.time(), now.density(), now.current()});
-    walls.push_back({now.time(), now.wall_currents(Side::left), now.wall_currents(Side::right)});
+    walls.push_back({now.time(),
+                     now.wall_currents(Side::left),
+                     now.wall_currents(Side::right),
+                     {now.outgoing_parts(Side::left), now.outgoing_parts(Side::right)}});
     last = now;
   }
 };
@@ -52,6 +57,8 @@ struct Answer {
 
   /// The largest of all those errors, in the measure of Goal::accuracy.
   double error = 0;
+  /// The largest error in Solution::leaving() at the cosines of the goal, at the last time.
+  double leaving_error = 0;
   /// Why the accuracy is not met; empty if it is.
   std::string shortfall;
   std::vector<Warning> warnings;

@@ -2,9 +2,11 @@
 
 #include <cstdint>
 #include <functional>
+#include <string>
 #include <utility>
 
-#include "micromacro/model/coefficients.hpp"
+#include "micromacro/model/signal.hpp"
+#include "micromacro/model/surface.hpp"
 
 namespace micromacro {
 
@@ -41,6 +43,14 @@ class Inflow {
   bool depends_on_time_ = false;
 };
 
+/// Collimated light that falls on a wall, from start_time on.
+struct Beam {
+  /// The current that it brings to the surface: its irradiance times `cosine`.
+  Signal current = 0.0;
+  /// That of its angle to the normal, outside the slab.
+  double cosine = 1;
+};
+
 /// What one end of the slab does. Make one with the functions below.
 struct Boundary {
   enum class Kind : std::uint8_t { periodic, reflective, open };
@@ -49,6 +59,22 @@ struct Boundary {
   Wall wall = Wall::upwind;
   /// Whether `data` is the current of an isotropic inflow, in place of its f.
   bool is_current = false;
+  Surface surface = {};
+  Beam beam = {};
+
+  /// The same open wall with that surface. Its inflow and its beam are then those outside.
+  [[nodiscard]] Boundary with(const Surface& reflecting) const {
+    Boundary result = *this;
+    result.surface = reflecting;
+    return result;
+  }
+
+  /// The same open wall, lit by that beam as well.
+  [[nodiscard]] Boundary with(const Beam& light) const {
+    Boundary result = *this;
+    result.beam = light;
+    return result;
+  }
 };
 
 inline Boundary periodic() { return {}; }
@@ -64,5 +90,32 @@ inline Boundary inflow_current(Inflow current, Wall wall = Wall::upwind) {
 }
 /// Nothing enters.
 inline Boundary vacuum() { return inflow(0.0); }
+
+/// A wall that is lit by a beam alone.
+inline Boundary beam(Signal current, double cosine = 1) {
+  return vacuum().with(Beam{std::move(current), cosine});
+}
+
+/// A dark wall that reflects.
+inline Boundary surface(const Surface& reflecting) { return vacuum().with(reflecting); }
+
+namespace detail {
+
+MICROMACRO_COLD void require_valid(const Boundary& wall, const std::string& side) {
+  require_cosine((side + ".cosine").c_str(), wall.beam.cosine);
+  if (wall.surface == Surface{} && wall.beam.current.is_zero()) return;
+  require_valid(wall.surface, side);
+  require_between((side + ".cosine").c_str(), wall.beam.cosine, 1e-100, 1);
+  const char* what = wall.surface == Surface{} ? "a beam" : "a surface that reflects";
+  if (wall.kind != Boundary::Kind::open)
+    refuse({side, ": ", what, " is not allowed on a mirror or a periodic end: use an open wall"});
+  if (wall.wall != Wall::upwind) {
+    refuse({side, ": ", what, " is not allowed with the ",
+            wall.wall == Wall::half_space ? "half_space" : "close_loop",
+            " wall: use the upwind wall"});
+  }
+}
+
+}  // namespace detail
 
 }  // namespace micromacro

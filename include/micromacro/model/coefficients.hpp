@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "micromacro/space/field.hpp"
+#include "micromacro/velocity/phase.hpp"
 
 namespace micromacro {
 namespace detail {
@@ -70,6 +71,35 @@ class Piecewise {
 
  private:
   std::vector<double> interfaces_, values_;
+};
+
+/// phases[i] between interfaces[i - 1] and interfaces[i], or one phase function for the whole slab.
+class LayeredPhase {
+ public:
+  LayeredPhase() = default;
+  LayeredPhase(Phase uniform) : phases_{std::move(uniform)} {}
+
+  LayeredPhase(const std::vector<double>& interfaces, std::vector<Phase> phases)
+      : interfaces_(Piecewise(interfaces, std::vector<double>(phases.size())).interfaces()),
+        phases_(std::move(phases)) {}
+
+  Phase operator()(double x) const {
+    if (phases_.empty()) return {};
+    return phases_.begin()[std::ranges::upper_bound(interfaces_, x) - interfaces_.begin()];
+  }
+
+  [[nodiscard]] bool is_isotropic() const {
+    return std::ranges::all_of(phases_, &Phase::is_isotropic);
+  }
+
+  /// For the library's own use.
+  friend detail::Interfaces layers_of(const std::same_as<LayeredPhase> auto& phase) {
+    return &phase.interfaces_;
+  }
+
+ private:
+  std::vector<double> interfaces_;
+  std::vector<Phase> phases_;
 };
 
 /// sigma(x) >= 0, given as a number or a function.

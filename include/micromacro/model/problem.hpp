@@ -10,7 +10,9 @@
 
 namespace micromacro {
 
-/// eps f_t + v f_x = (sigma_s / eps) (<f> - f) - eps sigma_a f + eps G
+/// eps f_t + v f_x = (sigma_s / eps) (K f - f) - eps sigma_a f + eps G
+///
+/// K f = sum_l (2l + 1) chi_l P_l(v) <P_l f>, which is <f> unless `phase` says otherwise.
 struct Problem {
   Mesh mesh;
   Quadrature velocities = gauss_legendre(16);
@@ -26,9 +28,15 @@ struct Problem {
   std::vector<double> breakpoints = {};
   /// The time of `initial`.
   double start_time = 0;
+  LayeredPhase phase = {};
+  std::vector<PlaneSource> planes = {};
 };
 
 namespace detail {
+
+inline const Boundary& wall_of(const Problem& problem, int side) {
+  return side == 0 ? problem.left : problem.right;
+}
 
 /// Checks all that needs no call to the user's functions.
 inline const Problem& validated(const Problem& problem, int order) {
@@ -42,6 +50,17 @@ inline const Problem& validated(const Problem& problem, int order) {
         {left_periodic ? "left" : "right", " is periodic() but ", left_periodic ? "right" : "left",
          " is not; make both periodic, or give both a wall: vacuum(), reflective() or inflow()"});
   }
+  require_valid(problem.left, "left");
+  require_valid(problem.right, "right");
+  for (const PlaneSource& plane : problem.planes) {
+    const Mesh& mesh = problem.mesh;
+    if (plane.position > mesh.left() + mesh.rounding() &&
+        plane.position < mesh.right() - mesh.rounding())
+      continue;
+    refuse({"a plane source at position = ", plane.position,
+            " is not allowed: it must be inside the slab, between ", mesh.left(), " and ",
+            mesh.right()});
+  }
   require_between("start_time", problem.start_time, -1e300, 1e300);
   const double earliest = std::min(0.0, problem.start_time);
   for (const double time : problem.breakpoints) {
@@ -51,12 +70,36 @@ inline const Problem& validated(const Problem& problem, int order) {
   return problem;
 }
 
-/// Where the data of a problem are known to jump inside its slab, in order.
-inline std::vector<double> interfaces_in(const Problem& problem) {
-  std::vector<double> all;
+/// The signals of the beams and of the plane sources.
+inline std::vector<const Signal*> signals_in(const Problem& problem) {
+  std::vector<const Signal*> signals;
+  for (const Boundary* wall : {&problem.left, &problem.right}) {
+    if (!wall->beam.current.is_zero()) signals.push_back(&wall->beam.current);
+  }
+  for (const PlaneSource& plane : problem.planes) signals.push_back(&plane.strength);
+  return signals;
+}
+
+inline void add_once(std::vector<double>& values, double value) {
+  if (std::ranges::count(values, value) == 0) values.push_back(value);
+}
+
+/// The breakpoints, and the times at which a signal is known to jump.
+inline std::vector<double> switches_in(const Problem& problem) {
+  std::vector<double> times = problem.breakpoints;
+  for (const Signal* signal : signals_in(problem)) {
+    for (const double t : jumps_of(*signal)) {
+      if (t > problem.start_time) add_once(times, t);
+    }
+  }
+  return times;
+}
+
+/// Where the data of a problem are known to jump inside its slab, in order, with `all` among them.
+inline std::vector<double> interfaces_in(const Problem& problem, std::vector<double> all = {}) {
   for (const Interfaces known :
        {layers_of(problem.scattering), layers_of(problem.absorption), layers_of(problem.source),
-        parts_of(problem.initial).layers.get()}) {
+        layers_of(problem.phase), parts_of(problem.initial).layers.get()}) {
     if (known != nullptr) all.insert(all.end(), known->begin(), known->end());
   }
   const Mesh& mesh = problem.mesh;
@@ -67,6 +110,13 @@ inline std::vector<double> interfaces_in(const Problem& problem) {
     if (x > before + mesh.rounding() && x < mesh.right() - mesh.rounding()) inside.push_back(x);
   }
   return inside;
+}
+
+/// Where a mesh should have edges: on the interfaces and on the plane sources.
+inline std::vector<double> landmarks_in(const Problem& problem) {
+  std::vector<double> planes(problem.planes.size());
+  std::ranges::transform(problem.planes, planes.begin(), &PlaneSource::position);
+  return interfaces_in(problem, planes);
 }
 
 /// A sample of a cross section, checked.

@@ -19,7 +19,8 @@ class Resolution {
       : data_(data), mesh_(data.density.mesh()), sizes_(mesh_.cells()) {
     for (Index j = 0; j < mesh_.cells(); ++j) {
       for (Index q = 0; q < data.velocities.size(); ++q) {
-        sizes_[j] += weight(q) * std::max(std::abs(trace(q, j, -1)), std::abs(trace(q, j, 1)));
+        sizes_[j] +=
+            weight(q) * std::max(std::abs(data_.trace(q, j, -1)), std::abs(data_.trace(q, j, 1)));
       }
       scale_ = std::max(scale_, sizes_[j]);
     }
@@ -41,31 +42,14 @@ class Resolution {
 
   [[nodiscard]] double weight(Index q) const { return data_.velocities.weights()[q]; }
   [[nodiscard]] double node(Index q) const { return data_.velocities.nodes()[q]; }
-  [[nodiscard]] double mode(Index q, Index j, int i) const {
-    return data_.density.coefficients()(i, j) + data_.epsilon * data_.micro[q](i, j);
-  }
-  /// f on the left (-1) or right (1) face of cell j.
-  [[nodiscard]] double trace(Index q, Index j, double side) const {
-    double value = 0;
-    for (int i = data_.density.order() - 1; i >= 0; --i) value = mode(q, j, i) + side * value;
-    return value;
-  }
-
   /// The mean jump that f makes as it enters cell j.
   [[nodiscard]] double jump(Index j) const {
-    const Index cells = mesh_.cells();
     double total = 0;
     for (Index k = 0; k < data_.velocities.size(); ++k) {
       const Index q = data_.velocities.ascending(k);
       const double side = node(q) > 0 ? -1 : 1;
-      const Index from = node(q) > 0 ? j - 1 : j + 1;
-      double entering = trace(q, (from + cells) % cells, -side);
-      const Boundary::Kind end = data_.setting->ends[node(q) > 0 ? 0 : 1];
-      if ((from < 0 || from == cells) && end != Boundary::Kind::periodic) {
-        const Index opposite = data_.velocities.ascending(data_.velocities.size() - 1 - k);
-        entering = end == Boundary::Kind::open ? data_.inflow[q] : trace(opposite, j, side);
-      }
-      total += weight(q) * std::abs(node(q) * (trace(q, j, side) - entering));
+      const double entering = data_.arriving(k, node(q) > 0 ? j : j + 1);
+      total += weight(q) * std::abs(node(q) * (data_.trace(q, j, side) - entering));
     }
     return total / data_.velocities.mean_speed();
   }
@@ -86,7 +70,8 @@ class Resolution {
     for (const double side : {-1.0, 1.0}) {
       double total = 0;
       for (Index k = 0; k < null_rule_.count(); ++k)
-        total += null_rule_[k] * mode(data_.velocities.ascending(side < 0 ? k : last - k), j, 0);
+        total +=
+            null_rule_[k] * data_.mode(data_.velocities.ascending(side < 0 ? k : last - k), j, 0);
       worst = std::max(worst, std::abs(total));
     }
     return worst / scale_;

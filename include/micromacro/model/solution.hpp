@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "micromacro/model/directions.hpp"
 #include "micromacro/model/resolution.hpp"
 
 namespace micromacro {
@@ -23,7 +24,7 @@ struct Balance {
   /// The net flow out through the left and the right wall.
   std::array<double, 2> leakage{};
   /// By how much the equation fails, relative to its largest term. For that, the two contents
-  /// count as integrals of |rho|.
+  /// count as integrals of |rho|, and all that a beam has brought counts too.
   double residual = 0;
 };
 
@@ -46,10 +47,18 @@ class Solution {
   [[nodiscard]] const Quadrature& velocities() const& { return data_->velocities; }
   [[nodiscard]] Quadrature velocities() && { return data_->velocities; }
 
-  /// rho = <f>.
-  [[nodiscard]] Field density() const { return data_->density; }
-  /// <v g>.
-  [[nodiscard]] Field current() const { return data_->current; }
+  /// rho = <f>, with the beams.
+  [[nodiscard]] Field density() const { return detail::plus(data_->density, data_->beam_density); }
+  /// <v g>, with the beams.
+  [[nodiscard]] Field current() const { return detail::plus(data_->current, data_->beam_current); }
+
+  /// The part of density() that the beams carry, with the forward peak that delta-M leaves in them.
+  /// The ordinates carry the rest, and micro(), distribution() and energy() are of that alone.
+  [[nodiscard]] Field beam_density() const {
+    const Field& rest = data_->density;
+    return detail::plus({mesh(), Eigen::MatrixXd::Zero(rest.order(), mesh().cells())},
+                        data_->beam_density);
+  }
 
   /// g at velocities().nodes()[q].
   [[nodiscard]] Field micro(Index q) const {
@@ -73,6 +82,23 @@ class Solution {
 
   [[nodiscard]] WallCurrents wall_currents(Side side) const {
     return data_->walls.at(static_cast<std::size_t>(side));
+  }
+
+  /// Those of wall_currents(side).outgoing.
+  [[nodiscard]] Parts outgoing_parts(Side side) const {
+    return data_->parts.at(static_cast<std::size_t>(side));
+  }
+
+  /// The currents through x in each direction; on a wall, just inside it. For a beam that is a
+  /// function of time, this calls a copy of that function.
+  [[nodiscard]] Flows flows(double x) const {
+    return {detail::flow_at(*data_, 0, x), detail::flow_at(*data_, 1, x)};
+  }
+
+  /// f of the diffuse light that comes out by a wall, at a cosine outside. It is interpolated,
+  /// unless an ordinate leaves at that cosine.
+  [[nodiscard]] double leaving(Side side, double cosine) const {
+    return detail::leaving_at(*data_, static_cast<int>(side), cosine);
   }
 
   [[nodiscard]] bool is_steady() const { return data_->setting->is_steady; }

@@ -2,8 +2,10 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -22,6 +24,19 @@ struct WallCurrents {
   double net = 0;
 };
 
+/// The currents <v f> through a plane in one direction.
+struct Flow {
+  /// What is left of the beams without a collision.
+  double direct = 0;
+  double diffuse = 0;
+
+  [[nodiscard]] double total() const { return direct + diffuse; }
+};
+
+struct Flows {
+  Flow rightward, leftward;
+};
+
 /// A place where a solution cannot be trusted.
 struct Warning {
   /// What needs to be finer.
@@ -37,6 +52,10 @@ struct Warning {
 
 namespace detail {
 
+/// The samples that a Setting has only if its problem uses those features.
+inline constexpr std::array<const char*, 4> optional_samples{"phase", "surfaces", "beams",
+                                                             "planes"};
+
 /// What all the solutions of one problem share.
 struct Setting {
   std::array<Boundary::Kind, 2> ends;
@@ -47,13 +66,25 @@ struct Setting {
   /// Those of the problem's layers that lie on edges of the mesh.
   std::vector<double> interfaces;
   bool is_steady;
+  std::array<Surface, 2> surfaces{};
+  /// The current of the beams that pass x from one side at time t, of which `direct` has not even
+  /// been scattered straight ahead. Empty if there are none.
+  std::function<Flow(int from, double x, double t)> beams = {};
+
+  /// Null if there are no samples of that name.
+  [[nodiscard]] const std::vector<double>* find(std::string_view name) const {
+    for (const auto& [known, values] : samples) {
+      if (known == name) return &values;
+    }
+    return nullptr;
+  }
 };
 
 struct SolutionData {
   double time;
   double epsilon;
   Quadrature velocities;
-  Field density;
+  Field density;  // these two leave the beams out
   Field current;
   Buffer<Eigen::MatrixXd> micro;
   std::array<WallCurrents, 2> walls;
@@ -61,6 +92,35 @@ struct SolutionData {
   std::shared_ptr<const Setting> setting;
   std::vector<Warning> warnings;  // those about the data
   Tally tally;                    // with each cell as a layer
+  std::array<Parts, 2> parts{};
+  Eigen::MatrixXd beam_density = {}, beam_current = {};  // empty if there is no beam
+  double sampled = 0;  // the time of the data, which at a breakpoint is just before it
+
+  [[nodiscard]] double mode(Index q, Index j, int i) const {
+    return density.coefficients()(i, j) + epsilon * micro[q](i, j);
+  }
+
+  /// f on the left (-1) or right (1) face of cell j.
+  [[nodiscard]] double trace(Index q, Index j, double side) const {
+    double value = 0;
+    for (int i = density.order() - 1; i >= 0; --i) value = mode(q, j, i) + side * value;
+    return value;
+  }
+
+  /// f of the k-th smallest ordinate as it comes to an edge of the mesh.
+  [[nodiscard]] double arriving(Index k, Index edge) const {
+    const Index q = velocities.ascending(k);
+    const Index cells = density.mesh().cells();
+    const bool is_forward = velocities.nodes()[q] > 0;
+    const double side = is_forward ? 1 : -1;
+    const Index from = is_forward ? edge - 1 : edge;
+    const Boundary::Kind end = setting->ends[is_forward ? 0 : 1];
+    if ((from >= 0 && from < cells) || end == Boundary::Kind::periodic)
+      return trace(q, (from + cells) % cells, side);
+    if (end == Boundary::Kind::open) return inflow[q];
+    return trace(velocities.ascending(velocities.size() - 1 - k), is_forward ? 0 : cells - 1,
+                 -side);
+  }
 };
 
 }  // namespace detail

@@ -11,15 +11,6 @@
 
 namespace micromacro {
 
-/// from <= t < until: when a source or an inflow is on.
-struct Window {
-  double from = 0;
-  double until = detail::infinity;
-
-  [[nodiscard]] bool contains(double t) const { return t >= from && t < until; }
-  [[nodiscard]] bool is_always() const { return from == 0 && until == detail::infinity; }
-};
-
 /// A uniform layer. With only a thickness it is a void.
 struct Layer {
   double thickness = 0;
@@ -30,9 +21,10 @@ struct Layer {
   double initial = 0;
   Window source_on = {};
   std::string name = {};
+  Phase phase = {};
 };
 
-/// f_t / c + v f_x = Sigma_s (<f> - f) - Sigma_a f + Q, in layers from left to right
+/// f_t / c + v f_x = Sigma_s (K f - f) - Sigma_a f + Q, in layers from left to right
 ///
 /// A slab as its owner knows it, with no mesh and no ordinates. It starts at t = 0.
 struct Stack {
@@ -47,6 +39,7 @@ struct Stack {
   Window right_on = {};
   /// x at the left wall.
   double origin = 0;
+  std::vector<PlaneSource> planes = {};
 
   /// x at the walls and the interfaces.
   [[nodiscard]] std::vector<double> edges() const;
@@ -70,13 +63,9 @@ struct SwitchedSource {
 };
 
 inline void add_switches(const std::string& name, const Window& on, std::vector<double>& times) {
-  require_between((name + ".from").c_str(), on.from, 0, 1e300);
-  if (!(on.until > on.from * (1 + 1e-12))) {
-    refuse({name, ".until = ", on.until, " is not allowed: it must be later than from = ", on.from,
-            ", by more than rounding"});
-  }
+  require_valid(on, name);
   for (const double t : {on.from, on.until}) {
-    if (t > 0 && t < infinity && std::ranges::count(times, t) == 0) times.push_back(t);
+    if (t > 0 && t < infinity) add_once(times, t);
   }
 }
 
@@ -85,6 +74,8 @@ inline Boundary switched(const char* name, Boundary wall, const Window& on,
   if (on.is_always()) return wall;
   if (wall.kind != Boundary::Kind::open) refuse({name, " is not allowed: that wall has no inflow"});
   add_switches(name, on, times);
+  wall.beam.current = wall.beam.current.during(on);
+  if (wall.data.is_constant() && wall.data(0, 0) == 0) return wall;
   wall.data = [on, data = wall.data](double v, double t) {
     return on.contains(t) ? data(v, t) : 0;
   };
@@ -150,7 +141,11 @@ inline Problem Stack::problem(const Mesh& mesh, const Quadrature& velocities) co
                  .left = detail::switched("left_on", left, left_on, switches),
                  .right = detail::switched("right_on", right, right_on, switches),
                  .initial = piecewise(&Layer::initial),
-                 .breakpoints = switches};
+                 .breakpoints = switches,
+                 .planes = planes};
+  std::vector<Phase> phases(layers.size());
+  std::ranges::transform(layers, phases.begin(), &Layer::phase);
+  result.phase = {interfaces, phases};
   return speed == 1 ? result : with_speed(speed, result);
 }
 

@@ -10,6 +10,15 @@
 
 namespace micromacro {
 
+/// outgoing = specular + direct + diffuse
+struct Parts {
+  /// What the surface has mirrored from outside, and so has never entered.
+  double specular = 0;
+  /// What is left of a beam that has crossed the slab without a collision.
+  double direct = 0;
+  double diffuse = 0;
+};
+
 /// incoming + emitted + initial = outgoing + absorbed + content
 ///
 /// The particles since the start, or those of a steady state in unit time. They are counted as the
@@ -24,6 +33,8 @@ struct Tally {
   /// In each layer, from left to right, and where those meet.
   std::vector<double> absorbed = {};
   std::vector<double> interfaces = {};
+  /// Those of `outgoing`.
+  std::array<Parts, 2> parts{};
 
   /// What leaves by the lit wall, and by the other, over what enters. There is none unless light
   /// falls on one wall alone, and nothing else brings particles.

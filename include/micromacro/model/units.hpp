@@ -4,7 +4,7 @@
 
 namespace micromacro {
 
-/// f_t / c + v f_x = Sigma_s (<f> - f) - Sigma_a f + Q
+/// f_t / c + v f_x = Sigma_s (K f - f) - Sigma_a f + Q
 ///
 /// Takes a problem in the user's own units, with cross sections per length and particles of speed
 /// c, and gives the same one in scaled form: epsilon = 1 / c. x, t and f keep their meaning. The
@@ -19,6 +19,7 @@ inline Problem with_speed(double speed, Problem physical) {
   physical.scattering = physical.scattering.times(1 / speed);
   physical.absorption = physical.absorption.times(speed);
   physical.source = physical.source.times(speed);
+  for (PlaneSource& plane : physical.planes) plane.strength = plane.strength.times(speed);
   return physical;
 }
 

@@ -15,6 +15,7 @@ struct Figures : Buffer<double> {
     density,
     left_current,
     right_current,
+    leaving,
     reflectance,
     transmittance,
     left_outgoing,
@@ -24,9 +25,7 @@ struct Figures : Buffer<double> {
 
   /// The results that converge alike.
   enum Group : int { profile, currents, tallies, groups };
-  static int group(Index i) {
-    return i == density ? profile : i <= right_current ? currents : tallies;
-  }
+  static int group(Index i) { return i == density ? profile : i <= leaving ? currents : tallies; }
 };
 
 /// The largest figure of each group, over its scale. One that is not known does not count.
@@ -61,10 +60,20 @@ inline double l1_distance(const Field& a, const Field& b, double factor = 1) {
 
 inline Figures figures_of(const Tally& tally) {
   Figures figures;
-  figures.assign({0, 0, 0, tally.reflectance().value_or(0), tally.transmittance().value_or(0),
+  figures.assign({0, 0, 0, 0, tally.reflectance().value_or(0), tally.transmittance().value_or(0),
                   tally.outgoing[0], tally.outgoing[1]});
   figures.insert(figures.end(), tally.absorbed.begin(), tally.absorbed.end());
   return figures;
+}
+
+/// The speeds of the ordinates that only observe.
+inline std::vector<double> observed_speeds(const Quadrature& velocities) {
+  std::vector<double> speeds;
+  for (Index q = 0; q < velocities.size(); ++q) {
+    if (velocities.weights()[q] == 0 && velocities.nodes()[q] > 0)
+      speeds.push_back(velocities.nodes()[q]);
+  }
+  return speeds;
 }
 
 /// The differences of `run` from `other`, which has all of its times. For those that depend on time
@@ -77,8 +86,23 @@ inline Figures gaps_between(const Outputs& run, const Outputs& other, double fac
   const auto raise = [&](Index i, double gap) { gaps[i] = std::max(gaps[i], std::abs(gap)); };
   for (std::size_t n = 0; n < run.walls.size(); ++n) {
     const WallRecord& ours = run.walls[n];
-    raise(Figures::left_current, ours.left.outgoing - factor * other.walls[n].left.outgoing);
-    raise(Figures::right_current, ours.right.outgoing - factor * other.walls[n].right.outgoing);
+    // The specular part is exact, and may outshine the rest.
+    for (std::size_t side = 0; side < 2; ++side) {
+      const auto rest = [&](const WallRecord& record) {
+        return (side == 0 ? record.left : record.right).outgoing - record.parts.at(side).specular;
+      };
+      raise(side == 0 ? Figures::left_current : Figures::right_current,
+            rest(ours) - factor * rest(other.walls[n]));
+    }
+  }
+  for (const double speed : observed_speeds(run.last->velocities())) {
+    for (const Side side : {Side::left, Side::right}) {
+      const double cosine =
+          refracted(setting_of(*run.last).surfaces.at(static_cast<std::size_t>(side)).index, speed);
+      if (cosine == 0) continue;
+      raise(Figures::leaving,
+            run.last->leaving(side, cosine) - factor * other.last->leaving(side, cosine));
+    }
   }
   for (const Frame& frame : run.frames) {
     const auto same = std::ranges::lower_bound(other.frames, frame.time, {}, &Frame::time);
@@ -108,7 +132,10 @@ inline Scales scales_of(const Outputs& run, double duration, double mean_free_pa
   const double rate = duration > 0 ? supply / duration : 0;
 
   Small<double, 2> brightest{};
+  double felt = 0;  // a flash that has only just begun is no measure of what will leave
   for (const WallRecord& record : run.walls) {
+    if (run.walls.size() == 1 || record.time > run.last->time() - duration)
+      felt = std::max({felt, std::abs(record.left.incoming), std::abs(record.right.incoming)});
     brightest[0] = std::max(brightest[0], std::abs(record.left.incoming));
     brightest[1] = std::max(brightest[1], std::abs(record.right.incoming));
   }
@@ -116,8 +143,10 @@ inline Scales scales_of(const Outputs& run, double duration, double mean_free_pa
   std::fill(scales.shared.begin(), scales.shared.end(), supply);
   scales.shared[Figures::reflectance] = scales.shared[Figures::transmittance] = 1;
   scales.shared[Figures::left_current] = scales.shared[Figures::right_current] =
-      std::max({rate, sizes[Figures::left_current], sizes[Figures::right_current], brightest[0],
-                brightest[1]});
+      std::max({rate, sizes[Figures::left_current], sizes[Figures::right_current], felt});
+  // An isotropic f is four times its current.
+  scales.shared[Figures::leaving] =
+      std::max(sizes[Figures::leaving], 4 * scales.shared[Figures::left_current]);
   scales.shared[Figures::density] =
       std::max(sizes[Figures::density], run.last->is_steady() ? 0 : rate * mean_free_path);
 

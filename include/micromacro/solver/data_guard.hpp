@@ -61,7 +61,7 @@ class DataGuard {
   void resume(const Slab& slab, const Clock& clock, const Segment& segment) {
     remember(slab, clock, segment);
     for (double from = slab.problem.start_time; from < clock.time && slab.is_driven();) {
-      const double to = std::min(clock.time, Segment::from(from, slab.problem.breakpoints).end);
+      const double to = std::min(clock.time, Segment::from(from, slab.breakpoints).end);
       if (is_repeatable) audit_between(slab, from, to, to == clock.time ? thorough : 1);
       from = to;
     }
@@ -82,7 +82,7 @@ class DataGuard {
   /// Refuses a pulse between two breakpoints that rounding cannot tell apart.
   void require_lasting(const Slab& slab, double now, double stop) const {
     const double instant = std::max(Segment::margin(now), shortest_time / fastest_rate(slab));
-    const std::vector<double>& breakpoints = slab.problem.breakpoints;
+    const std::vector<double>& breakpoints = slab.breakpoints;
     if (stop - now > instant && std::ranges::count(breakpoints, now) < 2) return;
     const double end = stop - now > instant ? now : stop;
     if (std::ranges::count(breakpoints, end) == 0) return;

@@ -52,6 +52,7 @@ inline Answer answer_of(const Outputs& run, const Figures& errors, const Scales&
     answer.absorbed.push_back(estimate(i));
   answer.outputs = run;
   answer.current_errors = {errors[Figures::left_current], errors[Figures::right_current]};
+  answer.leaving_error = errors[Figures::leaving];
   answer.density_error = worst_shares(errors, scales.shared)[Figures::profile];
   return answer;
 }

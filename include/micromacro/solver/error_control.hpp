@@ -85,6 +85,10 @@ class ErrorControl {
         (slab.is_driven() ? std::abs(from * (trial.size - size)) / (64 * dt) : 0);
     if (by_halves) trial.error = 2 * std::max(apart() - 256 * round_off * rounded, 0.0);
     if (estimate.is_ready()) trial.error = estimate.error(sketch_, dt, rounded);
+    if (!slab.beams.empty()) {
+      trial.error = std::max(
+          trial.error, beam_error(slab, trajectory.newest(), trajectory.stepper.level(trial.slot)));
+    }
     return trial;
   }
 
@@ -157,6 +161,18 @@ class ErrorControl {
   static constexpr double safety = 0.6;
   /// For orders 1, 2, and 3 and up: above what a resolved, smooth problem makes of the usual step.
   static constexpr Small<double, 3> guard_tolerances{5e-2, 5e-3, 2e-4};
+
+  /// What a step has lost or made of the beams. A pulse could cross a layer between two stages, and
+  /// leave no other sign.
+  static double beam_error(const Slab& slab, const Level& before, const Level& after) {
+    double error = 0;
+    for (int s = 0; s < 2; ++s) {
+      const double rounding = 1e-11 * std::abs(after.supplied[s] - before.supplied[s]) +
+                              1e-13 * std::abs(after.light.in_flight[s]);
+      error += std::max(0.0, std::abs(after.beam_error(s) - before.beam_error(s)) - rounding);
+    }
+    return error / slab.problem.epsilon;
+  }
 
   [[nodiscard]] double apart() const {
     const double one = 1;

@@ -25,6 +25,8 @@ struct Goal {
   double effort = 1;
   /// For every solve. A tolerance is only ever made tighter.
   Options options = {};
+  /// Cosines outside at which Solution::leaving() is to have the accuracy, at the last time.
+  std::vector<double> cosines = {};
 };
 
 /// One solve, ready for make_solver() or steady_state().

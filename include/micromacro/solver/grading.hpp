@@ -29,7 +29,7 @@ class Grading {
       : rounding_(problem.mesh.rounding()),
         is_mirror_{problem.left.kind == Boundary::Kind::reflective,
                    problem.right.kind == Boundary::Kind::reflective} {
-    std::vector<double> ends = interfaces_in(problem);
+    std::vector<double> ends = landmarks_in(problem);
     ends.push_back(problem.mesh.right());
     for (const double end : ends)
       zones_.push_back(zone(problem, zones_.empty() ? problem.mesh.left() : zones_.back().to, end));
@@ -92,19 +92,22 @@ class Grading {
           cross_section("absorption", problem.absorption, x) * problem.epsilon;
       const double total = scattering + absorption;
       zone.total = std::max(zone.total, total);
-      zone.kappa = std::max(zone.kappa, std::min(total, std::sqrt(3 * absorption * total)));
+      const double transport = (1 - problem.phase(x).moment(1)) * scattering + absorption;
+      zone.kappa = std::max(zone.kappa, std::min(total, std::sqrt(3 * absorption * transport)));
     }
     const double x = std::midpoint(from, to);
     const InitialParts& initial = parts_of(problem.initial);
     zone.shines = !is_layered(problem) || (initial.rho ? initial.rho(x) : initial.constant) != 0 ||
                   problem.source(x, 0, problem.start_time) != 0;
     for (const double t : problem.breakpoints) zone.shines |= problem.source(x, 0, t) != 0;
+    for (const PlaneSource& plane : problem.planes)
+      zone.shines |= std::abs(plane.position - x) <= (to - from) / 2 + problem.mesh.rounding();
     return zone;
   }
 
   void shade(int side, const Boundary& wall) {
-    const bool is_dark =
-        wall.kind != Boundary::Kind::periodic && wall.data.is_constant() && wall.data(0, 0) == 0;
+    const bool is_dark = wall.kind != Boundary::Kind::periodic && wall.data.is_constant() &&
+                         wall.data(0, 0) == 0 && wall.beam.current.is_zero();
     double shade = is_dark ? infinity : 0;
     for (Index n = 0; n < zones_.count(); ++n) {
       Zone& zone = zones_[side == 0 ? n : zones_.count() - 1 - n];

@@ -32,6 +32,7 @@ class TimeLoop {
         guard{size_of(slab(), trajectory.shown())},
         data(slab(), trajectory.stepper.forcing(), segment.earliest),
         instant_(std::min(pace.usual.step, 1 / fastest_rate(slab()))) {
+    segment = Segment::from(problem.start_time, slab().breakpoints);
     if (options.tolerance || (!options.time_step && data.is_repeatable))
       control.emplace(trajectory, data.probe, scheme, options);
   }
@@ -43,6 +44,8 @@ class TimeLoop {
     std::vector<Warning> found = data.warnings;
     if (scheme.partition().streaming)
       audit_rest(slab(), std::max(clock.gap, clock.time - clock.newest()), found);
+    const Level& shown = trajectory.shown();
+    for (int s = 0; s < 2; ++s) audit_beams(slab(), shown.beam_error(s), shown.supplied[s], found);
     return found;
   }
 
@@ -93,7 +96,8 @@ class TimeLoop {
         clock.time = stop;
         break;
       }
-      const Leg leg = clock.leg(starter.next_size(clock, trajectory, span(pace.step)), stop);
+      Leg leg = clock.leg(starter.next_size(clock, trajectory, span(pace.step)), stop);
+      if (leg.is_aside && realigns(leg.dt)) leg.is_aside = false;
       const Step next = starter.step(clock, trajectory.history, leg, span(leg.dt));
       const int slot = control ? try_step(next) : trajectory.take(next, true);
       if (slot != no_slot) keep(slot, next);
@@ -114,7 +118,7 @@ class TimeLoop {
 
   /// Starts afresh from the level that is shown, with the data from `earliest` on.
   void restart(double earliest) {
-    Segment next = Segment::from(clock.time, slab().problem.breakpoints);
+    Segment next = Segment::from(clock.time, slab().breakpoints);
     next.earliest = std::max(next.earliest, earliest);
     trajectory.restart(next.earliest);
     segment = next;
@@ -130,8 +134,16 @@ class TimeLoop {
     if (!options.tolerance) pace.divide(clock, starter.is_free(clock));
     if (clock.elapsed() > 0) return;
     const double first = control ? control->restart(slab(), pace.usual.step, clock.until(stop)) : 0;
-    if (options.tolerance) pace.step = std::min(first, pace.ceiling);
+    if (options.tolerance) pace.step = pace.first_step(first, options.time_step.has_value());
     starter.plan(trajectory, pace.step);
+  }
+
+  /// Whether the grid of steps moves to an output time that is dt away. Under a cap that is the
+  /// spacing of those times, the later ones then lie on it, and cost no factorisation.
+  [[nodiscard]] bool realigns(double dt) const {
+    return options.tolerance && options.time_step && pace.ceiling < 1e200 &&
+           scheme.time.family == TimeFamily::radau && dt > pace.step / 1024 &&
+           starter.is_free(clock);
   }
 
   /// Whether nothing can change before the stop. The data can, within the shortest segment.

@@ -37,10 +37,13 @@ class Ladder {
 
   Ladder(const Stack& stack, const Goal& wanted, const std::optional<Scheme>& scheme)
       : Ladder(stack.problem(Mesh(stack.edges()), telegraph()), wanted, scheme, wanted.accuracy) {
-    if (!stack.left.data.depends_on_time() && !stack.right.data.depends_on_time())
+    const auto is_declared = [](const Signal* signal) { return is_stepwise(*signal); };
+    if (!stack.left.data.depends_on_time() && !stack.right.data.depends_on_time() &&
+        std::ranges::all_of(signals_in(problem_), is_declared))
       goal.options.shortest_feature = infinity;  // every switch is a breakpoint
-    if (!goal.times.empty() || problem_.breakpoints.empty()) return;
-    refuse({"a steady state is not allowed with data that switch at t = ", problem_.breakpoints[0],
+    const std::vector<double> switches = switches_in(problem_);
+    if (!goal.times.empty() || switches.empty()) return;
+    refuse({"a steady state is not allowed with data that switch at t = ", switches[0],
             ": give output times, or leave the data on"});
   }
 
@@ -54,6 +57,7 @@ class Ladder {
     // The telegraph equation has no other directions, and an earlier solution knows no others.
     if (problem.velocities.second_moment() > 0.999 || parts_of(problem.initial).solution)
       goal.velocities = problem.velocities;
+    observed_ = observed_speeds(problem.velocities);
   }
 
   [[nodiscard]] Plan plan(int rung) const {
@@ -61,11 +65,7 @@ class Ladder {
     const double q = first_ * std::pow(step, rung);
     Plan result{problem_, regime_.scheme, goal.options};
     result.problem.mesh = mesh(regime_, q, rung);
-    const double ordinates = regime_.ordinates(q);
-    result.problem.velocities =
-        goal.velocities
-            ? *goal.velocities
-            : grazing_gauss(std::min<Index>(2 * std::lround(ordinates / 2), limits::ordinates));
+    result.problem.velocities = velocities(q);
     result.problem.left.wall = result.problem.right.wall = Wall::upwind;
     if (goal.options.flux == Flux::automatic) result.options.flux = Flux::kinetic;
     if (goal.times.empty()) return result;
@@ -73,7 +73,7 @@ class Ladder {
         std::max(regime_.tolerance * std::pow(q, -regime_.scheme.time.order()), 1e-12);
     result.options.tolerance = std::min(tolerance, goal.options.tolerance.value_or(1));
     // Unlike the automatic step, this cap makes the first step the same in all units.
-    result.options.time_step = goal.options.time_step.value_or(1e300);
+    result.options.time_step = goal.options.time_step.value_or(longest_step());
     return result;
   }
 
@@ -114,8 +114,15 @@ class Ladder {
     const auto ordinates = static_cast<double>(next.velocities.size());
     const auto cells = static_cast<double>(next.mesh.cells());
     // In units of about 0.3 microseconds on a 2 GHz core.
-    const double factors = cells * (ordinates * ordinates + 200);
-    const double step_cost = is_implicit() ? factors / 12 : (cells + 16) * (ordinates + 20) / 40;
+    const double modes =
+        moments_ > 1 ? static_cast<double>(std::min(moments_, moments_carried(next.velocities)))
+                     : 0;
+    const double coupled = modes * order();
+    const double plain = cells * (ordinates * ordinates + 200);
+    const double factors = plain + cells * coupled * coupled / (goal.times.empty() ? 6 : 2);
+    const double step_cost =
+        is_implicit() ? plain / 12 + cells * coupled * coupled * (1.0 / 40 + coupled / 3600)
+                      : (cells + 16) * (ordinates * (1 + modes / 10) + 20) / 40;
     const double work = step_cost * (1 + (is_implicit() ? 1.4 : 2) * static_cast<double>(steps));
     // About 1 GB at effort 1, and never the limit of the factors.
     if (is_implicit() && factors > 2e7 * std::clamp(goal.effort, 1.0, 10.0)) return 0;
@@ -135,6 +142,19 @@ class Ladder {
       refuse(
           {"a limiter is not allowed in a goal, whose errors it would spoil: use Limiter::none"});
     require_between("effort", goal.effort, 1e-6, 1e6);
+    for (int side = 0; side < 2; ++side) {
+      const Boundary& wall = wall_of(problem, side);
+      if (const double cosine = wall.surface.inner_cosine(wall.beam.cosine);
+          cosine > 0 && !wall.beam.current.is_zero())
+        slant_ = std::min(slant_, std::max(4 * cosine, 1e-3));
+      for (const double cosine : goal.cosines) {
+        require_cosine("cosines: a cosine", cosine);
+        if (wall.surface.inner_cosine(cosine) > 0)
+          add_once(observed_, wall.surface.inner_cosine(cosine));
+      }
+    }
+    for (Index j = 0; j < problem.mesh.cells(); ++j)
+      moments_ = std::max(moments_, problem.phase(problem.mesh.centre(j)).size());
     double before = std::nextafter(problem.start_time, -infinity);
     for (const double t : goal.times) {
       if (!(t > before && std::isfinite(t))) {
@@ -152,6 +172,31 @@ class Ladder {
     if (scheme) regime_.scheme = *scheme;
   }
 
+  [[nodiscard]] Quadrature velocities(double q) const {
+    if (goal.velocities && goal.cosines.empty()) return *goal.velocities;
+    if (goal.velocities) return goal.velocities->observing(observed_);
+    const double left = problem_.left.surface.index;
+    const double right = problem_.right.surface.index;
+    const bool splits = std::max(left, right) > 1;
+    // A split needs more, and a phase function too. A sharp one sets the error of a steady state.
+    const double least = moments_ > 100 && goal.times.empty() ? 20 : 12;
+    const double wanted = std::max(regime_.ordinates(q), splits || moments_ > 3 ? least * q : 0);
+    const Index count = std::min<Index>(2 * std::lround(wanted / 2), limits::ordinates);
+    return (splits ? split_gauss(count, left, right) : grazing_gauss(count)).observing(observed_);
+  }
+
+  /// Each step aside to an output time costs a factorisation. Many evenly spaced times need none,
+  /// if the step stays within their spacing.
+  [[nodiscard]] double longest_step() const {
+    const std::vector<double>& times = goal.times;
+    if (times.size() < 16 || !is_implicit()) return 1e300;
+    const double gap = (times.back() - times.front()) / static_cast<double>(times.size() - 1);
+    const auto is_uneven = [&](double a, double b) { return std::abs(b - a - gap) > 1e-11 * gap; };
+    const bool is_even = std::ranges::adjacent_find(times, is_uneven) == times.end();
+    return is_even && times.front() - problem_.start_time < times.back() - times.front() ? gap
+                                                                                         : 1e300;
+  }
+
   static Goal with_times(Goal goal, const Outputs& run) {
     goal.times.clear();
     if (!run.last || run.last->is_steady()) return goal;
@@ -162,7 +207,7 @@ class Ladder {
   /// The least way that particles fly between a change in the data and an output.
   [[nodiscard]] double shortest_flight() const {
     double least = infinity;
-    std::vector<double> changes = problem_.breakpoints;
+    std::vector<double> changes = switches_in(problem_);
     changes.push_back(problem_.start_time);
     for (const double change : changes) {
       const auto next = std::ranges::upper_bound(goal.times, change + 1e-9 * std::abs(change));
@@ -184,14 +229,14 @@ class Ladder {
     const double length = problem_.mesh.length();
     Mesh graded(
         grading_.edges({.growth = regime.growth(q),
-                        .depth = regime.depth(q),
+                        .depth = regime.depth(q) * slant_,
                         .finest = regime.finest(q) * std::min(length, 3 * shortest_flight()),
                         .widest = regime.widest(q) * length,
                         .decay = 2 * regime.growth(q),
                         .darkness = goal.relative ? 650.0 : 70.0}));
     if (Grading::is_layered(problem_)) return graded;
     // Only the user's mesh knows what the functions need. The grading adds to it, but no slivers.
-    const Mesh own = problem_.mesh.fitted_to(interfaces_in(problem_))
+    const Mesh own = problem_.mesh.fitted_to(landmarks_in(problem_))
                          .refined(rung + std::lround(std::pow(step, rung)));
     std::vector<double> edges(own.edges().data(), own.edges().data() + own.cells() + 1);
     for (Index j = 1; j < graded.cells(); ++j) {
@@ -208,6 +253,9 @@ class Ladder {
   Regime regime_{};
   Grading grading_;
   double first_ = 1;
+  double slant_ = 1;   // by how much a grazing beam shortens the first cells
+  Index moments_ = 1;  // the most of any phase function
+  std::vector<double> observed_;
 };
 
 }  // namespace micromacro::detail

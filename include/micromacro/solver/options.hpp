@@ -87,14 +87,34 @@ inline const Options& validated(const Options& options, const Scheme& scheme) {
   return options;
 }
 
-inline Slab make_slab(const Problem& problem, const Scheme& scheme, const Options& options) {
+inline void require_walls_fit(const Slab& slab) {
+  for (int s = 0; s < 2; ++s) {
+    const Boundary& wall = slab.boundary(s);
+    const char* side = slab.side(s) == 0 ? "left" : "right";
+    if (!slab.is_open(s)) continue;
+    if (slab.walls[s].falling_speed == 0) {
+      refuse({side, ".index = ", wall.surface.index, " is not allowed with these ", slab.ordinates,
+              " ordinates, none of which can pass it: use split_gauss"});
+    }
+    if (wall.wall == Wall::half_space && !wall.data.is_constant() &&
+        slab.phases.kind(slab.cell(s * (slab.layout.cells() - 1))) != 0) {
+      refuse({side, ": the half_space wall is not allowed beside anisotropic scattering: use the ",
+              "upwind wall, and small cells there"});
+    }
+  }
+}
+
+inline Slab make_slab(const Problem& problem, const Scheme& scheme, const Options& options,
+                      bool is_steady = false) {
   SlabOptions chosen{scheme.order, options.nodal_cross_sections, options.mirrored_fluxes,
                      options.threads, options.flux};
   if (scheme.partition().streaming) {
     require_factors_fit(problem, scheme.order, uniform_table(scheme.time).rows[0].rule->pole_count);
     chosen.thread_share /= 8;
   }
+  chosen.is_steady = is_steady;
   Slab slab(problem, chosen);
+  require_walls_fit(slab);
   require_layers_fit(slab.scattering_opacity(), problem.mesh, slab.scattering);
   require_layers_fit(slab.absorption_opacity(), problem.mesh, slab.absorption);
   return slab;

@@ -16,6 +16,12 @@ struct Pace {
   /// The longest step that the run may take.
   [[nodiscard]] const StepLimit& limit() const { return follows_stable ? stable : usual; }
 
+  /// At most `longest`. Under a cap that `is_given`, doubling leads from there to the cap itself.
+  [[nodiscard]] double first_step(double longest, bool is_given) const {
+    if (longest >= ceiling || !is_given || ceiling > 1e200) return std::min(longest, ceiling);
+    return std::ldexp(ceiling, std::ilogb(longest / ceiling));
+  }
+
   /// Refuses a target in the past, or one that the budget cannot reach.
   void admit(double now, double target, std::int64_t budget) const {
     if (!(target >= now && std::isfinite(target))) {

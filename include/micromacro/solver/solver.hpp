@@ -38,10 +38,16 @@ class Solver {
   /// The longest step that this run may take, and what sets it.
   [[nodiscard]] StepLimit step_limit() const { return integrator_.pace.limit(); }
 
-  /// rho = <f>.
-  [[nodiscard]] Field density() const { return density_of(slab(), integrator_.trajectory.shown()); }
-  /// <v g>.
-  [[nodiscard]] Field current() const { return current_of(slab(), integrator_.trajectory.shown()); }
+  /// rho = <f>, with the beams.
+  [[nodiscard]] Field density() const {
+    const detail::Level& level = integrator_.trajectory.shown();
+    return detail::plus(density_of(slab(), level), beam_fields(slab(), level).density);
+  }
+  /// <v g>, with the beams.
+  [[nodiscard]] Field current() const {
+    const detail::Level& level = integrator_.trajectory.shown();
+    return detail::plus(current_of(slab(), level), beam_fields(slab(), level).current);
+  }
   [[nodiscard]] Solution solution() const {
     return solution_of(slab(), integrator_.trajectory.shown(), time(),
                        integrator_.trajectory.initial, integrator_.trajectory.setting,
@@ -89,7 +95,7 @@ class Solver {
   detail::Integrator integrator_;
 };
 
-/// eps f_t + v f_x = (sigma_s / eps) (<f> - f) - eps sigma_a f + eps G,    f = rho + eps g
+/// eps f_t + v f_x = (sigma_s / eps) (K f - f) - eps sigma_a f + eps G,    f = rho + eps g
 ///
 /// Discontinuous Galerkin of order `Order` in space, discrete ordinates in v, and the time scheme
 /// `Time`, with the terms that `Strategy` makes implicit.

@@ -10,7 +10,9 @@ namespace micromacro::detail {
 /// The size of the initial layer relative to the solution, from 0 to 1. Walls, sources and changes
 /// of material count as 1. Otherwise it is the anisotropy, or the largest jump in rho or its slope.
 inline double roughness(const Slab& slab, const Level& level) {
-  if (!slab.is_periodic() || !slab.problem.source.is_zero()) return 1;
+  if (!slab.is_periodic() || !slab.problem.source.is_zero() || !slab.problem.planes.empty() ||
+      slab.phases.kinds.count() > 2)
+    return 1;
   for (const Material* material : {&slab.scattering, &slab.absorption}) {
     for (Index j = 0; j < slab.layout.cells(); ++j) {
       if (material->least[j] != material->most[0]) return 1;

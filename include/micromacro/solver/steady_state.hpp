@@ -12,10 +12,15 @@ namespace micromacro {
 namespace detail {
 
 inline void require_unique_steady_state(const Slab& slab) {
-  if (!slab.absorbs() && !slab.is_open(0) && !slab.is_open(1)) {
+  if (!slab.absorbs() && !slab.leaks(0) && !slab.leaks(1)) {
     refuse(
         {"steady_state: there is no unique steady state, since nothing absorbs and nothing "
          "leaks; give some absorption, or a vacuum() or inflow() wall"});
+  }
+  if (slab.traps && (!slab.problem.source.is_zero() || !slab.problem.planes.empty())) {
+    refuse(
+        {"steady_state: there is no steady state, since the walls trap for ever some of what the "
+         "source emits in the void; give some absorption or scattering"});
   }
   for (Index j = 0; j < slab.layout.cells() && slab.forward() > slab.backward; ++j) {
     if (slab.scattering.least[j] + slab.absorption.least[j] > 0) continue;
@@ -29,7 +34,7 @@ inline void require_unique_steady_state(const Slab& slab) {
 inline Solution solve_steady(const Problem& problem, int order, const Options& options,
                              StageFactory factory) {
   const Scheme scheme{order, StrategyKind::fully_implicit, {TimeFamily::imex_bdf, 1}};
-  const Slab slab = make_slab(problem, scheme, validated(options, scheme));
+  const Slab slab = make_slab(problem, scheme, validated(options, scheme), true);
   require_unique_steady_state(slab);
   const std::unique_ptr<Stage> stage = factory(slab);
   const double start = problem.start_time;
@@ -40,7 +45,7 @@ inline Solution solve_steady(const Problem& problem, int order, const Options& o
   Level level(slab);
   {
     const FlushSubnormals mode;
-    stage->solve(slab, {{}, infinity, scheme.partition(), &backward_euler, &forcing}, level);
+    stage->run(slab, {{}, infinity, scheme.partition(), &backward_euler, &forcing}, level);
   }
   if (!std::isfinite(size_of(slab, level))) {
     fail(
@@ -53,9 +58,9 @@ inline Solution solve_steady(const Problem& problem, int order, const Options& o
 
 }  // namespace detail
 
-/// v f_x = (sigma_s / eps) (<f> - f) - eps sigma_a f + eps G, in one direct solve.
+/// v f_x = (sigma_s / eps) (K f - f) - eps sigma_a f + eps G, in one direct solve.
 ///
-/// A source or an inflow that depends on time is taken at start_time. Of the options, only
+/// A source, an inflow or a beam that depends on time is taken at start_time. Of the options, only
 /// nodal_cross_sections, mirrored_fluxes and flux matter.
 template <int Order>
   requires ValidOrder<Order>

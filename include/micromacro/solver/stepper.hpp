@@ -154,7 +154,7 @@ class Stepper {
       note(forcings_[n]);
     }
     const FlushSubnormals mode;
-    stage_->solve(slab_, {terms, row.c * span.dt, partition, row.rule, forcings_.data()}, out);
+    stage_->run(slab_, {terms, row.c * span.dt, partition, row.rule, forcings_.data()}, out);
   }
 
   void limit(Level& level, double dt, bool ends_in_solve) {

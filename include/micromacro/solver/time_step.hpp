@@ -43,12 +43,12 @@ inline StepLimit stability_limit(const Slab& slab, const Scheme& scheme,
   Index limiting = 0;
   for (Index j = 0; j < cells; ++j) {
     double width = mesh.width(j);
-    double scattering = slab.scattering.least[j];
+    double scattering = slab.damping(j);
     const double own = safe(width, scattering);
     for (const Index neighbour : {j - 1, j + 1}) {
       if (!slab.is_periodic() && (neighbour < 0 || neighbour == cells)) continue;
       width = std::min(width, mesh.width((neighbour + cells) % cells));
-      scattering = std::min(scattering, slab.scattering.least[(neighbour + cells) % cells]);
+      scattering = std::min(scattering, slab.damping((neighbour + cells) % cells));
     }
     const double here = safe(width, scattering);
     if (here > step || (here == step && own >= own_step)) continue;  // ties name the real culprit
@@ -100,7 +100,9 @@ double published_time_step(const Problem& problem) {
   const detail::Slab slab(problem, {1});
   const double epsilon = problem.epsilon;
   const double h = problem.mesh.widths().minCoeff();
-  const double thickness = h * std::ranges::min(slab.scattering.least);
+  double thickness = detail::infinity;
+  for (Index j = 0; j < problem.mesh.cells(); ++j)
+    thickness = std::min(thickness, h * slab.damping(j));
   if constexpr (Strategy::kind == StrategyKind::strategy3) {
     constexpr detail::Small<double, 3> a{1, 0.2, 0.07};
     constexpr detail::Small<double, 3> b{0.5, 0.056, 0.01};

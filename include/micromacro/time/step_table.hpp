@@ -45,6 +45,14 @@ struct Collocation {
   Small<double, 4> nodes;
   int pole_count;
   Small<Pole, 2> poles;
+
+  /// That of a node in the integral over the span.
+  [[nodiscard]] double weight(int node) const {
+    double total = 0;
+    for (int n = 0; n < pole_count; ++n)
+      total += std::real(poles[n].shift * poles[n].weight * poles[n].data[node]);
+    return total;
+  }
 };
 
 inline constexpr Collocation backward_euler{1, {1.0}, 1, {{{1.0, 1.0, {1.0}}}}};

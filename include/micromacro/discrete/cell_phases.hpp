@@ -1,0 +1,37 @@
+#pragma once
+
+#include <algorithm>
+
+#include "micromacro/discrete/material.hpp"
+#include "micromacro/velocity/collision.hpp"
+
+namespace micromacro::detail {
+
+/// How each cell scatters, in the mesh's own order: by the phase function at its centre.
+class CellPhases {
+ public:
+  CellPhases() = default;
+
+  MICROMACRO_COLD CellPhases(const Problem& problem, const Material& scattering) {
+    if (problem.phase.is_isotropic()) return;
+    kind_ = Buffer<Index>(problem.mesh.cells());
+    for (Index j = 0; j < kind_.count(); ++j) {
+      const Phase phase = scattering.most[j] > 0 ? problem.phase(problem.mesh.centre(j)) : Phase();
+      kind_[j] = j > 0 && phase == of(j - 1).phase
+                     ? kind_[j - 1]
+                     : std::ranges::find(kinds, phase, &Collision::phase) - kinds.begin();
+      if (kind_[j] == kinds.count()) kinds.emplace_back(phase, problem.velocities);
+    }
+  }
+
+  [[nodiscard]] bool is_isotropic() const { return kinds.count() == 1; }
+  [[nodiscard]] Index kind(Index j) const { return kind_.empty() ? 0 : kind_[j]; }
+  [[nodiscard]] const Collision& of(Index j) const { return kinds[kind(j)]; }
+
+  Buffer<Collision> kinds = Buffer<Collision>(1);  // the first is isotropic
+
+ private:
+  Buffer<Index> kind_;
+};
+
+}  // namespace micromacro::detail

@@ -1,0 +1,86 @@
+#pragma once
+
+#include <algorithm>
+#include <functional>
+#include <utility>
+#include <vector>
+
+#include "micromacro/model/coefficients.hpp"
+
+namespace micromacro {
+
+/// from <= t < until: when a source, an inflow or a beam is on.
+struct Window {
+  double from = 0;
+  double until = detail::infinity;
+
+  [[nodiscard]] bool contains(double t) const { return t >= from && t < until; }
+  [[nodiscard]] bool is_always() const { return from == 0 && until == detail::infinity; }
+};
+
+namespace detail {
+
+inline void require_valid(const Window& on, const std::string& name) {
+  require_between((name + ".from").c_str(), on.from, 0, 1e300);
+  if (on.until > on.from * (1 + 1e-12)) return;
+  refuse({name, ".until = ", on.until, " is not allowed: it must be later than from = ", on.from,
+          ", by more than rounding"});
+}
+
+}  // namespace detail
+
+/// The strength of a beam or a plane source: a number, a function of t, or a Piecewise in t, whose
+/// jumps need no breakpoints.
+class Signal {
+ public:
+  Signal(double value) : value_(value) {}
+
+  template <RealFunction<double> F>
+  Signal(F strength) : is_stepwise_(detail::interfaces_of(strength) != nullptr) {
+    if (is_stepwise_) jumps_ = *detail::interfaces_of(strength);
+    function_ = detail::callable("a signal", std::move(strength));
+  }
+
+  double operator()(double t) const { return function_ ? value_ * function_(t) : value_; }
+
+  [[nodiscard]] bool is_zero() const { return value_ == 0; }
+  [[nodiscard]] bool depends_on_time() const { return static_cast<bool>(function_); }
+
+  [[nodiscard]] Signal times(double factor) const {
+    Signal product = *this;
+    product.value_ *= factor;
+    return product;
+  }
+
+  /// The same within the window, and 0 outside it.
+  [[nodiscard]] Signal during(const Window& on) const {
+    detail::require_valid(on, "during");
+    Signal gated = *this;
+    if (on.is_always()) return gated;
+    gated.function_ = [on, shape = function_](double t) {
+      return on.contains(t) ? (shape ? shape(t) : 1) : 0;
+    };
+    gated.jumps_.push_back(on.from);
+    if (on.until < detail::infinity) gated.jumps_.push_back(on.until);
+    std::sort(gated.jumps_.begin(), gated.jumps_.end());
+    return gated;
+  }
+
+  /// For the library's own use: where it is known to jump, and whether it is constant in between.
+  friend const std::vector<double>& jumps_of(const Signal& signal) { return signal.jumps_; }
+  friend bool is_stepwise(const Signal& signal) { return signal.is_stepwise_; }
+
+ private:
+  double value_ = 1;
+  std::function<double(double)> function_;
+  std::vector<double> jumps_;
+  bool is_stepwise_ = true;
+};
+
+/// G = strength(t) delta(x - position): an isotropic sheet inside the slab.
+struct PlaneSource {
+  double position = 0;
+  Signal strength = 1.0;
+};
+
+}  // namespace micromacro

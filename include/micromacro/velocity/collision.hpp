@@ -1,0 +1,190 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "micromacro/core/small.hpp"
+#include "micromacro/core/symmetric_eigen.hpp"
+#include "micromacro/velocity/phase.hpp"
+#include "micromacro/velocity/quadrature.hpp"
+
+namespace micromacro::detail {
+
+/// The number of Legendre moments that a set of ordinates can carry: no more than it has nodes, and
+/// only those that it integrates, ever more closely as it grows.
+inline Index moments_carried(const Quadrature& velocities) {
+  constexpr Index most = 256;
+  Buffer<double> means(most);
+  double nodes = 0;
+  double previous = -2;
+  for (Index k = 0; k < velocities.size(); ++k) {
+    const double v = velocities.nodes()[velocities.ascending(k)];
+    const double w = velocities.weights()[velocities.ascending(k)];
+    if (w == 0) continue;
+    if (v != std::exchange(previous, v)) ++nodes;
+    Legendre polynomial(v);
+    for (Index l = 0; l < std::min(most, velocities.size()); ++l, polynomial.raise())
+      means[l] += w * polynomial.value();
+  }
+  const Index limit = std::min(most, static_cast<Index>(nodes));
+  Index count = 2;
+  while (count < limit && std::abs(means[count]) < std::min(1e-3, 100 / std::pow(nodes, 4)))
+    ++count;
+  return count;
+}
+
+/// K f = peak f + sum_l strength_l B_l <B_l f>, for f with <f> = 0
+///
+/// A phase function cut to the moments that the ordinates carry, by Wiscombe's delta-M: what
+/// remains of a forward peak counts as no turn at all. B_l is P_l less what the rule sees in it of
+/// 1 and v. So a collision conserves particles on any rule, and takes exactly 1 - g of the current.
+class Truncation {
+ public:
+  MICROMACRO_COLD Truncation(const Phase& phase, const Quadrature& velocities) : phase_(phase) {
+    const Index count = std::min(moments_carried(velocities), phase.size());
+    // The moments of a backward peak alternate, and it must stay.
+    peak = std::max(0.0, std::min(phase.moment(count - 1), phase.moment(count)));
+    if (peak == 1) peak = 0;
+    basis = zero_columns(velocities.size(), count);
+    for (Index k = 0; k < velocities.size(); ++k) {
+      nodes_.push_back(velocities.nodes()[velocities.ascending(k)]);
+      weights.push_back(velocities.weights()[velocities.ascending(k)]);
+      Legendre polynomial(nodes_[k]);
+      for (Index l = 0; l < count; ++l, polynomial.raise()) basis[l][k] = polynomial.value();
+    }
+    for (Index l = 0; l < count; ++l) {
+      const Buffer<double>& first = basis[l % 2];
+      const double norm = mean(first, first);
+      if (l > 1) add_multiple(basis[l], -mean(first, basis[l]) / norm, first);
+      strength.push_back(l > 1 ? static_cast<double>(2 * l + 1) * (phase.moment(l) - peak)
+                               : (phase.moment(1) - peak) / norm);
+    }
+  }
+
+  /// <a b>
+  [[nodiscard]] double mean(const Buffer<double>& a, const Buffer<double>& b) const {
+    double total = 0;
+    for (Index k = 0; k < a.count(); ++k) total += weights[k] * a[k] * b[k];
+    return total;
+  }
+
+  /// How far what a beam scatters into each ordinate exceeds the mean, as a share of that. One of
+  /// zero weight takes the whole phase function, which is Nakajima and Tanaka's correction.
+  [[nodiscard]] Buffer<double> excess(double cosine) const {
+    Buffer<double> result(nodes_.count());
+    Legendre beam(cosine);
+    for (Index l = 1; l < basis.count(); ++l) {
+      beam.raise();
+      add_multiple(result, strength[l] * beam.value() / (1 - peak), basis[l]);
+    }
+    for (Index k = 0; k < result.count() && phase_.size() < 1'000'000; ++k) {
+      if (weights[k] == 0) result[k] = whole(cosine, nodes_[k]) / (1 - peak) - 1;
+    }
+    return result;
+  }
+
+  double peak;
+  Columns basis;  // on the ordinates, ascending
+  Buffer<double> strength, weights;
+
+ private:
+  [[nodiscard]] double whole(double from, double to) const {
+    double total = 0;
+    Legendre a(from);
+    Legendre b(to);
+    for (Index l = 0; l < phase_.size(); ++l, a.raise(), b.raise())
+      total += static_cast<double>(2 * l + 1) * phase_.moment(l) * a.value() * b.value();
+    return total;
+  }
+
+  Phase phase_;
+  Buffer<double> nodes_;
+};
+
+/// sigma_s (f - K f) = sigma_tr (total f - sum_m spread_m <gather_m f>),    sigma_tr = (1 - g)
+/// sigma_s
+///
+/// Scattering on a set of ordinates, by its eigenvectors. Mode m decays at the rate total - gain_m.
+/// That is 1 for v, and for the constant, so the equations for rho and the current are those of an
+/// isotropic medium with sigma_tr.
+struct Collision {
+  /// Both vectors are given on all the ordinates, ascending.
+  struct Mode {
+    double gain;
+    Buffer<double> gather, spread;
+  };
+
+  /// The isotropic one.
+  Collision() = default;
+
+  MICROMACRO_COLD Collision(const Phase& given, const Quadrature& velocities)
+      : phase(given), transport(1 - given.moment(1)) {
+    const Truncation cut(phase, velocities);
+    total = (1 - cut.peak) / transport;
+    double persistence = 0;
+    for (Index l = 1; l <= cut.basis.count(); ++l)
+      persistence = std::max(persistence, phase.moment(l));
+    for (const int parity : {0, 1}) add_modes(cut, parity, (1 - persistence) / transport / 2);
+    least = std::min(1.0, total);
+    for (const Buffer<Mode>& some : modes.entries) {
+      for (const Mode& mode : some) least = std::min(least, total - mode.gain);
+    }
+  }
+
+  [[nodiscard]] Index count() const { return modes[0].count() + modes[1].count(); }
+
+  Phase phase;
+  double transport = 1;  // 1 - g
+  double total = 1;
+  double least = 1;                // the slowest rate
+  Small<Buffer<Mode>, 2> modes{};  // those even in v, and those odd
+
+ private:
+  /// A sharp backward peak rings when it is cut, and could make a mode grow. So no rate may be
+  /// under `slowest`.
+  void add_modes(const Truncation& cut, int parity, double slowest) {
+    const Columns frame = orthonormal(cut, parity);
+    const Index size = frame.count();
+    Columns images = zero_columns(cut.weights.count(), size);
+    for (Index l = parity; l < cut.basis.count(); l += 2) {
+      for (Index n = 0; n < size; ++n) {
+        add_multiple(images[n], cut.strength[l] / transport * cut.mean(cut.basis[l], frame[n]),
+                     cut.basis[l]);
+      }
+    }
+    Columns matrix = zero_columns(size, size);
+    for (Index n = 0; n < size; ++n) {
+      for (Index m = 0; m <= n; ++m) matrix[n][m] = matrix[m][n] = cut.mean(frame[m], images[n]);
+    }
+    const Columns vectors = diagonalise(matrix);
+    for (Index m = 0; m < size; ++m) {
+      const Buffer<double> zeros(cut.weights.count());
+      Mode mode{std::min(matrix[m][m], total - slowest), zeros, zeros};
+      const double share = mode.gain < matrix[m][m] ? mode.gain / matrix[m][m] : 1;
+      for (Index n = 0; n < size; ++n) {
+        add_multiple(mode.gather, vectors[m][n], frame[n]);
+        add_multiple(mode.spread, share * vectors[m][n], images[n]);
+      }
+      modes[parity].push_back(std::move(mode));
+    }
+  }
+
+  /// Gram and Schmidt's process, twice over.
+  static Columns orthonormal(const Truncation& cut, int parity) {
+    Columns frame;
+    for (Index l = parity; l < cut.basis.count(); l += 2) {
+      if (cut.strength[l] == 0) continue;
+      Buffer<double> next = cut.basis[l];
+      for (int pass = 0; pass < 2; ++pass) {
+        for (const Buffer<double>& done : frame) add_multiple(next, -cut.mean(next, done), done);
+      }
+      const double norm = std::sqrt(cut.mean(next, next));
+      for (double& value : next) value /= norm;
+      if (norm > 1e-13) frame.push_back(std::move(next));
+    }
+    return frame;
+  }
+};
+
+}  // namespace micromacro::detail

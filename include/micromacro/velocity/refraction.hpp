@@ -1,0 +1,88 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "micromacro/velocity/quadrature.hpp"
+
+// An index is that of the slab over that outside.
+
+namespace micromacro {
+namespace detail {
+
+inline void require_index(const char* name, double index) {
+  require_between(name, index, 0.01, 100);
+}
+
+inline void require_cosine(const char* name, double cosine) {
+  if (cosine > 0 && cosine <= 1) return;
+  refuse({name, " = ", cosine, " is not allowed: it must be above 0 and at most 1"});
+}
+
+/// Snell's law: the cosine outside of a ray with that cosine inside, or 0 if it cannot leave. With
+/// the reciprocal index it goes the other way.
+inline double refracted(double index, double cosine) {
+  if (index == 1) return cosine;
+  return std::sqrt(std::max(0.0, 1 - index * index * (1 - cosine) * (1 + cosine)));
+}
+
+/// The share of unpolarised light that gets through, either way, by its cosine inside.
+inline double fresnel_transmission(double index, double inner) {
+  if (index == 1) return 1;
+  const double outer = refracted(index, inner);
+  if (outer == 0) return 0;
+  const double across = index * inner + outer;
+  const double along = inner + index * outer;
+  return 2 * index * inner * outer * (1 / (across * across) + 1 / (along * along));
+}
+
+}  // namespace detail
+
+/// Ordinates for a slab with these indices at its two walls. f jumps at the critical cosine of each
+/// wall, and has a square root above it. So each half is split there into Gauss rules, which crowd
+/// toward that cosine as those of grazing_gauss() do toward 0.
+inline Quadrature split_gauss(Index ordinates, double left_index, double right_index) {
+  detail::require_index("split_gauss: index", left_index);
+  detail::require_index("split_gauss: index", right_index);
+  const double low = detail::refracted(1 / std::min(left_index, right_index), 0);
+  const double high = detail::refracted(1 / std::max(left_index, right_index), 0);
+  std::vector<double> cuts{0, low, high, 1};
+  cuts.erase(std::unique(cuts.begin(), cuts.end()), cuts.end());
+  if (ordinates < 12 || ordinates > limits::ordinates || ordinates % 2 != 0) {
+    detail::refuse({"split_gauss: ordinates = ", ordinates,
+                    " is not allowed: it must be even, from 12 to ", limits::ordinates});
+  }
+  // The nodes go by angle, and a rule that crowds needs more.
+  const auto need = [&](double v) {
+    return std::asin(v) - (low > 0 ? 0.25 * std::asin(std::min(v, low)) : 0);
+  };
+  std::vector<double> nodes;
+  std::vector<double> weights;
+  Index used = 0;
+  for (std::size_t n = 1; n < cuts.size(); ++n) {
+    const Index reached =
+        std::clamp<Index>(std::lround(static_cast<double>(ordinates) / 2 * need(cuts[n]) / need(1)),
+                          used + 2, ordinates / 2 - 2 * static_cast<Index>(cuts.size() - 1 - n));
+    const double width = cuts[n] - cuts[n - 1];
+    const bool crowds = n > 1 || low == 0;
+    for (const auto& [y, weight] : detail::gauss_rule(reached - used)) {
+      const double s = (1 + y) / 2;
+      nodes.push_back(cuts[n - 1] + width * (crowds ? s * s : s));
+      weights.push_back(width * weight * (crowds ? s : 0.5));
+    }
+    used = reached;
+  }
+  for (Index i = 0; i < used; ++i) {
+    nodes.insert(nodes.begin(), -nodes.begin()[2 * i]);
+    weights.insert(weights.begin(), double{weights.begin()[2 * i]});
+  }
+  return {nodes, weights};
+}
+
+/// The same with one index at both walls.
+inline Quadrature split_gauss(Index ordinates, double index) {
+  return split_gauss(ordinates, index, index);
+}
+
+}  // namespace micromacro
