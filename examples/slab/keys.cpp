@@ -176,7 +176,7 @@ mm::PlaneSource read_plane(const Entry& entry) {
 
 std::vector<double> cosines_of(const Entry& entry) {
   const char* allowed = "up to 200 cosines, each above 0 and at most 1";
-  const std::vector<double> cosines = entry.numbers(allowed);
+  std::vector<double> cosines = entry.numbers(allowed);
   if (cosines.size() > 200 || std::ranges::min(cosines) <= 0 || std::ranges::max(cosines) > 1)
     entry.refuse(allowed);
   return cosines;

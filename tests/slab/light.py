@@ -48,7 +48,7 @@ class Light(SlabTest):
 
     def test_a_pulse_into_layers_of_tissue_is_all_accounted_for(self):
         self.copy_case("tissue.toml")
-        self.solve("tissue.toml --accuracy 0.1 --times 0.5 200")
+        self.solve("tissue.toml --accuracy 0.1 --effort 1e-3 --times 0.5 200")
         summary = self.summary("tissue")
         absorbed = sum(layer["absorbed"] for layer in summary["layers"])
         assert_allclose(sum(wall["outgoing"] for wall in summary["walls"]) + absorbed + summary["content"], 1, rtol=1e-4)

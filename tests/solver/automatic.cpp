@@ -296,11 +296,14 @@ TEST_CASE("Random pulses of light state their error", "[convergence]") {
 TEST_CASE("The curve of a pulse into tissue is that of its Laplace transform", "[convergence]") {
   mm::Stack stack = support::tissue();
   stack.left_on = {0, 0.01};
-  const mm::Answer answer =
-      mm::solve(stack, {.accuracy = 1e-2, .times = {0.5, 3}, .density_accuracy = 0.1});
-  for (const mm::WallRecord& record : answer.outputs.walls) {
-    const double exact = Doubling(stack, 16).at(record.time, 10)(0, 0);
-    CHECK(std::abs(record.left.outgoing - exact) < answer.current_errors[0]);
-    CHECK_THAT(record.left.outgoing, WithinRel(exact, 1e-3));
+  mm::Solver solver = mm::make_solver(
+      {3, fully_implicit}, stack.problem(mm::Mesh::graded(0, 1, 32, 20), mm::split_gauss(32, 1.4)),
+      {.time_step = 0.1, .tolerance = 1e-4});
+  const Doubling exact(stack, trials(32, 56));
+  for (int n = 1; n <= trials(2, 200); n += 1 + n / 4) {
+    solver.advance_to(0.1 * n);
+    // Its peak is 4.4e-3.
+    CHECK_THAT(solver.solution().wall_currents(mm::Side::left).outgoing,
+               WithinAbs(exact.at(solver.time(), 12)(0, 0), 4.4e-6));
   }
 }

@@ -93,7 +93,7 @@ TEST_CASE("A pulse into tissue has the integral and the mean time of the steady 
   mm::Solver solver =
       mm::make_solver({3, fully_implicit}, problem(0.1, {0, duration}), {.tolerance = 1e-6});
   Eigen::Array2d moments(0, 0);
-  for (const auto& [from, span, parts] : {std::tuple(0.0, duration, 16), {duration, 70, 160}}) {
+  for (const auto& [from, span, parts] : {std::tuple(0.0, duration, 16), {duration, 70, 320}}) {
     for (int n = 1; n <= parts; ++n) {
       const double s = static_cast<double>(n) / parts;
       solver.advance_to(from + span * s * s * s);
@@ -175,7 +175,7 @@ TEST_CASE("A pulse echoes between two mirrors at the exact times", "[unit]") {
                             .left = mm::beam(signal, 0.5).with(mm::Surface{.specular = 0.5}),
                             .right = mm::surface({.specular = 0.2}),
                             .speed = 2};
-      mm::Solver solver = mm::make_solver(scheme, on_few_cells(stack, 2), {.tolerance = 1e-6});
+      mm::Solver solver = mm::make_solver(scheme, on_few_cells(stack, 1), {.tolerance = 1e-6});
       CAPTURE(scheme.name());
       solver.advance_to(0.6);
       CHECK_THAT(solver.solution().flows(0.5).rightward.direct,
@@ -283,10 +283,12 @@ TEST_CASE("What a plane source sends out is the density that uniform light makes
                   .left = mm::inflow(1.0).with(mm::Surface{.index = 1.4}),
                   .right = mm::surface({.albedo = 0.5}),
                   .speed = 7};
-  const double density = mm::solve(stack, {.density_accuracy = 1e-5}).solution().density()(0.7);
+  const double density =
+      mm::steady_state(5, stack.problem(lit_mesh(2).fitted_to({0.7}), mm::split_gauss(32, 1.4, 1)))
+          .density()(0.7);
   stack.left.data = 0.0;
   stack.planes = {{0.7, 3.0}};
-  const mm::Answer answer = mm::solve(stack);
+  const mm::Answer answer = mm::solve(stack, {.density_accuracy = 1e-2});
   CHECK(answer.absorbed.size() == 1);
   CHECK_THAT(answer.solution().tally().emitted, WithinRel(3, 1e-14));
   CHECK_THAT(answer.outgoing[0].value, WithinAbs(3 * density / (1.4 * 1.4), 3e-5));
@@ -331,7 +333,7 @@ TEST_CASE("Impossible light and media are refused by name", "[unit]") {
   check([](Problem& p) { p.left = mm::beam(1.0, 0); }, "left.cosine = 0");
   check([](Problem& p) { p.right = mm::beam(1.0, 1.5); }, "right.cosine = 1.5");
   check([](Problem& p) { p.left = mm::beam(NAN); }, "left beam = nan");
-  check([](Problem& p) { p.right = mm::surface({0.6, 0.5}); }, "return more than it gets");
+  check([](Problem& p) { p.right = mm::surface({0.6, 0.5}); }, "returns more than it gets");
   check([](Problem& p) { p.right = mm::surface({.albedo = -1}); }, "right.albedo = -1");
   check([](Problem& p) { p.right = mm::surface({.index = 0}); }, "right.index = 0");
   check([](Problem& p) { p.right = mm::surface({.index = 50}); }, "use split_gauss");

@@ -29,7 +29,8 @@ class Doubling {
     std::sort(cuts.begin(), cuts.end());
     for (std::size_t k = 1; k < cuts.size(); ++k) {
       const double angle = std::asin(cuts[k]) - std::asin(cuts[k - 1]);
-      const Eigen::Index count = 4 + std::lround(static_cast<double>(directions) * angle / 1.6);
+      const Eigen::Index count =
+          std::lround(static_cast<double>(directions) * std::max(angle / 1.5, 0.25));
       const micromacro::Quadrature rule = micromacro::double_gauss(2 * count);
       for (Eigen::Index q = count; q < 2 * count; ++q) {
         const double s = rule.nodes()[q];

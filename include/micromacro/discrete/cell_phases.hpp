@@ -12,7 +12,7 @@ class CellPhases {
  public:
   CellPhases() = default;
 
-  MICROMACRO_COLD CellPhases(const Problem& problem, const Material& scattering) {
+  CellPhases(const Problem& problem, const Material& scattering) {
     if (problem.phase.is_isotropic()) return;
     kind_ = Buffer<Index>(problem.mesh.cells());
     for (Index j = 0; j < kind_.count(); ++j) {

@@ -26,7 +26,7 @@ class PhaseRows {
  public:
   PhaseRows() = default;
 
-  MICROMACRO_COLD explicit PhaseRows(const Slab& slab) {
+  explicit PhaseRows(const Slab& slab) {
     if (slab.phases.is_isotropic()) return;
     const Layout& layout = slab.layout;
     for (Index row = 0; row < layout.rows(); ++row) {
@@ -111,34 +111,56 @@ class ModeTransform {
         folded_[pairs_ + i][n] = forth[n] - back[n];
       }
     }
-    for (Index m = 0; m < phase.modes(); ++m)
-      moments[m] =
-          product(&phase.gather[m * pairs_], &folded_[m < phase.count[0] ? 0 : pairs_], pairs_);
+    for (Index p = 0, m = 0; p < 2; m += phase.count[p++]) {
+      apply({phase.gather.data() + m * pairs_, phase.count[p], pairs_, pairs_},
+            &folded_[p * pairs_], moments.data() + m);
+    }
   }
 
   /// Calls add(k, its part) for each ordinate. Only the modes from `first` to before `end` count.
   void spread(const RowPhase& phase, Index first, Index end,
-              std::invocable<Index, const Vector&> auto&& add) const {
-    const Index middle = std::clamp(phase.count[0], first, end);
+              std::invocable<Index, const Vector&> auto&& add) {
+    const Small<Index, 3> ends{first, std::clamp(phase.count[0], first, end), end};
+    for (Index p = 0; p < 2; ++p) {
+      apply({phase.spread.data() + ends[p], pairs_, ends[p + 1] - ends[p], phase.modes()},
+            moments.data() + ends[p], &folded_[p * pairs_]);
+    }
     for (Index i = 0; i < pairs_; ++i) {
-      const Lanes* row = phase.spread.data() + i * phase.modes();
-      const Vector even = product(row + first, moments.data() + first, middle - first);
-      const Vector odd = product(row + middle, moments.data() + middle, end - middle);
-      add(last_ - i, even + odd);
-      if (i != last_ - i) add(i, even - odd);
+      add(last_ - i, folded_[i] + folded_[pairs_ + i]);
+      if (i != last_ - i) add(i, folded_[i] - folded_[pairs_ + i]);
     }
   }
 
   Buffer<Vector> moments;
 
  private:
-  MICROMACRO_INLINE static Vector product(const Lanes* row, const Vector* values, Index count) {
-    Vector total{};
-    for (Index n = 0; n < count; ++n) {
+  /// By rows.
+  struct Matrix {
+    const Lanes* entries;
+    Index rows, columns, stride;
+  };
+
+  /// out = matrix values, as many rows at a time as keep their sums in registers.
+  static void apply(const Matrix& matrix, const Vector* values, Vector* out) {
+    constexpr int most = (lane_count == 8 ? 16 : 10) / (std::same_as<Value, Lanes> ? 1 : 2) / Order;
+    constexpr int together = std::clamp(most, 1, 4);
+    Index row = 0;
+    for (; row + together <= matrix.rows; row += together)
+      apply<together>(matrix, row, values, out);
+    for (; row < matrix.rows; ++row) apply<1>(matrix, row, values, out);
+  }
+
+  template <int Rows>
+  MICROMACRO_INLINE static void apply(const Matrix& matrix, Index first, const Vector* values,
+                                      Vector* out) {
+    Small<Value, Rows * Order> sums{};
+    for (Index n = 0; n < matrix.columns; ++n) {
       MICROMACRO_UNROLL
-      for (int i = 0; i < Order; ++i) total[i] += row[n] * values[n][i];
+      for (int k = 0; k < Rows * Order; ++k)
+        sums[k] += matrix.entries[(first + k / Order) * matrix.stride + n] * values[n][k % Order];
     }
-    return total;
+    MICROMACRO_UNROLL
+    for (int k = 0; k < Rows * Order; ++k) out[first + k / Order][k % Order] = sums[k];
   }
 
   Index last_ = 0;

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "micromacro/core/block_diagonal.hpp"
 #include "micromacro/core/lane_matrix.hpp"
 #include "micromacro/discrete/phase_rows.hpp"
 #include "micromacro/imex/imex_faces.hpp"
@@ -19,8 +18,8 @@ class Redistribution {
   MICROMACRO_COLD explicit Redistribution(const Slab& slab)
       : phases_(slab),
         stride_(phases_.empty() ? 0 : phases_.most_modes() + 1),
-        factors_(slab.layout.rows() * stride_,
-                 slab.scattering.varies_in_cells || slab.absorption.varies_in_cells) {
+        is_dense_(slab.scattering.varies_in_cells || slab.absorption.varies_in_cells),
+        factors_(slab.layout.rows() * stride_ * (is_dense_ ? Order * Order : 1)) {
     if (!phases_.empty())
       transforms_.assign(static_cast<std::size_t>(slab.layout.strips()), {slab.ordinates, stride_});
   }
@@ -45,6 +44,17 @@ class Redistribution {
   }
 
  private:
+  /// In a medium that is constant in each cell, a factor is a number.
+  void keep(Index n, const Block<Order>& factor) {
+    if (!is_dense_) factors_[n] = factor[0][0];
+    for (int j = 0; j < Order && is_dense_; ++j)
+      store(&factors_[(n * Order + j) * Order], factor[j]);
+  }
+
+  [[nodiscard]] MICROMACRO_INLINE Modes<Order> times(Index n, const Modes<Order>& u) const {
+    return is_dense_ ? load_block<Order>(&factors_[n * Order * Order]) * u : factors_[n] * u;
+  }
+
   void factor(const Slab& slab, Index row, const RowPhase& phase) {
     Block<Order> rest = (absorbs_ ? c_ : 0) * block_of<Order>(slab.absorption, row);
     for (int i = 0; i < Order; ++i) rest[i][i] += mode_mass(i) * slab.width[row];
@@ -56,26 +66,27 @@ class Redistribution {
       return columns;
     };
     Block<Order> first = solved(phase.total, rest + scattering);
-    factors_.set(row * stride_, first);
+    keep(row * stride_, first);
     for (int j = 0; j < Order; ++j) first[j] = scattering * first[j];
     for (Index m = 0; m < phase.modes(); ++m)
-      factors_.set(row * stride_ + 1 + m, solved(phase.total - phase.gain[m], first));
+      keep(row * stride_ + 1 + m, solved(phase.total - phase.gain[m], first));
   }
 
   void mend(const Slab& slab, Index row, const RowPhase& phase,
             ModeTransform<Lanes, Order>& transform, Buffer<Lanes>& micro) const {
     transform.gather(phase, [&](Index k) { return &micro[slab.offset(row, k)]; });
     for (Index m = 0; m < phase.modes(); ++m)
-      transform.moments[m] = factors_.times(row * stride_ + 1 + m, transform.moments[m]);
+      transform.moments[m] = times(row * stride_ + 1 + m, transform.moments[m]);
     transform.spread(phase, 0, phase.modes(), [&](Index k, const Modes<Order>& part) {
       Lanes* g = &micro[slab.offset(row, k)];
-      store(g, factors_.times(row * stride_, load<Order>(g)) + part);
+      store(g, times(row * stride_, load<Order>(g)) + part);
     });
   }
 
   PhaseRows phases_;
   Index stride_;
-  BlockDiagonal<Order> factors_;  // for each row, that of y and then those of the modes
+  bool is_dense_;
+  Buffer<Lanes> factors_;  // for each row, that of y and then those of the modes
   Buffer<ModeTransform<Lanes, Order>> transforms_;  // one for each strip
   double c_ = -1;
   bool absorbs_ = false;

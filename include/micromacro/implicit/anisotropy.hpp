@@ -30,7 +30,7 @@ class Anisotropy {
     const Cells& cells;
   };
 
-  MICROMACRO_COLD Anisotropy(const Slab& slab, int strip, const ChainPlan& plan, Index modes)
+  Anisotropy(const Slab& slab, int strip, const ChainPlan& plan, Index modes)
       : strip_(strip),
         first_cell_(slab.layout.first_cell(strip)),
         ports_(2 * Ports(slab).count),

@@ -36,8 +36,7 @@ inline void require_valid(const Surface& surface, const std::string& side) {
   require_index((side + ".index").c_str(), surface.index);
   if (surface.albedo + surface.specular <= 1 + 4 * round_off) return;
   refuse({side, ".albedo = ", surface.albedo, " with specular = ", surface.specular,
-          " is not allowed: they must add up to 1 at most, or the wall would return more than it "
-          "gets"});
+          " is not allowed: their sum must be at most 1, or the wall returns more than it gets"});
 }
 
 /// The shares of a ray that pass the surface, and that are mirrored, by its cosine inside.

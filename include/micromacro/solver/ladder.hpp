@@ -179,7 +179,8 @@ class Ladder {
     const double right = problem_.right.surface.index;
     const bool splits = std::max(left, right) > 1;
     // A split needs more, and a phase function too. A sharp one sets the error of a steady state.
-    const double least = moments_ > 100 && goal.times.empty() ? 20 : 12;
+    const bool splits_twice = std::min(left, right) > 1 && left != right;
+    const double least = splits_twice || (moments_ > 100 && goal.times.empty()) ? 20 : 12;
     const double wanted = std::max(regime_.ordinates(q), splits || moments_ > 3 ? least * q : 0);
     const Index count = std::min<Index>(2 * std::lround(wanted / 2), limits::ordinates);
     return (splits ? split_gauss(count, left, right) : grazing_gauss(count)).observing(observed_);

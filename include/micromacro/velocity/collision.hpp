@@ -12,11 +12,12 @@
 namespace micromacro::detail {
 
 /// The number of Legendre moments that a set of ordinates can carry: no more than it has nodes, and
-/// only those that it integrates, ever more closely as it grows.
+/// only those that it integrates. A high one adds little, and so must be integrated the more
+/// closely.
 inline Index moments_carried(const Quadrature& velocities) {
   constexpr Index most = 256;
   Buffer<double> means(most);
-  double nodes = 0;
+  Index nodes = 0;
   double previous = -2;
   for (Index k = 0; k < velocities.size(); ++k) {
     const double v = velocities.nodes()[velocities.ascending(k)];
@@ -27,10 +28,9 @@ inline Index moments_carried(const Quadrature& velocities) {
     for (Index l = 0; l < std::min(most, velocities.size()); ++l, polynomial.raise())
       means[l] += w * polynomial.value();
   }
-  const Index limit = std::min(most, static_cast<Index>(nodes));
+  const Index limit = std::min(most, nodes);
   Index count = 2;
-  while (count < limit && std::abs(means[count]) < std::min(1e-3, 100 / std::pow(nodes, 4)))
-    ++count;
+  while (count < limit && std::abs(means[count]) < std::min(5e-3, 20 / std::pow(count, 4))) ++count;
   return count;
 }
 
@@ -41,7 +41,7 @@ inline Index moments_carried(const Quadrature& velocities) {
 /// 1 and v. So a collision conserves particles on any rule, and takes exactly 1 - g of the current.
 class Truncation {
  public:
-  MICROMACRO_COLD Truncation(const Phase& phase, const Quadrature& velocities) : phase_(phase) {
+  Truncation(const Phase& phase, const Quadrature& velocities) : phase_(phase) {
     const Index count = std::min(moments_carried(velocities), phase.size());
     // The moments of a backward peak alternate, and it must stay.
     peak = std::max(0.0, std::min(phase.moment(count - 1), phase.moment(count)));
@@ -118,7 +118,7 @@ struct Collision {
   /// The isotropic one.
   Collision() = default;
 
-  MICROMACRO_COLD Collision(const Phase& given, const Quadrature& velocities)
+  Collision(const Phase& given, const Quadrature& velocities)
       : phase(given), transport(1 - given.moment(1)) {
     const Truncation cut(phase, velocities);
     total = (1 - cut.peak) / transport;

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <vector>
 
 #include "micromacro/velocity/quadrature.hpp"
@@ -37,6 +38,26 @@ inline double fresnel_transmission(double index, double inner) {
   return 2 * index * inner * outer * (1 / (across * across) + 1 / (along * along));
 }
 
+/// Shares nodes among the pieces between these cosines, by their angles. A piece that does not
+/// crowd needs fewer. A narrow one still gets a fair share, or its error would stay as the set
+/// grows.
+inline std::vector<Index> share_nodes(const std::vector<double>& cuts, Index total,
+                                      bool is_first_plain) {
+  std::vector<double> needs;
+  for (std::size_t n = 1; n < cuts.size(); ++n) {
+    const double angle =
+        (n == 1 && is_first_plain ? 0.75 : 1) * (std::asin(cuts[n]) - std::asin(cuts[n - 1]));
+    needs.push_back(std::max(angle, 1.1 / static_cast<double>(cuts.size() - 1)));
+  }
+  const double whole = std::accumulate(needs.begin(), needs.end(), 0.0);
+  std::vector<Index> counts(needs.size());
+  for (std::size_t n = 0; n < needs.size(); ++n)
+    counts[n] = std::max<Index>(2, std::lround(static_cast<double>(total) * needs[n] / whole));
+  *std::ranges::max_element(counts) +=
+      total - std::accumulate(counts.begin(), counts.end(), Index{0});
+  return counts;
+}
+
 }  // namespace detail
 
 /// Ordinates for a slab with these indices at its two walls. f jumps at the critical cosine of each
@@ -53,27 +74,19 @@ inline Quadrature split_gauss(Index ordinates, double left_index, double right_i
     detail::refuse({"split_gauss: ordinates = ", ordinates,
                     " is not allowed: it must be even, from 12 to ", limits::ordinates});
   }
-  // The nodes go by angle, and a rule that crowds needs more.
-  const auto need = [&](double v) {
-    return std::asin(v) - (low > 0 ? 0.25 * std::asin(std::min(v, low)) : 0);
-  };
+  const std::vector<Index> counts = detail::share_nodes(cuts, ordinates / 2, low > 0);
   std::vector<double> nodes;
   std::vector<double> weights;
-  Index used = 0;
   for (std::size_t n = 1; n < cuts.size(); ++n) {
-    const Index reached =
-        std::clamp<Index>(std::lround(static_cast<double>(ordinates) / 2 * need(cuts[n]) / need(1)),
-                          used + 2, ordinates / 2 - 2 * static_cast<Index>(cuts.size() - 1 - n));
     const double width = cuts[n] - cuts[n - 1];
     const bool crowds = n > 1 || low == 0;
-    for (const auto& [y, weight] : detail::gauss_rule(reached - used)) {
+    for (const auto& [y, weight] : detail::gauss_rule(counts[n - 1])) {
       const double s = (1 + y) / 2;
       nodes.push_back(cuts[n - 1] + width * (crowds ? s * s : s));
       weights.push_back(width * weight * (crowds ? s : 0.5));
     }
-    used = reached;
   }
-  for (Index i = 0; i < used; ++i) {
+  for (Index i = 0; i < ordinates / 2; ++i) {
     nodes.insert(nodes.begin(), -nodes.begin()[2 * i]);
     weights.insert(weights.begin(), double{weights.begin()[2 * i]});
   }
