@@ -79,6 +79,8 @@ class Forcing {
   void sample(const Slab& slab, double t, bool is_first) {
     const Problem& problem = slab.problem;
     const bool has_beams = !beams_.empty();
+    // If one of the user's functions has thrown, the beams may have changed unnoticed.
+    const bool was_cut_short = std::exchange(is_sampling_, true);
     if (has_beams) light = {};
     light.time = t;
     for (int s = 0; s < 2; ++s) {
@@ -88,10 +90,16 @@ class Forcing {
     const bool is_new = (is_first && !problem.source.is_zero()) || problem.source.depends_on_time();
     const bool planes_change =
         std::ranges::any_of(problem.planes, &Signal::depends_on_time, &PlaneSource::strength);
-    const bool beams_change = has_beams && sample_beams(slab);
-    if (!is_first && !is_new && !planes_change && !beams_change) return;
+    const bool beams_change = has_beams && (sample_beams(slab) || was_cut_short);
+    if (is_first || is_new || planes_change || beams_change) add_up_sources(slab, is_first, is_new);
+    is_sampling_ = false;
+  }
 
-    const bool has_more = has_beams || !problem.planes.empty();
+  /// The problem's own source is sampled if it `is_new`, and the beams and the planes add to it.
+  void add_up_sources(const Slab& slab, bool is_first, bool is_new) {
+    const Problem& problem = slab.problem;
+    const double t = light.time;
+    const bool has_more = !beams_.empty() || !problem.planes.empty();
     if (has_more && !is_first) std::tie(source, micro_source) = own_;
     if (is_new) sample_source(slab, t);
     if (has_more && (is_first || is_new)) own_ = {source, micro_source};
@@ -187,6 +195,7 @@ class Forcing {
   }
 
   Projector projector_;
+  bool is_sampling_ = false;
   Buffer<BeamSource> beams_;
   std::pair<Buffer<Lanes>, Buffer<Lanes>> own_;  // the source alone, if beams or planes add to it
   PerWall<double> layer_share_{};

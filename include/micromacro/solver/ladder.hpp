@@ -121,7 +121,7 @@ class Ladder {
     const double plain = cells * (ordinates * ordinates + 200);
     const double factors = plain + cells * coupled * coupled / (goal.times.empty() ? 6 : 2);
     const double step_cost =
-        is_implicit() ? plain / 12 + cells * coupled * coupled * (1.0 / 40 + coupled / 3600)
+        is_implicit() ? plain / 12 + cells * coupled * coupled * (1.0 / 50 + coupled / 5000)
                       : (cells + 16) * (ordinates * (1 + modes / 10) + 20) / 40;
     const double work = step_cost * (1 + (is_implicit() ? 1.4 : 2) * static_cast<double>(steps));
     // About 1 GB at effort 1, and never the limit of the factors.
