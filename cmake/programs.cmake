@@ -37,9 +37,9 @@ else()
 endif()
 
 # For code that the tests build and that need not be fast, since it then compiles much sooner.
-function(micromacro_compile_quickly name)
+function(micromacro_compile_quickly name level)
   if(MICROMACRO_BUILD_TESTS AND CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-    target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O1>)
+    target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O${level}>)
   endif()
 endfunction()
 

@@ -13,12 +13,12 @@ list(APPEND CMAKE_MODULE_PATH ${Catch2_DIR})
 include(Catch)
 
 # Files are compiled in batches, since each would otherwise compile Eigen and Catch2 again.
-function(micromacro_add_test_program name)
+function(micromacro_add_test_program name level)
   add_executable(${name} ${ARGN})
   target_include_directories(${name} PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
   target_link_libraries(${name} PRIVATE micromacro_kernels Catch2::Catch2WithMain)
   set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 11)
-  micromacro_compile_quickly(${name})
+  micromacro_compile_quickly(${name} ${level})
 endfunction()
 
 file(GLOB sources CONFIGURE_DEPENDS core/*.cpp space/*.cpp velocity/*.cpp time/*.cpp model/*.cpp
@@ -43,7 +43,7 @@ foreach(source IN LISTS sources)
   endif()
 endforeach()
 
-micromacro_add_test_program(library_tests ${sources} support/sparse_reference.cpp)
+micromacro_add_test_program(library_tests 1 ${sources} support/sparse_reference.cpp)
 target_link_libraries(library_tests PRIVATE $<TARGET_NAME_IF_EXISTS:micromacro::hdf5>)
 target_compile_definitions(library_tests PRIVATE
                            MICROMACRO_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/io/data")
@@ -60,7 +60,7 @@ foreach(label IN LISTS MICROMACRO_TEST_LABELS)
 endforeach()
 
 if(has_mpi)
-  micromacro_add_test_program(mpi_tests parallel/ensemble.cpp)
+  micromacro_add_test_program(mpi_tests 0 parallel/ensemble.cpp)
   target_link_libraries(mpi_tests PRIVATE micromacro::mpi)
   foreach(ranks 1 2)
     micromacro_add_mpi_test(mpi/${ranks}_ranks ${ranks} $<TARGET_FILE:mpi_tests> --order decl)

@@ -118,7 +118,7 @@ TEST_CASE("The safe step is within the Fourier limit for any velocity set", "[co
 TEST_CASE("The safe step is within the Fourier limit in a void", "[convergence]") {
   Random random(34);
   for (const mm::Scheme& scheme : schemes({1, 2, 3, 4, 5}, {strategy1, strategy3})) {
-    for (int trial = 0; trial < (scheme.order == 3 ? 20 : 4); ++trial) {
+    for (int trial = 0; trial < (scheme.order == 3 ? trials(10, 20) : trials(2, 4)); ++trial) {
       const mm::UniformMedium medium{trial == 0 ? mm::telegraph() : random_velocities(random), 1,
                                      0};
       const double dt = mm::stable_time_step(scheme, ring(medium, 40));

@@ -162,7 +162,7 @@ TEST_CASE("A wall cell far too thick for a beam passes on nearly the right densi
   }
 }
 
-TEST_CASE("A pulse echoes between two mirrors at the exact times", "[unit]") {
+TEST_CASE("A pulse echoes between two mirrors at the exact times", "[convergence]") {
   const auto bump = [](double t) { return std::exp(-std::pow((t - 0.1) / 0.01, 2)); };
   const double energy = 0.01 * std::sqrt(std::numbers::pi);
   // It takes 1 to cross, and 1 / e gets there.

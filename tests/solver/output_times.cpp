@@ -6,6 +6,10 @@ TEST_CASE("Irregular output times at most double the error", "[convergence]") {
   std::vector<mm::Scheme> choices =
       schemes({1, 2, 3, 5}, {strategy1, strategy2, strategy3, fully_implicit});
   choices.push_back({3, strategy3, {imex_rk, 3}});
+  // At order 5, the tiny steps of Strategies 1 and 2 take most of the time.
+  std::erase_if(choices, [](const mm::Scheme& scheme) {
+    return scheme.order > trials(3, 5) && scheme.strategy < strategy3;
+  });
   Random random(3);
   for (const mm::Scheme& scheme : choices) {
     for (const double epsilon : {0.5, 1e-6}) {

@@ -105,7 +105,7 @@ TEST_CASE("A mirror agrees with the doubled domain to truncation error", "[conve
 
 TEST_CASE("The solution is linear in the initial data and the source and the inflow", "[unit]") {
   Random random(5);
-  for (int trial = 0; trial < trials(40, 40); ++trial) {
+  for (int trial = 0; trial < trials(24, 40); ++trial) {
     const mm::Scheme scheme = random_scheme(random);
     mm::Problem problem = random_problem(random, random.integer(1, 12), 1e-4, walls_for(scheme));
     const Ripple first(random);
@@ -130,7 +130,7 @@ TEST_CASE("The solution is linear in the initial data and the source and the inf
 
 TEST_CASE("Rescaling epsilon with the cross sections and time changes nothing", "[unit]") {
   Random random(6);
-  for (int trial = 0; trial < trials(40, 40); ++trial) {
+  for (int trial = 0; trial < trials(24, 40); ++trial) {
     const mm::Scheme scheme = random_scheme(random);
     const mm::Problem problem =
         random_problem(random, random.integer(1, 12), 1e-4, walls_for(scheme));

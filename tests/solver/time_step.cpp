@@ -6,7 +6,7 @@ TEST_CASE("The automatic step is stable on random slabs", "[convergence]") {
                 [](const mm::Scheme& scheme) { return scheme.strategy == fully_implicit; });
   const std::vector<mm::Scheme> defaults = schemes({1, 2, 3, 4, 5});
   Random random(9);
-  for (int trial = 0; trial < trials(600, 2000); ++trial) {
+  for (int trial = 0; trial < trials(400, 2000); ++trial) {
     const mm::Scheme scheme = pick(random, trial % 3 == 0 ? choices : defaults);
     mm::Problem problem{
         .mesh = random_mesh(random, random.integer(1, 24), pick<double>(random, {1, 1, 3, 30})),
