@@ -44,6 +44,13 @@ foreach(source IN LISTS sources)
 endforeach()
 
 micromacro_add_test_program(library_tests 1 ${sources} support/sparse_reference.cpp)
+# Under the sanitizers, optimising the tests takes far longer than running them. The reference is
+# the exception.
+option(MICROMACRO_OPTIMISE_TESTS "Optimise the tests' own code, as well as the kernels" ON)
+if(NOT MICROMACRO_OPTIMISE_TESTS)
+  target_compile_options(library_tests PRIVATE -O0)
+  set_source_files_properties(support/sparse_reference.cpp PROPERTIES COMPILE_OPTIONS -O1)
+endif()
 target_link_libraries(library_tests PRIVATE $<TARGET_NAME_IF_EXISTS:micromacro::hdf5>)
 target_compile_definitions(library_tests PRIVATE
                            MICROMACRO_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/io/data")

@@ -101,6 +101,7 @@ TEST_CASE("A breakpoint keeps the order across a jump in the inflow", "[converge
 TEST_CASE("A callback that throws leaves the solver at its last whole step", "[unit]") {
   std::vector<mm::Scheme> choices = schemes({3, 5}, {strategy3, fully_implicit});
   choices.push_back({3, strategy1, {imex_rk, 3}});
+  if (is_brief()) choices.resize(2);
   for (const mm::Scheme& scheme : choices) {
     for (const mm::Options& options : {mm::Options{}, mm::Options{.tolerance = 1e-3}}) {
       int calls = 0;

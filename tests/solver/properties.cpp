@@ -178,6 +178,7 @@ TEST_CASE("Solvers on separate threads do not interfere", "[unit]") {
 TEST_CASE("Threads within a solver give the same result to round-off", "[unit]") {
   for (const mm::Scheme& scheme : schemes({2}, {strategy1, strategy2, strategy3, fully_implicit})) {
     for (const bool periodic : {false, true}) {
+      if (is_brief() && (periodic || scheme.strategy < strategy3)) continue;
       mm::Problem problem = support::two_materials(63, mm::Wall::upwind);
       problem.initial = [](double x) { return std::sin(40 * x); };
       if (periodic) {

@@ -21,11 +21,14 @@ using support::solve;
 using enum mm::StrategyKind;
 using enum mm::TimeFamily;
 
+/// The sanitizers set this, and try fewer cases.
+inline bool is_brief() { return std::getenv("MICROMACRO_BRIEF") != nullptr; }
+
 /// How many problems or cells to try. The full counts take half an hour in all, so they are tried
-/// only with MICROMACRO_THOROUGH set. The sanitizers set MICROMACRO_BRIEF.
+/// only with MICROMACRO_THOROUGH set.
 inline int trials(int usual, int thorough) {
   if (std::getenv("MICROMACRO_THOROUGH") != nullptr) return thorough;
-  return std::getenv("MICROMACRO_BRIEF") == nullptr ? usual : usual / 4;
+  return is_brief() ? usual / 4 : usual;
 }
 
 /// Each strategy at each order, with its default time scheme.
