@@ -82,8 +82,9 @@ if(has_mpi)
 endif()
 add_subdirectory(slab)
 if(TARGET all_examples AND TARGET slab)
-  # Or make would start slab last, and leave the other cores idle.
+  # Or make would end on one long file, and leave the other cores idle.
   add_dependencies(all_examples slab)
+  add_dependencies(tutorial slab)
 endif()
 if(MICROMACRO_BUILD_BENCHMARKS)
   add_subdirectory(benchmarks)

@@ -19,10 +19,10 @@ block text > expected
 test "$(wc -l < user/main.cpp)" -le 30
 test -s expected
 
-# These ways differ from the others only in how the same headers are found, so a short program that
+# These ways differ from the prefix only in how the same headers are found, so a short program that
 # needs none of the solver shows that.
 case $way in
-  archive | fetch | bare)
+  archive | fetch | bare | pkg_config)
     cp "$here/short.cpp" user/main.cpp
     echo 0.25 > expected
     ;;
