@@ -7,8 +7,7 @@
 
 namespace micromacro::detail {
 
-/// f entering_i = gain_i f outside + mirrored_i f leaving_i + albedo sum w |v| f leaving / sum w
-/// |v|
+/// entering_i = gain_i outside + mirrored_i leaving_i + albedo <|v| leaving> / <|v|>
 ///
 /// A Surface on a set of ordinates, of which a pair has one speed.
 struct Reflector {

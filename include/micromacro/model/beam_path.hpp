@@ -56,8 +56,7 @@ inline CellModes flattened(CellModes modes) {
   return modes;
 }
 
-/// J(x, t) = sum over passes of share I(t - eps s / mu) exp(-tau(s) / mu), at the length s of its
-/// way
+/// J = sum over passes of share I(t - eps s / mu) exp(-tau(s) / mu), after a way s in x
 ///
 /// A beam inside the slab, exactly. It makes one pass after another for as long as the walls mirror
 /// it. Sides and cells are the user's, and a pass is known by the side from which it comes.

@@ -24,7 +24,7 @@ struct Balance {
   /// The net flow out through the left and the right wall.
   std::array<double, 2> leakage{};
   /// By how much the equation fails, relative to its largest term. For that, the two contents
-  /// count as integrals of |rho|, and all that a beam has brought counts too.
+  /// count as integrals of |rho|, and the net inflow of the beams counts too.
   double residual = 0;
 };
 

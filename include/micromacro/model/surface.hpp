@@ -7,11 +7,11 @@
 
 namespace micromacro {
 
-/// f_in(v) = (specular + window F(v)) f(-v) + albedo <|v| f_out> / <|v|>,    window = 1 - albedo -
-/// specular
+/// f_in(v) = (specular + window F(v)) f(-v) + albedo <|v| f_out> / <|v|>
 ///
-/// What an open wall sends back. It is a fine patchwork of white paint, mirror and clear window,
-/// with Fresnel's reflectance F, and treats light from outside in the same way.
+/// with window = 1 - albedo - specular: what an open wall sends back. It is a fine patchwork of
+/// white paint, mirror and clear window, with Fresnel's reflectance F, and treats light from
+/// outside in the same way.
 struct Surface {
   /// The share that is reflected diffusely, by Lambert's law.
   double albedo = 0;

@@ -102,12 +102,11 @@ class Truncation {
   Buffer<double> nodes_;
 };
 
-/// sigma_s (f - K f) = sigma_tr (total f - sum_m spread_m <gather_m f>),    sigma_tr = (1 - g)
-/// sigma_s
+/// sigma_s (f - K f) = sigma_tr (total f - sum_m spread_m <gather_m f>)
 ///
-/// Scattering on a set of ordinates, by its eigenvectors. Mode m decays at the rate total - gain_m.
-/// That is 1 for v, and for the constant, so the equations for rho and the current are those of an
-/// isotropic medium with sigma_tr.
+/// with sigma_tr = (1 - g) sigma_s: scattering on a set of ordinates, by its eigenvectors. Mode m
+/// decays at the rate total - gain_m. That is 1 for v, and for the constant, so the equations for
+/// rho and the current are those of an isotropic medium with sigma_tr.
 struct Collision {
   /// Both vectors are given on all the ordinates, ascending.
   struct Mode {
