@@ -31,6 +31,8 @@ micromacro_add_component(hdf5 has_hdf5 QUIET)
 micromacro_report(has_hdf5 "HDF5" "micromacro::hdf5, and checkpoints in slab")
 micromacro_add_component(mpi has_mpi QUIET)
 micromacro_report(has_mpi "MPI" "micromacro::mpi and the ensemble example")
+micromacro_add_component(groups has_groups QUIET)
+micromacro_report(has_groups "Spectra" "micromacro::groups, and groups and fission in slab")
 
 if(MICROMACRO_BUILD_TESTS OR MICROMACRO_BUILD_EXAMPLES)
   include(cmake/programs.cmake)

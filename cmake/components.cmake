@@ -1,4 +1,4 @@
-# Defines micromacro::hdf5 or micromacro::mpi if its package is there, and says so in `found`. The
+# Defines micromacro::hdf5, ::mpi or ::groups if its package is there, and says so in `found`. The
 # headers are always installed, so the source tree and an installed package both use this.
 function(micromacro_add_component name found)
   set(${found} FALSE PARENT_SCOPE)
@@ -20,6 +20,11 @@ function(micromacro_add_component name found)
     if(MPI_CXX_FOUND)
       set(library MPI::MPI_CXX)
     endif()
+  elseif(name STREQUAL "groups")
+    if(NOT TARGET Spectra::Spectra)
+      find_package(Spectra ${ARGN})
+    endif()
+    set(library Spectra::Spectra)
   endif()
   if(NOT TARGET "${library}")
     return()

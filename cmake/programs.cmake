@@ -14,6 +14,11 @@ function(micromacro_add_kernels name native)
               ${folder}/time_loop.cpp)
   target_link_libraries(${name} PUBLIC micromacro::micromacro Threads::Threads
                         $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>)
+  if(has_groups)
+    target_sources(${name} PRIVATE ${folder}/groups.cpp ${folder}/krylov.cpp)
+    target_link_libraries(${name} PUBLIC micromacro::groups)
+    target_compile_definitions(${name} INTERFACE MICROMACRO_HAS_GROUPS)
+  endif()
   target_include_directories(${name} PUBLIC ${PROJECT_SOURCE_DIR}/examples)
   if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
     target_compile_options(${name} INTERFACE "SHELL:-include \"${folder}/kernels.hpp\"")
@@ -35,6 +40,21 @@ else()
   set(other_build native)
   micromacro_add_kernels(micromacro_other_kernels ON)
 endif()
+
+# Lets a program that uses groups take them from the kernels too.
+function(micromacro_use_groups name)
+  if(has_groups AND CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+    target_compile_options(${name} PRIVATE "SHELL:-include \"${PROJECT_SOURCE_DIR}/cmake/kernels/groups.hpp\"")
+  endif()
+endfunction()
+
+# The linker keeps the first copy of an inline function that it meets, which should be the fast one.
+function(micromacro_link_kernels_first name)
+  if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+    target_link_options(${name} PRIVATE
+      LINKER:--whole-archive,$<TARGET_FILE:micromacro_kernels>,--no-whole-archive)
+  endif()
+endfunction()
 
 # For code that the tests build and that need not be fast, since it then compiles much sooner.
 function(micromacro_compile_quickly name level)

@@ -16,9 +16,9 @@ jobs=${JOBS:-$(getconf _NPROCESSORS_ONLN)}
 packages="g++ cmake make libeigen3-dev libcli11-dev gnuplot-nox fonts-dejavu-core"
 case ${1:-} in
   run | paper) ;;
-  slab) packages="$packages pkg-config libtomlplusplus-dev libhdf5-dev" ;;
-  test) packages="$packages git pkg-config catch2 libtomlplusplus-dev libhdf5-dev python3-h5py libopenmpi-dev openmpi-bin" ;;
-  benchmark) packages="$packages libbenchmark-dev libsundials-dev libopenmpi-dev openmpi-bin" ;;
+  slab) packages="$packages pkg-config libtomlplusplus-dev libhdf5-dev libspectra-dev" ;;
+  test) packages="$packages git pkg-config catch2 libtomlplusplus-dev libhdf5-dev libspectra-dev python3-h5py libopenmpi-dev openmpi-bin" ;;
+  benchmark) packages="$packages libbenchmark-dev libspectra-dev pkg-config libhdf5-dev libsundials-dev libopenmpi-dev openmpi-bin" ;;
   *)
     echo "Usage: $0 run | slab CASE | test | paper | benchmark" >&2
     exit 2

@@ -21,6 +21,32 @@ function(micromacro_add_test_program name level)
   micromacro_compile_quickly(${name} ${level})
 endfunction()
 
+# The sanitizers run only one label, and need not compile the files that lack it. For them,
+# optimising the tests takes far longer than running them.
+set(MICROMACRO_TEST_LABELS unit convergence ap CACHE STRING "The labels of the library's tests")
+option(MICROMACRO_OPTIMISE_TESTS "Optimise the tests' own code, as well as the kernels" ON)
+function(micromacro_add_library_tests name level)
+  list(JOIN MICROMACRO_TEST_LABELS | labels)
+  set(sources)
+  foreach(source IN LISTS ARGN)
+    file(STRINGS ${source} found REGEX "\"\\[(${labels})\\]")
+    if(found)
+      list(APPEND sources ${source})
+    endif()
+  endforeach()
+  micromacro_add_test_program(${name} ${level} ${sources})
+  if(NOT MICROMACRO_OPTIMISE_TESTS)
+    target_compile_options(${name} PRIVATE -O0)
+  endif()
+  target_link_libraries(${name} PRIVATE $<TARGET_NAME_IF_EXISTS:micromacro::hdf5>)
+  target_compile_definitions(${name} PRIVATE MICROMACRO_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/io/data")
+  micromacro_link_kernels_first(${name})
+  # Eigen's threads would spin on the core that another test is using.
+  foreach(label IN LISTS MICROMACRO_TEST_LABELS)
+    catch_discover_tests(${name} TEST_SPEC [${label}] PROPERTIES LABELS ${label} ENVIRONMENT OMP_NUM_THREADS=1)
+  endforeach()
+endfunction()
+
 file(GLOB sources CONFIGURE_DEPENDS core/*.cpp space/*.cpp velocity/*.cpp time/*.cpp model/*.cpp
      discrete/*.cpp implicit/*.cpp analysis/*.cpp strategy/*.cpp solver/*.cpp io/*.cpp)
 if(NOT has_hdf5)
@@ -32,39 +58,22 @@ if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND CMAKE_SIZEOF_VOID_P EQUAL 8)
 else()
   list(FILTER sources EXCLUDE REGEX "/solver/resources.cpp$")
 endif()
-
-# The sanitizers run only one label, and need not compile the files that lack it.
-set(MICROMACRO_TEST_LABELS unit convergence ap CACHE STRING "The labels of the library's tests")
-list(JOIN MICROMACRO_TEST_LABELS | labels)
-foreach(source IN LISTS sources)
-  file(STRINGS ${source} found REGEX "\"\\[(${labels})\\]")
-  if(NOT found)
-    list(REMOVE_ITEM sources ${source})
-  endif()
-endforeach()
-
-micromacro_add_test_program(library_tests 1 ${sources} support/sparse_reference.cpp)
-# Under the sanitizers, optimising the tests takes far longer than running them. The reference is
-# the exception.
-option(MICROMACRO_OPTIMISE_TESTS "Optimise the tests' own code, as well as the kernels" ON)
-if(NOT MICROMACRO_OPTIMISE_TESTS)
-  target_compile_options(library_tests PRIVATE -O0)
-  set_source_files_properties(support/sparse_reference.cpp PROPERTIES COMPILE_OPTIONS -O1)
-endif()
-target_link_libraries(library_tests PRIVATE $<TARGET_NAME_IF_EXISTS:micromacro::hdf5>)
-target_compile_definitions(library_tests PRIVATE
-                           MICROMACRO_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/io/data")
+micromacro_add_library_tests(library_tests 1 ${sources})
+target_sources(library_tests PRIVATE support/sparse_reference.cpp)
+set_source_files_properties(support/sparse_reference.cpp PROPERTIES COMPILE_OPTIONS -O1)
 if(counts_allocations)
   target_link_options(library_tests PRIVATE
-    LINKER:--wrap=malloc,--wrap=calloc,--wrap=_Znwm,--wrap=_ZnwmSt11align_val_t
-    # The linker keeps the first copy of a template that it meets, which should be the fast one.
-    LINKER:--whole-archive,$<TARGET_FILE:micromacro_kernels>,--no-whole-archive)
+    LINKER:--wrap=malloc,--wrap=calloc,--wrap=_Znwm,--wrap=_ZnwmSt11align_val_t)
 endif()
-# Eigen's threads would spin on the core that another test is using.
-foreach(label IN LISTS MICROMACRO_TEST_LABELS)
-  catch_discover_tests(library_tests TEST_SPEC [${label}]
-                       PROPERTIES LABELS ${label} ENVIRONMENT OMP_NUM_THREADS=1)
-endforeach()
+
+if(has_groups)
+  file(GLOB sources CONFIGURE_DEPENDS groups/*.cpp)
+  if(NOT has_hdf5)
+    list(FILTER sources EXCLUDE REGEX "/groups/(files|openmc).cpp$")
+  endif()
+  micromacro_add_library_tests(group_tests 0 ${sources})
+  micromacro_use_groups(group_tests)
+endif()
 
 if(has_mpi)
   micromacro_add_test_program(mpi_tests 0 parallel/ensemble.cpp)

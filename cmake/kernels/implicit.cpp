@@ -1,3 +1,4 @@
+#include <micromacro/implicit/field_resolvent.hpp>
 #include <micromacro/implicit/implicit_stage.hpp>
 
 namespace micromacro::detail {
@@ -6,4 +7,9 @@ template std::unique_ptr<Stage> make_implicit_stage<2>(const Slab&);
 template std::unique_ptr<Stage> make_implicit_stage<3>(const Slab&);
 template std::unique_ptr<Stage> make_implicit_stage<4>(const Slab&);
 template std::unique_ptr<Stage> make_implicit_stage<5>(const Slab&);
+template std::unique_ptr<FieldResolvent> make_field_resolvent<1>(bool);
+template std::unique_ptr<FieldResolvent> make_field_resolvent<2>(bool);
+template std::unique_ptr<FieldResolvent> make_field_resolvent<3>(bool);
+template std::unique_ptr<FieldResolvent> make_field_resolvent<4>(bool);
+template std::unique_ptr<FieldResolvent> make_field_resolvent<5>(bool);
 }  // namespace micromacro::detail

@@ -1,4 +1,5 @@
-// Usage: benchmarks [steps] [implicit] [light] [scaling] [memory] [time_to_error] [Google's flags]
+// Usage: benchmarks [steps] [implicit] [light] [groups] [scaling] [memory] [time_to_error],
+// and Google's flags.
 #include <benchmark/benchmark.h>
 
 #include <Eigen/Core>
@@ -15,16 +16,24 @@ int main(int argc, char** argv) try {
       {"steps", bench::add_steps},
       {"implicit", bench::add_implicit},
       {"light", bench::add_light},
+#ifdef MICROMACRO_TIMES_GROUPS
+      {"groups", bench::add_groups},
+#endif
       {"scaling", bench::add_scaling},
       {"memory", [](bench::Suite& /*suite*/) { bench::print_memory(); }},
       {"time_to_error", bench::add_time_to_error}};
   std::vector<std::string> chosen(argv + 1, argv + argc);
-  if (chosen.empty()) chosen = {"memory", "steps", "implicit", "light", "scaling", "time_to_error"};
+  const bool is_named = !chosen.empty();
+  if (!is_named)
+    chosen = {"memory", "steps", "implicit", "light", "groups", "scaling", "time_to_error"};
   for (const std::string& name : chosen) {
-    if (!groups.contains(name))
+    if (!groups.contains(name)) {
+      if (!is_named) continue;
+      std::string known;
+      for (const auto& [other, add] : groups) known += ' ' + other;
       throw std::invalid_argument(
-          "no group is called " + name +
-          "; there are steps, implicit, light, scaling, memory and time_to_error");
+          micromacro::detail::text({"no benchmark is called ", name, "; there are", known}));
+    }
     bench::Suite suite;
     groups.at(name)(suite);
     suite.run();

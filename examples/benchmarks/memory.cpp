@@ -11,7 +11,6 @@
 #endif
 
 namespace bench {
-namespace {
 
 namespace mm = micromacro;
 
@@ -26,8 +25,6 @@ double resident_bytes(const std::string& counter) {
   }
   return 1024 * kilobytes;
 }
-
-}  // namespace
 
 void print_memory() {
   const support::TextTable table({"bytes an unknown", "stepping", "peak"}, 46);

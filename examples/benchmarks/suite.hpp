@@ -40,9 +40,13 @@ Suite::Work stepping(micromacro::Solver solver, int start);
 /// A warm slab with an inflow on one side. If it is graded, no two of its cells are equal.
 micromacro::Problem lit_slab(micromacro::Index cells, micromacro::Index ordinates, bool is_graded);
 
+/// A counter of /proc/self/status, such as "VmRSS:".
+double resident_bytes(const std::string& counter);
+
 void add_steps(Suite& suite);
 void add_implicit(Suite& suite);
 void add_light(Suite& suite);
+void add_groups(Suite& suite);
 void add_scaling(Suite& suite);
 void print_memory();
 /// Searches for each method's quickest setting, and draws error against time.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "groups/group_case.hpp"
 #include "support/messages.hpp"
 
 namespace slab {
@@ -39,7 +40,9 @@ void reconcile(const Entries& given, Settings& settings) {
       (settings.ordinates % 2 != 0 || settings.ordinates < 6))
     ordinates->refuse("even and at least 6 for grazing_gauss");
   if (!settings.steady && settings.goal.times.empty()) {
-    refuse({"there are no output times: give times, or ask for the steady state with steady"});
+    refuse(
+        {"there are no output times: give times, or ask for the steady state with steady, or for k "
+         "or alpha with find"});
   }
   if (settings.steady) settings.goal.times.clear();
   stack.left.wall = stack.right.wall = settings.wall;
@@ -97,8 +100,7 @@ bool has_cells(const std::vector<Entries>& regions, const std::vector<mm::Region
 
 void require_no_switch(const Entries& given, const mm::Stack& stack) {
   const auto switches = [](const mm::Layer& layer) { return !layer.source_on.is_always(); };
-  const Entry* plane = given.find("plane");
-  const Entries keys{"", plane == nullptr ? std::vector<Entry>() : plane->parts};
+  const Entries keys = given.table("plane");
   if (keys.find("from") == nullptr && keys.find("until") == nullptr && stack.left_on.is_always() &&
       stack.right_on.is_always() && std::ranges::none_of(stack.layers, switches))
     return;
@@ -122,9 +124,7 @@ void require_inside(const Entries& given, const Settings& settings, double end) 
   }
   for (const mm::PlaneSource& plane : settings.stack.planes) {
     if (plane.position > origin && plane.position < end) continue;
-    Entries{"", given.find("plane")->parts}
-        .find("position")
-        ->refuse(range + ", and on neither wall");
+    given.table("plane").find("position")->refuse(range + ", and on neither wall");
   }
 }
 
@@ -147,20 +147,49 @@ std::vector<double> leaving_speeds(const Settings& settings) {
   return speeds;
 }
 
+/// A document that says what to solve for overrides what those before it said.
+void read_task(const Entries& entries, Settings& settings) {
+  const bool has_times = entries.find("times") != nullptr;
+  const Entry* steady = entries.find("steady");
+  const Entry* find = entries.find("find");
+  if (has_times) settings.steady = false;
+  if (has_times || (steady != nullptr && steady->truth())) {
+    if (find != nullptr)
+      find->refuse(has_times ? "left out, since times are given"
+                             : "left out, since steady is true");
+    settings.find.clear();
+  }
+  read_keys(entries, settings);
+  if (has_times && settings.steady) steady->refuse("false if times are given");
+  if (!settings.find.empty()) settings.steady = true;
+}
+
+bool any_has(const std::vector<Entries>& tables, std::initializer_list<const char*> keys) {
+  return std::ranges::any_of(tables, [&](const Entries& table) {
+    return std::ranges::any_of(keys, [&](const char* key) { return table.find(key) != nullptr; });
+  });
+}
+
 }  // namespace
+
+#ifndef MICROMACRO_HAS_GROUPS
+void add_groups(const Entries& /*given*/, const std::vector<Entries>& /*regions*/,
+                const std::filesystem::path& /*folder*/, const Settings& /*settings*/,
+                Case& /*result*/) {
+  refuse({"this slab was built without Spectra, and so has no groups and no fission"});
+}
+#endif
 
 Case make_case(const std::vector<Document>& documents) {
   Settings settings;
   Entries given;
   std::vector<Entries> regions;
+  std::filesystem::path folder;
   std::vector<std::string> doubts;
-  for (const auto& [entries, own_regions, own_doubts] : documents) {
-    const bool has_times = entries.find("times") != nullptr;
-    if (has_times) settings.steady = false;
-    read_keys(entries, settings);
-    if (has_times && settings.steady) entries.find("steady")->refuse("false if times are given");
+  for (const auto& [entries, own_regions, own_doubts, own_folder] : documents) {
+    read_task(entries, settings);
     given.list.insert(given.list.begin(), entries.list.begin(), entries.list.end());
-    if (!own_regions.empty()) regions = own_regions;
+    if (!own_regions.empty()) std::tie(regions, folder) = std::tie(own_regions, own_folder);
     doubts.insert(doubts.end(), own_doubts.begin(), own_doubts.end());
   }
   if (regions.empty()) {
@@ -170,12 +199,17 @@ Case make_case(const std::vector<Document>& documents) {
             "scattering=5"});
   }
   const auto has = [&](const char* key) { return given.find(key) != nullptr; };
-  const std::vector<mm::Region> meshes = add_layers(regions, has("speed"), settings.stack, doubts);
+  const bool has_groups =
+      !settings.find.empty() || has("reactivity") || has("speeds") ||
+      any_has(regions, {"library", "nu_fission", "group", "spectrum"}) ||
+      any_has({given.table("left"), given.table("right")}, {"group", "spectrum"});
+  const bool is_physical = has("speed") || has("speeds") || any_has(regions, {"library"});
+  const std::vector<mm::Region> meshes = add_layers(regions, is_physical, settings.stack, doubts);
   const bool is_automatic = !has_cells(regions, meshes, settings);
   reconcile(given, settings);
   const mm::Stack& stack = settings.stack;
   require_inside(given, settings, meshes.back().end);
-  if (settings.steady) require_no_switch(given, stack);
+  if (settings.steady && settings.find.empty()) require_no_switch(given, stack);
 
   Case result{stack,
               settings.goal,
@@ -183,11 +217,16 @@ Case make_case(const std::vector<Document>& documents) {
               mm::Scheme{settings.order, settings.strategy},
               settings.estimate,
               has("accuracy"),
-              has("speed"),
+              is_physical || has_groups,
               stack.origin,
               meshes.back().end,
               doubts,
-              settings.depths};
+              settings.depths,
+              has_groups};
+  if (has_groups) {
+    add_groups(given, regions, folder, settings, result);
+    result.stack.speed = 1;  // since their results are physical as they are
+  }
   choose_view(given.find("view"), settings.view, result);
   const mm::Quadrature velocities = velocities_of(settings);
   if (!is_automatic) {

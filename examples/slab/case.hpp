@@ -5,13 +5,14 @@
 #include <vector>
 
 #include "keys.hpp"
+#include "physics.hpp"
 
 namespace slab {
 
 /// A layered slab, and how to solve it.
 struct Case {
   mm::Stack stack;
-  /// With no times, the steady state is wanted.
+  /// With no times, the steady state or a mode is wanted.
   mm::Goal goal;
   /// On the cells that the regions give. Without it the mesh is automatic.
   std::optional<mm::Problem> problem;
@@ -27,6 +28,10 @@ struct Case {
 
   /// Where to give the currents in each direction; by default on the edges of the cells.
   std::vector<double> depths = {};
+  /// With groups, `stack` and `problem` give only the layers, the walls and the mesh.
+  bool has_groups = false;
+  std::shared_ptr<const Physics> physics = std::make_shared<Physics>();
+  std::vector<std::filesystem::path> libraries = {};
 
   [[nodiscard]] bool is_steady() const { return goal.times.empty(); }
   /// Takes <v g>, and the terms of a Balance, to the user's units.

@@ -11,6 +11,10 @@
 namespace slab {
 namespace {
 
+bool is_name(const std::string& key) {
+  return key == "name" || key == "library" || key == "material";
+}
+
 class CaseReader {
  public:
   CaseReader(const std::string& bytes, std::string name)
@@ -70,6 +74,7 @@ class CaseReader {
       }
     }
     result.doubts = std::move(doubts_);
+    result.folder = std::filesystem::path(name_).parent_path();
     return result;
   }
 
@@ -110,7 +115,7 @@ class CaseReader {
       for (const auto& [name, value] : *table) result.parts.push_back(entry(name, value, true));
     }
     if (!node.is_array()) {
-      result.words = {result.key == "name" ? spelling(node) : word(node)};
+      result.words = {is_name(result.key) ? spelling(node) : word(node)};
       return result;
     }
     std::string list;

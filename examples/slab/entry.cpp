@@ -80,6 +80,11 @@ const Entry* Entries::find(const std::string& key) const {
   return found == list.end() ? nullptr : &*found;
 }
 
+Entries Entries::table(const std::string& key) const {
+  const Entry* entry = find(key);
+  return entry == nullptr ? Entries{where} : Entries{entry->where, entry->parts};
+}
+
 std::string canonical(const std::string& name) {
   std::string result = plain_text(name);
   result.erase(result.find_last_not_of(" \t") + 1);

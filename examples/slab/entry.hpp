@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <filesystem>
 #include <string>
 #include <vector>
 
@@ -48,6 +49,8 @@ struct Entries {
   std::vector<Entry> list = {};
 
   [[nodiscard]] const Entry* find(const std::string& key) const;
+  /// What the table of that key holds; nothing if there is none.
+  [[nodiscard]] Entries table(const std::string& key) const;
 };
 
 /// All that one case file, or one command line, says.
@@ -56,6 +59,8 @@ struct Document {
   std::vector<Entries> regions = {};
   /// Where it may not mean what it was taken for.
   std::vector<std::string> doubts = {};
+  /// Where the paths in it start.
+  std::filesystem::path folder = {};
 };
 
 /// A name in lower case, trimmed, with '_' for each '-' or space in it.

@@ -22,7 +22,8 @@ Entries table_from(const std::vector<std::string>& words, const std::string& whe
       entries.list.push_back(
           {canonical(word.substr(0, sign)), {spelled(letters_of(word.substr(sign + 1)))}, where});
     } else if (!entries.list.empty() &&
-               (entries.list.back().key == "inflow" || entries.list.back().key == "moments")) {
+               (entries.list.back().key == "inflow" || entries.list.back().key == "moments" ||
+                entries.list.back().key == "spectrum")) {
       entries.list.back().words.push_back(word);
     } else {
       support::refuse({where, ": '", word, "' is not allowed: it must be key=value"});
@@ -78,7 +79,8 @@ std::vector<std::string> screened(const CLI::App& app, const std::vector<std::st
       words.push_back(word);
     }
   }
-  for (const char* list : {"--left", "--right", "--view", "--plane", "--cosines", "--depths"}) {
+  for (const char* list :
+       {"--left", "--right", "--view", "--plane", "--cosines", "--depths", "--speeds"}) {
     if (counts[list] > 1) support::refuse({list, " is given twice: put all its values after one"});
   }
   if (counts["--times"] > 1) doubts.emplace_back("--times is given twice, and is read as one list");

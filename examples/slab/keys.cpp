@@ -47,6 +47,16 @@ void require_key(const Entries& entries, const char* subject, const char* key) {
   if (entries.find(key) == nullptr) refuse({entries.where, ": ", subject, " needs '", key, "'"});
 }
 
+/// For a key whose meaning depends on the number of groups.
+template <std::semiregular Target>
+void read_later(const Entry& /*entry*/, Target& /*target*/) {}
+
+const std::string& text_of(const Entry& entry, std::size_t most) {
+  if (entry.words.size() != 1 || entry.words[0].size() > most || !entry.parts.empty())
+    entry.refuse(text({"a text of up to ", most, " bytes"}));
+  return entry.words[0];
+}
+
 double cosine_of(const Entry& entry) {
   const double cosine = entry.finite();
   if (cosine <= 0 || cosine > 1) entry.refuse("above 0 and at most 1");
@@ -112,6 +122,8 @@ const std::vector<Key<Light>> wall_table{
   {"albedo", "", [](auto& e, auto& w) { w.surface.albedo = e.number(0, 1); }},
   {"specular", "", [](auto& e, auto& w) { w.surface.specular = e.number(0, 1); }},
   {"index", "", [](auto& e, auto& w) { w.surface.index = e.number(0.01, 100); }},
+  {"group", "", read_later<Light>},
+  {"spectrum", "", read_later<Light>},
   {"from", "", [](auto& e, auto& w) { w.on.from = e.number(0, 1e300); }},
   {"until", "", [](auto& e, auto& w) { w.on.until = e.positive(); }},
 };
@@ -133,6 +145,10 @@ const std::vector<Key<Range>> range_table{
 void require_coherent(const Entries& parts, const Light& light) {
   const auto has = [&](const char* key) { return parts.find(key) != nullptr; };
   require_not_both(parts, "inflow", "current");
+  require_not_both(parts, "group", "spectrum");
+  if ((has("group") || has("spectrum")) && !has("inflow") && !has("current") && !has("beam"))
+    refuse(
+        {parts.where, ": the wall needs 'inflow' or 'current', to put in its group or spectrum"});
   if (has("cosine")) require_key(parts, "a cosine", "beam");
   if ((has("from") || has("until")) && !has("inflow") && !has("current") && !has("beam"))
     refuse({parts.where, ": the wall needs 'inflow' or 'current', or a 'beam', to switch"});
@@ -213,7 +229,7 @@ const std::vector<Key<Settings>> slab_table{
    [](auto& e, auto& s) { s.stack.speed = e.number(1e-100, 1e100); }},
   {"origin", "x at the left wall (0)",
    [](auto& e, auto& s) { s.stack.origin = e.number(-1e300, 1e300); }},
-  {"left", "vacuum (the default), reflective, periodic, the inflow a + b |v| + ... as a b ..., or words key=value with any of inflow or current, beam, cosine, albedo, specular, index, from and until",
+  {"left", "vacuum (the default), reflective, periodic, the inflow a + b |v| + ... as a b ..., or words key=value with any of inflow or current, beam, cosine, albedo, specular, index, group or spectrum, from and until",
    [](auto& e, auto& s) { read_wall(e, s.stack.left, s.stack.left_on); }, Takes::list},
   {"right", "As for left",
    [](auto& e, auto& s) { read_wall(e, s.stack.right, s.stack.right_on); }, Takes::list},
@@ -223,6 +239,12 @@ const std::vector<Key<Settings>> slab_table{
    [](auto& e, auto& s) { s.goal.times = output_times(e); }, Takes::list},
   {"steady", "Solve for the steady state, in place of times",
    [](auto& e, auto& s) { s.steady = e.truth(); }, Takes::truth},
+  {"find", "k or alpha, in place of times or steady",
+   [](const Entry& e, Settings& s) { s.find = e.choice<std::string>({{"k", "k"}, {"alpha", "alpha"}}); }},
+  {"reactivity", "Start from the critical mode, with fission scaled to this (k - 1) / k",
+   [](const Entry& e, Settings&) { static_cast<void>(e.number(-1e6, 0.999)); }},
+  {"speeds", "The speed of each group, or energies for neutrons of an OpenMC library (those of the libraries)",
+   read_later<Settings>, Takes::list},
   {"accuracy", "The error to aim for, if no region gives cells (1e-4)",
    [](auto& e, auto& s) { s.goal.accuracy = e.number(1e-10, 0.1); }},
   {"relative", "Make that a share of each result itself, as behind a shield",
@@ -274,10 +296,7 @@ const std::vector<Key<Region>> region_table{
   {"thickness", "in place of end",
    [](auto& e, auto& r) { r.layer.thickness = e.positive(); }},
   {"name", "for the results and the pictures",
-   [](auto& e, auto& r) {
-     if (e.words.size() != 1 || e.words[0].size() > 80 || !e.parts.empty()) e.refuse("a text of up to 80 bytes");
-     r.layer.name = e.words[0];
-   }},
+   [](auto& e, auto& r) { r.layer.name = text_of(e, 80); }},
   {"scattering", "sigma_s (1, or 0 with a speed)",
    [](auto& e, auto& r) { r.layer.scattering = e.number(0, HUGE_VAL); }},
   {"absorption", "sigma_a (0)",
@@ -286,6 +305,16 @@ const std::vector<Key<Region>> region_table{
    [](auto& e, auto& r) { r.layer.phase = henyey_greenstein(e); }},
   {"moments", "in its place, the Legendre moments 1 g ...",
    [](auto& e, auto& r) { r.layer.phase = legendre_moments(e); }},
+  {"nu_fission", "for one group; absorption includes fission (0)",
+   [](auto& e, auto&) { static_cast<void>(e.number(0, 1e100)); }},
+  {"library", "in place of all those, an OpenMC or OpenSn file of cross sections",
+   [](auto& e, auto&) { text_of(e, 4096); }},
+  {"material", "a name in that file, if it has several",
+   [](auto& e, auto&) { text_of(e, 256); }},
+  {"library_temperature", "in kelvin, if it has several",
+   [](auto& e, auto&) { static_cast<void>(e.positive()); }},
+  {"group", "that of the source and of initial; 1 is the fastest (1)", read_later<Region>},
+  {"spectrum", "in its place, the share of each group", read_later<Region>},
   {"source", "G (0)",
    [](auto& e, auto& r) { r.layer.source = e.finite(); }},
   {"from", "when the source comes on (0)",
@@ -323,6 +352,12 @@ Region read_region(const Entries& entries) {
     refuse({entries.where, ": the region needs 'end' or 'thickness'"});
   require_not_both(entries, "end", "thickness");
   require_not_both(entries, "anisotropy", "moments");
+  require_not_both(entries, "group", "spectrum");
+  for (const char* key : {"scattering", "absorption", "anisotropy", "moments", "nu_fission"})
+    require_not_both(entries, "library", key);
+  for (const char* key : {"material", "library_temperature"}) {
+    if (entries.find(key) != nullptr) require_key(entries, key, "library");
+  }
   require_window(entries, region.layer.source_on);
   if (!region.layer.source_on.is_always() && entries.find("source") == nullptr)
     refuse({entries.where, ": the region needs 'source', which is what from and until switch"});

@@ -30,6 +30,7 @@ struct Settings {
   int order = 3;
   mm::StrategyKind strategy = mm::StrategyKind::fully_implicit;
   bool steady = false;
+  std::string find;  // "k" or "alpha", which counts as steady
   bool estimate = true;
   std::vector<double> view, depths;
 };

@@ -8,10 +8,12 @@
 
 int main(int argc, char** argv) try {
   int status = 0;
-  if (const auto command = slab::read_command(argc, argv, status)) {
+  if (auto command = slab::read_command(argc, argv, status)) {
     const slab::Document file =
         command->file.empty() ? slab::Document{} : slab::read_case(command->file);
-    status = slab::run(slab::make_case({file, command->flags}), command->storage);
+    const slab::Case given = slab::make_case({file, command->flags});
+    command->storage.libraries = given.libraries;
+    status = slab::run(given, command->storage);
   }
   if (!std::cout.flush() && status == 0)
     throw std::runtime_error("cannot write to standard output");

@@ -1,8 +1,9 @@
+#include "pictures.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-#include "results.hpp"
 #include "scale.hpp"
 #include "support/messages.hpp"
 #include "support/text_table.hpp"
@@ -13,8 +14,6 @@ namespace {
 using support::Panel;
 using support::show;
 
-constexpr const char* key_below = "set bmargin 6; set key below maxcols 3 samplen 2";
-
 /// A round step that leaves room for the labels, which are long in a narrow view.
 double tick_step(double from, double to) {
   const double rough = (to - from) / (std::max(-from, to) > 5 * (to - from) ? 4 : 8);
@@ -22,7 +21,8 @@ double tick_step(double from, double to) {
   return decade * (rough > 5 * decade ? 10 : rough > 2 * decade ? 5 : rough > decade ? 2 : 1);
 }
 
-/// A panel over the view, with the layers in it.
+}  // namespace
+
 Panel panel_in_x(const Case& given, const std::string& title, const std::string& y_label) {
   Panel panel{title, "x", y_label};
   panel.settings =
@@ -39,7 +39,6 @@ Panel panel_in_x(const Case& given, const std::string& title, const std::string&
   return panel;
 }
 
-/// Follows a field over the view, with its jumps, at about a point for each pixel.
 void trace(const Case& given, const mm::Field& field, double factor, support::Series& curve) {
   const mm::Mesh& mesh = field.mesh();
   const mm::Index first = mesh.locate(given.view_from);
@@ -54,6 +53,8 @@ void trace(const Case& given, const mm::Field& field, double factor, support::Se
     }
   }
 }
+
+namespace {
 
 double peak_of(const std::vector<double>& values) {
   const auto [least, most] = std::ranges::minmax(values);
@@ -157,9 +158,10 @@ std::vector<Panel> direction_panels(const Case& given, const mm::Solution& now) 
 Panel distribution_panel(const Case& given, const Results& results) {
   const mm::Solution& now = results.last();
   const mm::Quadrature& velocities = now.velocities();
-  Panel panel = panel_in_x(
-      given, given.is_steady() ? "f(x, v), steady state" : "f(x, v) at t = " + show(now.time()),
-      "v");
+  Panel panel = panel_in_x(given,
+                           given.is_steady() ? "f(x, v), " + given.physics->subject()
+                                             : "f(x, v) at t = " + show(now.time()),
+                           "v");
   panel.settings += "; unset key; unset bmargin";
   support::Series& map = panel.add("", support::Style::map);
   double bottom = -1;
@@ -197,6 +199,7 @@ void draw_pictures(const Case& given, const Storage& storage, const Results& res
     for (const Panel& panel : direction_panels(given, results.last())) panels.push_back(panel);
   }
   support::draw(storage.stem, panels, 3);
+  given.physics->draw(given, storage, results);
 }
 
 }  // namespace slab

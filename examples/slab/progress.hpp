@@ -20,11 +20,15 @@ class Progress {
   Progress& operator=(const Progress&) = delete;
 
   void update(double time) {
-    if (!on_terminal_ || watch_.seconds() < shown_at_ + 0.2) return;
-    shown_at_ = watch_.seconds();
+    if (!is_due()) return;
     const double left = shown_at_ * (end_ - time) / (time - start_);
     std::cerr << "\rt = " << support::show(time) << ", " << std::floor(100 * time / end_)
               << "%, about " << in_words(left) << " left\033[K" << std::flush;
+  }
+
+  /// For a solve that takes no steps.
+  void count(std::int64_t passes) {
+    if (is_due()) std::cerr << "\r" << passes << " passes over the groups\033[K" << std::flush;
   }
 
   void clear() const {
@@ -32,6 +36,12 @@ class Progress {
   }
 
  private:
+  bool is_due() {
+    if (!on_terminal_ || watch_.seconds() < shown_at_ + 0.2) return false;
+    shown_at_ = watch_.seconds();
+    return true;
+  }
+
   static std::string in_words(double seconds) {
     if (seconds < 100) return support::show(std::ceil(seconds)) + " s";
     if (seconds < 6000) return support::show(std::round(seconds / 60)) + " min";

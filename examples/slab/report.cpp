@@ -13,14 +13,7 @@ namespace {
 
 using support::show;
 
-/// With no more digits than its error leaves meaning.
-std::string with_error(double value, const mm::Estimate* estimate) {
-  if (std::isnan(value)) return "not known, since the checkpoint is of an older version";
-  if (estimate == nullptr) return show(value, 7);
-  const double digits = value == 0 ? 2 : 2 + std::log10(std::abs(value) / estimate->error);
-  return show(value, static_cast<int>(std::clamp(digits, 2.0, 12.0))) + " +- " +
-         show(estimate->error, 2);
-}
+std::string produced(double count) { return count == 0 ? "" : " + produced " + show(count, 7); }
 
 void print_leakage(double left, double right) {
   std::cout << "Leakage:        " << show(left, 7) << " by the left wall and " << show(right, 7)
@@ -32,8 +25,8 @@ void print_balance(const mm::Balance& balance, double unit) {
   std::cout << "Balance:        content " << term(balance.content) << " = initial "
             << term(balance.initial) << " + entered " << term(balance.entered) << " - left "
             << term(balance.left) << "\n                - absorbed " << term(balance.absorbed)
-            << " + emitted " << term(balance.emitted) << ", with residual "
-            << show(balance.residual, 2) << '\n';
+            << " + emitted " << term(balance.emitted) << produced(balance.produced)
+            << ", with residual " << show(balance.residual, 2) << '\n';
   print_leakage(unit * balance.leakage[0], unit * balance.leakage[1]);
 }
 
@@ -43,9 +36,9 @@ void print_steady_balance(const mm::Solution& steady, double unit) {
   const double absorbed = unit * tally.absorbed[0] / steady.epsilon();
   const double left = 0 - unit * steady.wall_currents(mm::Side::left).net;
   const double right = 0 - unit * steady.wall_currents(mm::Side::right).net;
-  std::cout << "Balance:        emitted " << show(emitted, 7) << " - absorbed " << show(absorbed, 7)
-            << " - leaked " << show(left + right, 7) << " = "
-            << show(emitted - absorbed - left - right, 2) << ", in unit time\n";
+  std::cout << "Balance:        emitted " << show(emitted, 7) << produced(tally.produced)
+            << " - absorbed " << show(absorbed, 7) << " - leaked " << show(left + right, 7) << " = "
+            << show(emitted + tally.produced - absorbed - left - right, 2) << ", in unit time\n";
   print_leakage(left, right);
 }
 
@@ -86,7 +79,7 @@ void print_fates(const Case& given, const mm::Tally& tally, const mm::Answer* an
   }
   for (std::size_t i = 0; i < tally.absorbed.size(); ++i) {
     const mm::Layer& layer = given.stack.layers.at(i);
-    if (layer.absorption == 0) continue;
+    if (layer.absorption == 0 && tally.absorbed[i] == 0) continue;
     print(is_lit ? "Absorptance:" : "Absorbed:", tally.absorbed[i],
           answer == nullptr ? nullptr : &answer->absorbed.at(i), whole, " in " + layer.name);
   }
@@ -94,11 +87,19 @@ void print_fates(const Case& given, const mm::Tally& tally, const mm::Answer* an
 
 }  // namespace
 
+std::string with_error(double value, const mm::Estimate* estimate) {
+  if (std::isnan(value)) return "not known, since the checkpoint is of an older version";
+  if (estimate == nullptr) return show(value, 7);
+  const double digits = value == 0 ? 2 : 2 + std::log10(std::abs(value) / estimate->error);
+  return show(value, static_cast<int>(std::clamp(digits, 2.0, 12.0))) + " +- " +
+         show(estimate->error, 2);
+}
+
 std::string describe(const Case& given, const mm::Plan& plan) {
-  return support::text({given.is_steady() ? support::text({"steady state, DG", plan.scheme.order})
-                                          : plan.scheme.name(),
-                        ", ", plan.problem.mesh.cells(), " cells, ", plan.problem.velocities.size(),
-                        " ordinates"});
+  return support::text(
+      {given.is_steady() ? support::text({given.physics->subject(), ", DG", plan.scheme.order})
+                         : plan.scheme.name(),
+       ", ", plan.problem.mesh.cells(), " cells, ", plan.problem.velocities.size(), " ordinates"});
 }
 
 void print_results(const Case& given, const Results& results, const Recorder::Least& least) {
@@ -119,6 +120,7 @@ void print_results(const Case& given, const Results& results, const Recorder::Le
       std::cout << "; " << show(answer->leaving_error, 2) << " in the leaving f";
     std::cout << '\n';
   }
+  given.physics->print(given, results);
   constexpr std::size_t most = 5;
   for (std::size_t i = 0; i < std::min(results.warnings.size(), most); ++i)
     std::cout << "Warning:        " << results.warnings[i] << '\n';

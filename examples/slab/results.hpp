@@ -27,6 +27,9 @@ struct Results {
 /// Such as "BDF3-DG3-S3, 40 cells, 16 ordinates".
 std::string describe(const Case& given, const mm::Plan& plan);
 
+/// With no more digits than its error leaves meaning.
+std::string with_error(double value, const mm::Estimate* estimate);
+
 void print_results(const Case& given, const Results& results, const Recorder::Least& least);
 /// NAME.json.
 void write_summary(const Case& given, const Storage& storage, const Results& results);

@@ -30,7 +30,7 @@ class Run {
     mm::Plan plan{*given_.problem, *given_.scheme, given_.goal.options};
     print_scheme(plan);
     if (given_.is_steady()) {
-      record(mm::steady_state(plan.scheme.order, plan.problem));
+      record(physics().steady(plan));
     } else {
       const std::vector<Stepping> ways = ways_to_step(given_);
       int way = 0;
@@ -56,14 +56,14 @@ class Run {
   }
 
   Results solve_to_accuracy() {
-    mm::Refinement refinement(given_.stack, given_.goal, given_.scheme);
+    mm::Refinement refinement = physics().refinement(given_);
     if (!given_.is_steady()) prepare(refinement);
     mm::Plan plan = refinement.next();
     while (loaded_ || !refinement.is_done()) {
       plan = refinement.next();
       std::cout << "  " << describe(given_, plan) << std::endl;
       if (given_.is_steady()) {
-        run_unrecorded(refinement);
+        run_unrecorded(physics(), refinement);
         continue;
       }
       run_transient(plan, false);
@@ -72,7 +72,7 @@ class Run {
                              &mm::WallRecord::time)) {
         refinement.add(recorder_->outputs, solver_->steps());
       } else {
-        run_unrecorded(refinement);
+        run_unrecorded(physics(), refinement);
       }
     }
     const mm::Answer answer = refinement.answer();
@@ -100,15 +100,16 @@ class Run {
   }
 
  private:
+  [[nodiscard]] const Physics& physics() const { return *given_.physics; }
+
   void warn(const std::string& warning) {
     std::cout << "Warning:        " << warning << std::endl;
     warnings_.push_back(warning);
   }
 
   void print_scheme(const mm::Plan& plan) const {
-    std::cout << "Scheme:         " << describe(given_, plan)
-              << (given_.has_speed ? ", speed = " : ", epsilon = ")
-              << (given_.has_speed ? given_.stack.speed : given_.stack.epsilon) << std::endl;
+    std::cout << "Scheme:         " << describe(given_, plan) << ", " << physics().setting(given_)
+              << std::endl;
   }
 
   void record(const mm::Solution& steady) {
@@ -117,7 +118,7 @@ class Run {
   }
 
   void load(const std::function<std::optional<mm::Plan>(int)>& plan, int& index) {
-    loaded_ = load_fitting(storage_, plan, index);
+    loaded_ = load_fitting(physics(), storage_, plan, index);
     if (given_.goal.times.back() < loaded_->time()) {
       support::refuse({"the last output time, ", given_.goal.times.back(),
                        ", is not allowed: it must be at least the checkpoint's, ",
@@ -131,8 +132,7 @@ class Run {
   /// so the cheaper ones below it are solved again.
   void prepare(mm::Refinement& refinement) {
     const mm::Plan second = refinement.plan(1);
-    require_budget(mm::make_solver(second.scheme, second.problem, second.options),
-                   given_.goal.times);
+    require_budget(physics().solver(second), given_.goal.times);
     if (!storage_.resume) return;
     int rung = 0;
     load(
@@ -142,7 +142,7 @@ class Run {
         },
         rung);
     try {
-      while (refinement.rung() < rung) run_unrecorded(refinement);
+      while (refinement.rung() < rung) run_unrecorded(physics(), refinement);
     } catch (const Stopped&) {
       std::cerr << "slab: stopped; the checkpoint is as it was\n";
       throw;
@@ -152,8 +152,7 @@ class Run {
   /// Runs a plan, or the solver that was loaded for it.
   void run_transient(const mm::Plan& plan, bool announces) {
     const bool resumes = loaded_.has_value();
-    solver_ = resumes ? std::exchange(loaded_, {})
-                      : mm::make_solver(plan.scheme, plan.problem, plan.options);
+    solver_ = resumes ? std::exchange(loaded_, {}) : physics().solver(plan);
     require_budget(*solver_, given_.goal.times);
     recorder_.reset();
     recorder_ = std::make_unique<Recorder>(given_, storage_);
@@ -184,8 +183,8 @@ class Run {
     goal.velocities.reset();
     goal.options = {.shortest_feature = HUGE_VAL};
     try {
-      mm::Refinement refinement(plan.problem, recorder_->sample(24), goal);
-      while (!refinement.is_done()) run_unrecorded(refinement);
+      mm::Refinement refinement = physics().assessment(plan, recorder_->sample(24), goal);
+      while (!refinement.is_done()) run_unrecorded(physics(), refinement);
       return refinement.answer();
     } catch (const Stopped&) {
       stop(*solver_, *recorder_);
@@ -215,7 +214,7 @@ class Run {
 
 int run(const Case& given, const Storage& storage) try {
   if (storage.resume && given.is_steady())
-    support::refuse({"--resume is not allowed with a steady state"});
+    support::refuse({"--resume is not allowed with a steady state or a mode"});
   const Claim claim(storage);
   Journal::admit(storage);
   if (!given.is_steady()) catch_signals();

@@ -49,14 +49,15 @@ void fit_scale(support::Panel& panel, const Floors& floors, bool signed_by_natur
   const bool is_colour = is_map(panel.series.front());
   const char* axis = is_colour ? "cb" : "y";
   const bool is_negative = spread.least < -0.01 * spread.top();
-  const bool is_log = spread.faint > 0.25 * spread.seen && spread.top() > floors.noise &&
-                      (signed_by_nature || !is_negative);
+  const bool is_faint = floors.each_counts ? spread.faintest < 0.03 * spread.top()
+                                           : spread.faint > 0.25 * spread.seen;
+  const bool is_log = is_faint && spread.top() > floors.noise && (signed_by_nature || !is_negative);
   // There is room at the top for the names of the layers.
   const double room = is_colour ? 0 : panel.bands.empty() ? 0.05 : 0.12;
   double from = spread.least;
   double to = spread.most;
   if (is_log) {
-    from = spread.faintest;
+    from = spread.faintest / (floors.each_counts ? 2 : 1);
     to = spread.top() * std::pow(spread.top() / from, room);
     for (Series& series : panel.series) {
       for (double& value : is_colour ? series.z : series.y)

@@ -10,6 +10,8 @@ struct Floors {
   double faintest;
   /// The least range of a linear axis, which keeps rounding from filling it.
   double noise = 0;
+  /// Whether any value that a linear axis would flatten calls for a log axis, as in a spectrum.
+  bool each_counts = false;
 };
 
 /// Chooses the axis of a panel's values: a log axis if much of it lies decades below the largest.

@@ -45,11 +45,10 @@ void run_recorded(mm::Solver& solver, const Case& given, const Storage& storage,
   }
 }
 
-void run_unrecorded(mm::Refinement& refinement) {
-  const auto [problem, scheme, options] = refinement.next();
-  if (refinement.times().empty())
-    return refinement.add(mm::steady_state(scheme.order, problem, options), 0);
-  mm::Solver solver = mm::make_solver(scheme, problem, options);
+void run_unrecorded(const Physics& physics, mm::Refinement& refinement) {
+  const mm::Plan plan = refinement.next();
+  if (refinement.times().empty()) return refinement.add(physics.steady(plan), 0);
+  mm::Solver solver = physics.solver(plan);
   Progress progress(solver.time(), refinement.times().back());
   mm::Outputs outputs;
   for (const double time : refinement.times()) {
@@ -69,11 +68,11 @@ void stop(const mm::Solver& solver, Recorder& recorder) {
             << (is_saved ? "; add --resume to go on\n" : "\n");
 }
 
-mm::Solver load_fitting(const Storage& storage,
+mm::Solver load_fitting(const Physics& physics, const Storage& storage,
                         const std::function<std::optional<mm::Plan>(int)>& plan, int& index) {
   std::string nearest;  // the refusal that names the fewest differences
   for (index = 0; const std::optional<mm::Plan> next = plan(index); ++index) {
-    mm::Solver solver = mm::make_solver(next->scheme, next->problem, next->options);
+    mm::Solver solver = physics.solver(*next);
     try {
       Journal::load(storage, solver);
       return solver;

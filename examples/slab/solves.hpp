@@ -19,14 +19,14 @@ void run_recorded(mm::Solver& solver, const Case& given, const Storage& storage,
                   bool announces);
 
 /// Gives a refinement its next solve, with nothing written.
-void run_unrecorded(mm::Refinement& refinement);
+void run_unrecorded(const Physics& physics, mm::Refinement& refinement);
 
 /// Leaves a checkpoint and says so.
 void stop(const mm::Solver& solver, Recorder& recorder);
 
 /// Loads the checkpoint into a solver of the first plan that it fits, and sets `index` to that.
 /// plan(index) is empty past the last.
-mm::Solver load_fitting(const Storage& storage,
+mm::Solver load_fitting(const Physics& physics, const Storage& storage,
                         const std::function<std::optional<mm::Plan>(int)>& plan, int& index);
 
 }  // namespace slab

@@ -26,6 +26,15 @@ std::string account_of(const mm::Options& options, const mm::StepLimit& limit) {
 std::vector<Stepping> ways_to_step(const Case& given) {
   mm::Plan plain{*given.problem, *given.scheme, given.goal.options};
   plain.options.shortest_feature = HUGE_VAL;  // every switch is a breakpoint
+  constexpr std::array<double, 5> tight{1e-4, 1e-6, 1e-7, 1e-8, 1e-9};
+  if (given.has_groups) {
+    // Their speeds differ too much for any one step to be usual.
+    mm::Options& options = plain.options;
+    if (!options.time_step && !options.tolerance)
+      options.tolerance = tight.at(static_cast<std::size_t>(plain.scheme.order - 1));
+    return {{plain, account_of(options,
+                               {options.time_step.value_or(HUGE_VAL), -1, "the given time_step"})}};
+  }
   const mm::StepLimit usual =
       mm::make_solver(plain.scheme, plain.problem, plain.options).step_limit();
   const Stepping as_given{plain, account_of(plain.options, usual)};
@@ -45,8 +54,7 @@ std::vector<Stepping> ways_to_step(const Case& given) {
   };
   const double stable = mm::stable_time_step(plain.scheme, plain.problem, plain.options);
   const Stepping capped = controlled({1e-3, 1e-4, 1e-6, 1e-6, 1e-6}, usual.step, usual);
-  const Stepping free =
-      controlled({1e-4, 1e-6, 1e-7, 1e-8, 1e-9}, 1e300, {stable, -1, "stability"});
+  const Stepping free = controlled(tight, 1e300, {stable, -1, "stability"});
   // The usual step depends on the units, which with a speed are the user's own.
   const bool is_cheap =
       !given.has_speed &&

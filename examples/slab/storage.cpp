@@ -15,8 +15,9 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::array result_endings{".csv",   ".png",       ".json",      "_f.csv",
-                                    "_f.png", "_walls.csv", "_flows.csv", "_leaving.csv"};
+constexpr std::array result_endings{".csv",        ".png",        ".json",        "_f.csv",
+                                    "_f.png",      "_walls.csv",  "_flows.csv",   "_leaving.csv",
+                                    "_groups.csv", "_groups.png", "_spectrum.csv"};
 
 /// A link, a pipe or a device is the user's own, and is written through.
 void remove_if_plain(const fs::path& path) {
@@ -28,6 +29,11 @@ void require_replaceable(const Storage& storage, const fs::path& path) {
   if (fs::is_directory(path, missing)) support::cannot("write", path, "it is a folder");
   if (fs::equivalent(path, storage.case_file, missing))
     support::cannot("write", path, "it is the case file; give another --name or --output");
+  for (const fs::path& library : storage.libraries) {
+    if (fs::equivalent(path, library, missing))
+      support::cannot("write", path,
+                      "it is a library of the case; give another --name or --output");
+  }
 }
 
 /// Returns -1 if another run holds it.
@@ -62,6 +68,7 @@ Claim::Claim(const Storage& storage)
   if (error) support::cannot("write", lock_.parent_path(), error.message());
   for (const char* ending : result_endings) require_replaceable(storage, storage.path(ending));
   require_replaceable(storage, storage.series());
+  require_replaceable(storage, storage.checkpoint());
   id_ = locked(lock_);
   if (id_ < 0) {
     support::refuse({"another run is writing ", storage.stem.string(),

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <string>
+#include <vector>
 
 namespace slab {
 
@@ -10,6 +11,7 @@ struct Storage {
   /// The path of each output, less its ending.
   std::filesystem::path stem;
   std::filesystem::path case_file;
+  std::vector<std::filesystem::path> libraries;
   double checkpoint_seconds = 300;
   bool resume = false;
   bool fresh = false;

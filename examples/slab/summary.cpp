@@ -4,51 +4,11 @@
 
 #include <micromacro/version.hpp>
 
-#include "plain_text.hpp"
+#include "json.hpp"
 #include "results.hpp"
-#include "support/messages.hpp"
 
 namespace slab {
 namespace {
-
-/// A JSON value as text. Writing one takes less code than a library for it takes to include.
-struct Json {
-  using Members = std::vector<std::pair<const char*, Json>>;
-
-  Json(double number) : text(std::isfinite(number) ? support::text({number}) : "null") {}
-  Json(std::int64_t number) : text(std::to_string(number)) {}
-  Json(const std::string& words) : text("\"") {
-    for (const char letter : spelled(letters_of(words))) {
-      if (letter == '"' || letter == '\\') text += '\\';
-      text += letter;
-    }
-    text += '"';
-  }
-
-  static Json truth(bool value) { return raw(value ? "true" : "false"); }
-
-  static Json object(const Members& members, const std::string& gap = " ") {
-    std::string text;
-    for (const auto& [key, value] : members)
-      text += support::text({text.empty() ? "" : ",", gap, "\"", key, "\": ", value.text});
-    return raw('{' + text + gap.front() + '}');
-  }
-
-  static Json list(const std::vector<Json>& items) {
-    std::string text;
-    for (const Json& item : items) text += (text.empty() ? "\n    " : ",\n    ") + item.text;
-    return raw('[' + text + (items.empty() ? "]" : "\n  ]"));
-  }
-
-  std::string text;
-
- private:
-  static Json raw(const std::string& text) {
-    Json result(0.0);
-    result.text = text;
-    return result;
-  }
-};
 
 Json walls_of(const mm::Tally& tally, const mm::Answer& errors) {
   const auto wall = [&](std::size_t side) {
@@ -63,15 +23,18 @@ Json walls_of(const mm::Tally& tally, const mm::Answer& errors) {
   return Json::list({wall(0), wall(1)});
 }
 
-Json layers_of(const mm::Stack& stack, const mm::Tally& tally, const mm::Answer& errors) {
-  const std::vector<double> x = stack.edges();
+Json layers_of(const Case& given, const Results& results, const mm::Answer& errors) {
+  const std::vector<double> x = given.stack.edges();
+  const mm::Tally tally = results.last().tally();
   std::vector<Json> layers;
-  for (std::size_t i = 0; i < stack.layers.size(); ++i) {
-    layers.push_back(Json::object({{"name", stack.layers[i].name},
-                                   {"from", x[i]},
-                                   {"to", x[i + 1]},
-                                   {"absorbed", tally.absorbed.at(i)},
-                                   {"absorbed_error", errors.absorbed.at(i).error}}));
+  for (std::size_t i = 0; i + 1 < x.size(); ++i) {
+    Json::Members members{{"name", given.stack.layers[i].name},
+                          {"from", x[i]},
+                          {"to", x[i + 1]},
+                          {"absorbed", tally.absorbed.at(i)},
+                          {"absorbed_error", errors.absorbed.at(i).error}};
+    given.physics->add_to_layer(results, i, members);
+    layers.push_back(Json::object(members));
   }
   return Json::list(layers);
 }
@@ -101,6 +64,7 @@ void write_summary(const Case& given, const Storage& storage, const Results& res
                {"reflectance_error", errors.reflectance->error},
                {"transmittance_error", errors.transmittance->error}};
   }
+  given.physics->add_to_summary(results, members);
   const mm::Problem& problem = results.plan.problem;
   members.insert(members.end(),
                  {{"density_error", errors.density_error},
@@ -109,7 +73,7 @@ void write_summary(const Case& given, const Storage& storage, const Results& res
                   {"accurate", Json::truth(results.answer && errors.is_accurate())},
                   {"time", given.is_steady() ? NAN : results.last().time()},
                   {"walls", walls_of(tally, errors)},
-                  {"layers", layers_of(given.stack, tally, errors)},
+                  {"layers", layers_of(given, results, errors)},
                   {"emitted", tally.emitted},
                   {"initial", tally.initial},
                   {"content", tally.content},

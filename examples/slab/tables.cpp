@@ -57,6 +57,7 @@ void write_tables(const Case& given, const Storage& storage, const Results& resu
   write_walls(given, storage, results);
   write_flows(given, storage, results.last());
   write_leaving(given, storage, results.last());
+  given.physics->write_tables(storage, results);
 }
 
 }  // namespace slab

@@ -13,6 +13,16 @@ using Complex = std::complex<double>;
 template <class T>
 concept RealOrComplex = std::same_as<T, double> || std::same_as<T, Complex>;
 
+/// A value that is known to be a Scalar.
+template <RealOrComplex Scalar>
+Scalar narrowed(const Complex& value) {
+  if constexpr (std::same_as<Scalar, double>) {
+    return value.real();
+  } else {
+    return value;
+  }
+}
+
 /// re + i im: a complex number in each lane. With its parts apart, no operation needs a shuffle.
 struct ComplexLanes {
   Lanes re, im;

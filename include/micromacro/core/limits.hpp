@@ -17,6 +17,9 @@ inline constexpr Index cells = 10'000'000;
 inline constexpr Index ordinates = 4096;
 /// Cells x order x ordinates.
 inline constexpr Index unknowns = 500'000'000;
+inline constexpr Index groups = 4096;
+/// Moments x groups^2, in one material.
+inline constexpr Index transfers = 40'000'000;
 /// The factors of FullyImplicit and steady_state, which grow as cells x ordinates^2: 16 GiB, or
 /// all that an Index can count.
 inline constexpr Index factor_bytes = static_cast<Index>(

@@ -85,6 +85,7 @@ inline Level initial_level(const Slab& slab, const Forcing& forcing) {
       }
     }
   }
+  if (slab.overlay) level.overlay = slab.overlay->initial;
   level.take_inflow(forcing);
   for (int s = 0; s < 2; ++s) {
     if (slab.is_periodic()) level.net[s] = inward(s) * slab.trace(0, level.current);

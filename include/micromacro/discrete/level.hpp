@@ -23,6 +23,7 @@ struct Level {
         density(slab.macro_size()),
         current(slab.macro_size()),
         losses(slab.layout.rows()),
+        overlay(slab.overlay ? slab.layout.rows() * slab.overlay->entries : 0),
         inflow(slab.ordinates) {}
 
   void take_inflow(const Forcing& forcing) {
@@ -40,6 +41,7 @@ struct Level {
 
   Buffer<Lanes> micro, mean, drive, density, current;
   Buffer<Lanes> losses;   // the total absorbed, cell by cell
+  Buffer<Lanes> overlay;  // its state, if the slab has one
   Buffer<double> inflow;  // the inflow at this level's time, for the explicit terms of later stages
   PerWall<double> incoming{};
   PerWall<double> net{};  // the rate of gain through each wall
@@ -56,8 +58,9 @@ struct Level {
   }
 };
 
-inline constexpr std::array<Buffer<Lanes> Level::*, 6> level_fields{
-    &Level::micro, &Level::mean, &Level::drive, &Level::density, &Level::current, &Level::losses};
+inline constexpr std::array<Buffer<Lanes> Level::*, 7> level_fields{
+    &Level::micro,   &Level::mean,   &Level::drive,  &Level::density,
+    &Level::current, &Level::losses, &Level::overlay};
 
 /// The largest coefficient of g in magnitude; NaN if there is one.
 inline double largest_micro(const Slab& slab, const Level& level) {

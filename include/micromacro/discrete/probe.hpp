@@ -49,6 +49,7 @@ class Probe {
 
   /// The most that a unit of each signal can add to the content within dt.
   [[nodiscard]] Signals reach(const Slab& slab, double dt) const {
+    if (slab.overlay) dt *= slab.overlay->fastest;
     Signals result{0, 0, dt};
     for (int s = 0; s < 2; ++s) {
       const double diffused =
@@ -66,6 +67,7 @@ class Probe {
     Signals gain, loss;
   };
   [[nodiscard]] Reservoir reservoir(const Slab& slab, double span) const {
+    if (slab.overlay) return {};  // nothing is sure of that
     Reservoir model{{0, 0, 0.5}, {0, 0, most_absorption_}};
     const Index cells = slab.layout.cells();
     for (int s = 0; s < 2; ++s) {

@@ -96,6 +96,8 @@ inline std::shared_ptr<const Setting> setting_of(const Slab& slab, const Forcing
                                                    static_cast<double>(problem.right.kind)});
   setting.samples.emplace_back("times", std::move(times));
   add_optics(slab, setting);
+  setting.overlay = slab.overlay;
+  if (slab.overlay) setting.samples.emplace_back(slab.overlay->name, slab.overlay->samples);
   return std::make_shared<const Setting>(std::move(setting));
 }
 

@@ -6,11 +6,16 @@ namespace micromacro::detail {
 
 /// A small linear image of a level, by which errors are measured. Each cell has the modes of rho
 /// and the means of <v f> and of one ordinate's f - rho, scaled so that the sum of all magnitudes
-/// is an L1 norm. The last sees a change of shape in v that leaves the two moments alone.
+/// is an L1 norm. The last sees a change of shape in v that leaves the two moments alone. The
+/// profiles of an overlay follow.
 using Sketch = Buffer<Lanes>;
 
+inline Index overlay_modes(const Slab& slab) {
+  return slab.overlay ? slab.overlay->profile_count * slab.order : 0;
+}
+
 inline Sketch empty_sketch(const Slab& slab) {
-  return Sketch(slab.layout.rows() * (slab.order + 2));
+  return Sketch(slab.layout.rows() * (slab.order + 2 + overlay_modes(slab)));
 }
 
 /// Draws a level, and returns its size: about the integral of <|f|>.
@@ -34,6 +39,10 @@ inline double draw(const Slab& slab, const Level& level, Sketch& sketch) {
     rest += magnitude(current) + slab.w[fastest] * magnitude(micro);
     *out++ = current;
     *out++ = 0.125 * micro;
+    for (Index n = 0; n < overlay_modes(slab); ++n) {
+      *out++ = mode_mass(n % slab.order) * width *
+               level.overlay[row * slab.overlay->entries + Overlay::first_profile + n];
+    }
   }
   const PerWall<double>& beams = level.light.in_flight;
   return std::max(sum(density), sum(rest)) + (std::abs(beams[0]) + std::abs(beams[1])) / epsilon;

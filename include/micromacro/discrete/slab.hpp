@@ -8,6 +8,7 @@
 #include "micromacro/discrete/cell_phases.hpp"
 #include "micromacro/discrete/faces.hpp"
 #include "micromacro/discrete/reflector.hpp"
+#include "micromacro/model/overlay.hpp"
 #include "micromacro/space/operators.hpp"
 
 namespace micromacro::detail {
@@ -102,6 +103,8 @@ class Slab {
   [[nodiscard]] bool is_upwind(Index j) const {
     return !upwind_.empty() && upwind_[mirrored_ ? (cell(j) + 1) % layout.cells() : j] != 0;
   }
+  /// In place of the choice that the Flux made, by the left face of each cell.
+  void set_upwind(Buffer<std::uint8_t> faces) { upwind_ = std::move(faces); }
   [[nodiscard]] bool has_upwind() const { return std::ranges::count(upwind_, 1) > 0; }
   /// Whether the inflow on wall s, or any of the data, depend on time.
   [[nodiscard]] bool is_driven(int s) const {
@@ -216,6 +219,9 @@ class Slab {
   std::vector<double> breakpoints;
   /// Whether light could go to and fro for ever in a steady state, which then has none of it.
   bool traps = false;
+  /// For a Resolvent: the factor of the derivative in time, in each cell. Empty if that is 1.
+  Buffer<Lanes> slowness;
+  std::shared_ptr<const Overlay> overlay;  // null in a plain slab
 
  private:
   static int strips(const Problem& problem, [[maybe_unused]] const SlabOptions& options) {
@@ -304,7 +310,7 @@ inline double fastest_rate(const Slab& slab) {
     const double scattering = std::max(1.0, slab.phases.of(j).total) * slab.scattering.most[j];
     rate = std::max(rate, streaming + scattering / (epsilon * epsilon) + slab.absorption.most[j]);
   }
-  return rate;
+  return slab.overlay ? slab.overlay->fastest * rate : rate;
 }
 
 }  // namespace micromacro::detail

@@ -91,7 +91,17 @@ struct Content {
   double magnitude = 0;
 };
 
+inline Content integral_of(Overlay::Entry entry, const Slab& slab, const Level& level) {
+  Content result;
+  for (Index row = 0; row < slab.layout.rows() && slab.overlay; ++row) {
+    const Lanes part = slab.width[row] * level.overlay[row * slab.overlay->entries + entry];
+    result = {result.total + sum(part), result.magnitude + sum(magnitude(part))};
+  }
+  return result;
+}
+
 inline Content content_of(const Slab& slab, const Level& level) {
+  if (slab.overlay) return integral_of(Overlay::content, slab, level);
   Lanes total{};
   Lanes size{};
   for (Index row = 0; row < slab.layout.rows(); ++row) {
@@ -109,7 +119,8 @@ inline Tally tally_of(const Slab& slab, const Level& level, const Content& initi
                       bool is_steady) {
   const double epsilon = slab.problem.epsilon;
   Tally tally{.emitted = epsilon * level.totals[Level::emitted],
-              .initial = epsilon * initial.total};
+              .initial = epsilon * initial.total,
+              .produced = integral_of(Overlay::produced, slab, level).total};
   for (int s = 0; s < 2; ++s) {
     const auto side = static_cast<std::size_t>(slab.side(s));
     tally.incoming.at(side) = level.supplied[s] - (is_steady ? 0 : level.beam_error(s));
@@ -127,7 +138,8 @@ inline Tally tally_of(const Slab& slab, const Level& level, const Content& initi
 
 inline Solution solution_of(const Slab& slab, const Level& level, double time,
                             const Content& initial, std::shared_ptr<const Setting> setting,
-                            std::vector<Warning> warnings) {
+                            std::vector<Warning> warnings,
+                            std::optional<Eigenvalue> eigenvalue = {}) {
   const bool is_steady = setting->is_steady;
   SolutionData data{
       time,
@@ -142,12 +154,14 @@ inline Solution solution_of(const Slab& slab, const Level& level, double time,
       std::move(warnings),
       tally_of(slab, level, initial, is_steady)};
   if (!is_steady) {
-    data.tally.content = data.epsilon * data.density.integral() + level.light.in_flight[0] +
+    data.tally.content = data.epsilon * content_of(slab, level).total + level.light.in_flight[0] +
                          level.light.in_flight[1];
   }
   BeamFields beams = beam_fields(slab, level);
   data.beam_density.swap(beams.density);
   data.beam_current.swap(beams.current);
+  data.overlay = level.overlay;
+  data.eigenvalue = eigenvalue;
   data.sampled = level.light.time;
   for (Index k = 0; k < slab.ordinates; ++k) data.inflow[slab.ordinate(k)] = level.inflow[k];
   for (int s = 0; s < 2; ++s) {
@@ -178,7 +192,8 @@ inline Balance balance_of(const Slab& slab, const Level& level, const Content& i
   Content now = content_of(slab, level);
   Balance balance{.initial = initial.total,
                   .absorbed = level.totals[Level::absorbed],
-                  .emitted = level.totals[Level::emitted]};
+                  .emitted = level.totals[Level::emitted],
+                  .produced = integral_of(Overlay::produced, slab, level).total};
   for (int s = 0; s < 2; ++s) {
     balance.leakage.at(static_cast<std::size_t>(slab.side(s))) =
         level.beam_error(s) / epsilon - gain_by(slab, s, level.totals[s], level.light_totals);
@@ -188,10 +203,11 @@ inline Balance balance_of(const Slab& slab, const Level& level, const Content& i
   balance.content = now.total;
   for (const double loss : balance.leakage)
     (loss > 0 ? balance.left : balance.entered) += std::abs(loss);
-  const double scale = std::max({initial.magnitude, now.magnitude, balance.entered, balance.left,
-                                 std::abs(balance.absorbed), std::abs(balance.emitted)});
-  const double expected =
-      balance.initial + balance.entered - balance.left - balance.absorbed + balance.emitted;
+  const double scale =
+      std::max({initial.magnitude, now.magnitude, balance.entered, balance.left,
+                std::abs(balance.absorbed), std::abs(balance.emitted), std::abs(balance.produced)});
+  const double expected = balance.initial + balance.entered - balance.left - balance.absorbed +
+                          balance.emitted + balance.produced;
   balance.residual = scale == 0 ? 0 : std::abs(balance.content - expected) / scale;
   return balance;
 }

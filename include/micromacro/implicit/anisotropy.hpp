@@ -5,6 +5,7 @@
 #include "micromacro/core/panel_inverse.hpp"
 #include "micromacro/discrete/phase_rows.hpp"
 #include "micromacro/implicit/chain_plan.hpp"
+#include "micromacro/implicit/held_row.hpp"
 #include "micromacro/implicit/implicit_cell.hpp"
 
 namespace micromacro::detail {
@@ -35,7 +36,8 @@ class Anisotropy {
         first_cell_(slab.layout.first_cell(strip)),
         ports_(2 * Ports(slab).count),
         transform_(slab.ordinates, modes),
-        held_{Buffer<Vector>(slab.ordinates), Buffer<Vector>(slab.ordinates)},
+        load_(1 + slab.ordinates),
+        result_(load_.count()),
         entering_(ports_),
         leaving_(ports_),
         work_(ports_ * View::height_for(modes * Order)) {
@@ -90,7 +92,7 @@ class Anisotropy {
       import_moments(row, lane, responses(cell).from(half * ports_ / 2 + port));
     });
     add_source(row, 0, row.phase.modes());
-    row.cells.reduce(row.slab, held_, sums_, leaving_.data());
+    row.cells.reduce(row.slab, held(), sums_, leaving_.data());
     for (Index n = 0; n < ports_; ++n) leaving[n] += leaving_[n];
   }
 
@@ -105,7 +107,7 @@ class Anisotropy {
       import_moments(row, lane, kept(cell));
     });
     add_source(row, 0, row.phase.modes());
-    row.cells.reduce(row.slab, held_, sums_, leaving);
+    row.cells.reduce(row.slab, held(), sums_, leaving);
   }
 
   void recover(const Row& row, RowData<Vector> auto& data, const Value* entering) {
@@ -119,8 +121,8 @@ class Anisotropy {
     });
     add_source(row, 0, row.phase.modes());
     solve(row, entering);
-    for (Index k = 0; k < row.slab.ordinates; ++k) data.take_micro(k, held_.g[k]);
-    data.take_density(held_.rho);
+    for (Index k = 0; k < row.slab.ordinates; ++k) data.take_micro(k, result_[1 + k]);
+    data.take_density(result_[0]);
   }
 
  private:
@@ -133,26 +135,7 @@ class Anisotropy {
     bool starts_run;
   };
 
-  /// An assignment of this size would be a call, and keep the values out of the registers.
-  MICROMACRO_INLINE static void copy(const Vector& from, Vector& to) {
-    MICROMACRO_UNROLL
-    for (int i = 0; i < Order; ++i) to[i] = from[i];
-  }
-
-  /// A RowData in memory.
-  struct Held {
-    Buffer<Vector> r, g;
-    Vector b{}, rho{};
-
-    [[nodiscard]] MICROMACRO_INLINE Vector micro(Index k) const {
-      Vector u;
-      copy(r[k], u);
-      return u;
-    }
-    [[nodiscard]] Vector density() const { return b; }
-    MICROMACRO_INLINE void take_micro(Index k, const Vector& u) { copy(u, g[k]); }
-    void take_density(const Vector& u) { rho = u; }
-  };
+  HeldRow<Vector> held() { return {load_.data(), result_.data()}; }
 
   View inverse(const Cell& cell) { return View::padded(store_.data() + cell.run, cell.rows); }
   View responses(const Cell& cell) { return inverse(cell).from(cell.rows); }
@@ -193,29 +176,29 @@ class Anisotropy {
 
   /// A lane that takes none must not be left with what is no longer finite.
   void forget_moments() {
-    for (Vector& u : transform_.moments) copy({}, u);
+    for (Vector& u : transform_.moments) copy_modes({}, u);
   }
 
   void clear() {
-    for (Vector& r : held_.r) copy({}, r);
+    for (Vector& r : load_) copy_modes({}, r);
     std::fill(entering_.begin(), entering_.end(), Value{});
-    held_.b = {};
     forget_moments();
   }
 
   void hold(const Row& row, const RowData<Vector> auto& data) {
-    for (Index k = 0; k < row.slab.ordinates; ++k) copy(data.micro(k), held_.r[k]);
-    held_.b = data.density();
+    for (Index k = 0; k < row.slab.ordinates; ++k) copy_modes(data.micro(k), load_[1 + k]);
+    load_[0] = data.density();
   }
 
   void solve(const Row& row, const Value* entering) {
-    row.cells.reduce(row.slab, held_, sums_, leaving_.data());
-    row.cells.recover(row.slab, held_, sums_, entering);
+    row.cells.reduce(row.slab, held(), sums_, leaving_.data());
+    HeldRow<Vector> data = held();
+    row.cells.recover(row.slab, data, sums_, entering);
   }
 
   void take_moments(const Row& row) {
     solve(row, entering_.data());
-    transform_.gather(row.phase, [&](Index k) { return held_.g[k].entries; });
+    transform_.gather(row.phase, [&](Index k) { return result_[1 + k].entries; });
   }
 
   void add_source(const Row& row, Index first, Index end) {
@@ -228,7 +211,7 @@ class Anisotropy {
     }
     transform_.spread(row.phase, first, end, [&](Index k, const Vector& part) {
       MICROMACRO_UNROLL
-      for (int i = 0; i < Order; ++i) held_.r[k][i] += part[i];
+      for (int i = 0; i < Order; ++i) load_[1 + k][i] += part[i];
     });
   }
 
@@ -236,7 +219,7 @@ class Anisotropy {
   Index first_cell_;
   Index ports_;  // of both halves
   ModeTransform<Value, Order> transform_;
-  Held held_;
+  Buffer<Vector> load_, result_;
   typename Cells::Sums sums_{};
   Buffer<Value> entering_, leaving_;
   Buffer<Cell> cells_;

@@ -56,11 +56,13 @@ class ImplicitCells {
     const double epsilon = slab.problem.epsilon;
     const Block<Order> scattering = total * block_of<Order>(slab.scattering, row);
     const Block<Order> absorption = block_of<Order>(slab.absorption, row);
+    const Lanes capacity =
+        slab.width[row] * (slab.slowness.empty() ? splat(1) : slab.slowness[row]);
     Square removal;
     Square collision;
     for (int j = 0; j < Order; ++j) {
       for (int i = 0; i < Order; ++i) {
-        const Lanes mass = i == j ? mode_mass(i) * slab.width[row] : Lanes{};
+        const Lanes mass = i == j ? mode_mass(i) * capacity : Lanes{};
         const Lanes padding = i == j ? 1.0 - slab.real[row] : Lanes{};
         removal[j][i] = mass * splat(z) + absorption[j][i] * one();
         collision[j][i] = epsilon * epsilon * removal[j][i] + (scattering[j][i] + padding) * one();

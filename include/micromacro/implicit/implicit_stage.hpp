@@ -38,8 +38,7 @@ class ImplicitStage final : public Stage {
 
   void solve(const Slab& slab, const StageTask& task, Level& out) override {
     const Collocation& rule = *task.rule;
-    const Index real_poles =
-        std::count_if(&rule.poles[0], &rule.poles[0] + rule.pole_count, is_real);
+    const Index real_poles = rule.real_poles();
     real_.set_poles(real_poles);
     complex_.set_poles(rule.pole_count - real_poles);
     if (rule.pole_count > 1 && partial_.micro.empty()) partial_ = Level(slab);
@@ -50,8 +49,8 @@ class ImplicitStage final : public Stage {
       const PoleSum part{n > 0 ? &partial_ : nullptr, n + 1 < rule.pole_count ? partial_ : out,
                          loss_};
       const Pole& pole = rule.poles[n];
-      is_real(pole) ? add_pole(slab, {slab, task, pole}, part, real_, accounts)
-                    : add_pole(slab, {slab, task, pole}, part, complex_, accounts);
+      pole.is_real() ? add_pole(slab, {slab, task, pole}, part, real_, accounts)
+                     : add_pole(slab, {slab, task, pole}, part, complex_, accounts);
     }
     out.net = accounts.net;
     out.totals = carried(task.terms, &Level::totals) + duration_of(task) * accounts.rates;
@@ -63,6 +62,9 @@ class ImplicitStage final : public Stage {
   }
 
  private:
+  template <RealOrComplex Scalar>
+  using Cache = ResolventCache<Resolvent<Order, Scalar>, Scalar>;
+
   /// `net` at the end of the stage, and the others as means over it.
   struct Accounts {
     PerWall<double> net{};
@@ -70,11 +72,9 @@ class ImplicitStage final : public Stage {
     PerWall<double> incoming{};
   };
 
-  static bool is_real(const Pole& pole) { return pole.shift.imag() == 0; }
-
   template <RealOrComplex Scalar>
   static void add_pole(const Slab& slab, const PoleTask<Scalar>& pole, const PoleSum& part,
-                       ResolventCache<Order, Scalar>& cache, Accounts& accounts) {
+                       Cache<Scalar>& cache, Accounts& accounts) {
     Resolvent<Order, Scalar>& resolvent = cache.at(slab, pole.z);
     resolvent.solve(
         slab, [&](Index row) { return PoleRow<Order, Scalar>(slab, pole, part, row); },
@@ -95,8 +95,8 @@ class ImplicitStage final : public Stage {
     }
   }
 
-  ResolventCache<Order, double> real_;
-  ResolventCache<Order, Complex> complex_;
+  Cache<double> real_;
+  Cache<Complex> complex_;
   Level partial_;       // the sum of the poles before the last
   Buffer<Lanes> loss_;  // the rate of absorption in each cell, of one pole
 };

@@ -15,11 +15,12 @@ template <RealOrComplex Scalar>
 struct PoleTask {
   PoleTask(const Slab& slab, const StageTask& stage, const Pole& pole)
       : task(stage),
-        z(narrowed(1 / stage.c / pole.shift)),
-        shift(narrowed(pole.shift)),
-        old(narrowed(pole.weight) * z),
+        z(narrowed<Scalar>(1 / stage.c / pole.shift)),
+        shift(narrowed<Scalar>(pole.shift)),
+        old(narrowed<Scalar>(pole.weight) * z),
         old_micro(slab.problem.epsilon * slab.problem.epsilon * old) {
-    for (int n = 0; n < task.rule->node_count; ++n) data[n] = narrowed(pole.weight * pole.data[n]);
+    for (int n = 0; n < task.rule->node_count; ++n)
+      data[n] = narrowed<Scalar>(pole.weight * pole.data[n]);
     // Nothing damps an error in the mass of a closed scatterer. A constant solves it exactly, so
     // taking one out makes the rounding fade as the slab settles.
     if (!slab.absorbs() && !slab.is_open(0) && !slab.is_open(1))
@@ -37,15 +38,6 @@ struct PoleTask {
   Scalar old, old_micro;  // the factors of the old rho and g
   Small<Scalar, 4> data{};
   double constant = 0;
-
- private:
-  static Scalar narrowed(const Complex& value) {
-    if constexpr (std::same_as<Scalar, double>) {
-      return value.real();
-    } else {
-      return value;
-    }
-  }
 };
 
 /// Where a pole adds its part of a level. The first has no `before`.

@@ -113,7 +113,7 @@ class Resolvent {
         }
         return true;
       };
-      const bool repeats = j > 0 && agrees(slab.width, 1) &&
+      const bool repeats = j > 0 && agrees(slab.width, 1) && agrees(slab.slowness, 1) &&
                            slab.is_upwind(j) == slab.is_upwind(j - 1) &&
                            slab.phases.kind(slab.cell(j)) == slab.phases.kind(slab.cell(j - 1)) &&
                            agrees(slab.scattering.blocks, Order * Order) &&

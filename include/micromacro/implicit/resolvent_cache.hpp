@@ -1,27 +1,29 @@
 #pragma once
 
 #include <algorithm>
+#include <concepts>
 #include <cstdint>
 #include <optional>
 
-#include "micromacro/implicit/resolvent.hpp"
+#include "micromacro/core/complex_lanes.hpp"
 
 namespace micromacro::detail {
 
 /// The resolvents of the last few sizes of step. A step aside to an output time, a check in two
 /// halves and a rejected step all return to a size that was in use just before.
-template <int Order, RealOrComplex Scalar>
-  requires ValidOrder<Order>
+template <std::movable Factors, RealOrComplex Scalar>
 class ResolventCache {
  public:
   /// The result holds until the next call.
-  Resolvent<Order, Scalar>& at(const Slab& slab, Scalar z) {
+  template <class Subject>
+    requires requires(Factors factors, Subject subject, Scalar z) { factors.factor(subject, z); }
+  Factors& at(const Subject& subject, Scalar z) {
     auto found = std::ranges::find(entries_, std::optional(z), &Entry::z);
     if (found == entries_.end()) {
       if (has_room()) entries_.emplace_back();
       found = std::ranges::min_element(entries_, {}, &Entry::last_use);
       found->z.reset();
-      found->resolvent.factor(slab, z);
+      found->resolvent.factor(subject, z);
       found->z = z;
     }
     found->last_use = ++uses_;
@@ -42,7 +44,7 @@ class ResolventCache {
   struct Entry {
     std::optional<Scalar> z;
     std::int64_t last_use = 0;
-    Resolvent<Order, Scalar> resolvent;
+    Factors resolvent;
   };
 
   [[nodiscard]] bool has_room() const {

@@ -9,44 +9,11 @@
 #include <vector>
 
 #include "micromacro/io/file.hpp"
+#include "micromacro/io/hdf5_id.hpp"
 #include "micromacro/io/named_arrays.hpp"
 #include "micromacro/version.hpp"
 
 namespace micromacro::detail {
-
-/// Closes an HDF5 identifier of any kind.
-class Hdf5Id {
- public:
-  explicit Hdf5Id(hid_t id = H5I_INVALID_HID) : id_(id) {}
-  Hdf5Id(Hdf5Id&& other) noexcept : id_(std::exchange(other.id_, H5I_INVALID_HID)) {}
-  Hdf5Id& operator=(Hdf5Id&& other) noexcept {
-    std::swap(id_, other.id_);
-    return *this;
-  }
-  ~Hdf5Id() {
-    if (id_ >= 0) H5Idec_ref(id_);
-  }
-  operator hid_t() const { return id_; }
-
- private:
-  hid_t id_;
-};
-
-/// Keeps HDF5 from printing while it lives.
-class Hdf5Silence {
- public:
-  Hdf5Silence() {
-    H5Eget_auto2(H5E_DEFAULT, &handler_, &data_);
-    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
-  }
-  ~Hdf5Silence() { H5Eset_auto2(H5E_DEFAULT, handler_, data_); }
-  Hdf5Silence(const Hdf5Silence&) = delete;
-  Hdf5Silence& operator=(const Hdf5Silence&) = delete;
-
- private:
-  H5E_auto2_t handler_ = nullptr;
-  void* data_ = nullptr;
-};
 
 /// One of the library's HDF5 files: arrays of doubles, under a format name and a version.
 class Hdf5File {
@@ -85,7 +52,7 @@ class Hdf5File {
     file_ = Hdf5Id(H5Fopen(path_.string().c_str(),
                            mode == Mode::read ? H5F_ACC_RDONLY : H5F_ACC_RDWR, access));
     if (file_ < 0)
-      refuse({path_.string(), " is truncated, damaged or not an HDF5 file: ", reason()});
+      refuse({path_.string(), " is truncated, damaged or not an HDF5 file: ", hdf5_reason()});
     require_format(format);
   }
 
@@ -210,22 +177,11 @@ class Hdf5File {
     check(H5Sselect_hyperslab(space, H5S_SELECT_SET, start.data(), nullptr, size.data(), nullptr));
   }
 
-  /// HDF5's innermost account of its last error.
-  static std::string reason() {
-    std::string result = "HDF5 gives no reason";
-    const H5E_walk2_t first = [](unsigned depth, const H5E_error2_t* error, void* out) -> herr_t {
-      if (depth == 0 && error->desc != nullptr) *static_cast<std::string*>(out) = error->desc;
-      return 0;
-    };
-    H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, first, &result);
-    return result;
-  }
-
   // NOLINTNEXTLINE(modernize-use-nodiscard): most callers want only the check
   std::int64_t check(std::int64_t status) const {
     if (status >= 0) return status;
-    if (mode_ == Mode::read) refuse({path_.string(), " is damaged: ", reason()});
-    cannot("write", path_, reason());
+    if (mode_ == Mode::read) refuse({path_.string(), " is damaged: ", hdf5_reason()});
+    cannot("write", path_, hdf5_reason());
   }
   [[nodiscard]] Hdf5Id own(hid_t id) const { return Hdf5Id(check(id)); }
   [[nodiscard]] Hdf5Id open(const std::string& name) const {

@@ -41,6 +41,8 @@ void transfer(Run& run, Archive& archive, std::invocable<int> auto&& level_in) {
       archive.list(group + "light_in_flight", level.light.in_flight.entries);
       archive.scalar(group + "light_time", level.light.time);
     }
+    if (const auto& overlay = run.slab().overlay)
+      archive.field(group + overlay->name, level.overlay, false);
     constexpr std::array<const char*, 5> names{"micro", "mean", "drive", "density", "current"};
     for (std::size_t i = 0; i < names.size(); ++i)
       archive.field(group + names.at(i), level.*level_fields.at(i), i == 0);

@@ -14,7 +14,7 @@
 
 namespace micromacro {
 namespace detail {
-inline constexpr Hdf5File::Format series_format{"micromacro time series", 3};
+inline constexpr Hdf5File::Format series_format{"micromacro time series", 4};
 }  // namespace detail
 
 /// A file that gains a record for each solution appended. Each append replaces it atomically, so
@@ -91,7 +91,7 @@ class TimeSeries {
  private:
   using File = detail::Hdf5File;
   struct Entry {
-    const char* name;
+    std::string name;
     detail::Array array;
     const char* about;
   };
@@ -102,6 +102,15 @@ class TimeSeries {
   static detail::Array modes(const Field& field) {
     const Eigen::MatrixXd& columns = field.coefficients();
     return {{columns.cols(), columns.rows()}, {columns.data(), columns.data() + columns.size()}};
+  }
+
+  static detail::Array modes(const std::vector<Field>& fields) {
+    detail::Array all{{std::ssize(fields), fields[0].mesh().cells(), fields[0].order()}, {}};
+    for (const Field& field : fields) {
+      const std::vector<double> values = modes(field).values;
+      all.values.insert(all.values.end(), values.begin(), values.end());
+    }
+    return all;
   }
 
   static std::vector<Entry> header(const Solution& solution) {
@@ -145,14 +154,15 @@ class TimeSeries {
       entries.push_back({"beam_modes", modes(solution.beam_density()),
                          "[time, cell, mode]: the part of density_modes that the beams carry"});
     }
+    if (const auto& overlay = setting_of(solution).overlay) {
+      entries.push_back({detail::text({overlay->name, "_modes"}),
+                         modes(data_of(solution).profiles()),
+                         "[time, profile, cell, mode]: Legendre coefficients of each"});
+    }
     if (content_ == Content::with_micro) {
-      detail::Array micro{
-          {solution.velocities().size(), solution.mesh().cells(), solution.density().order()}, {}};
-      for (Index q = 0; q < solution.velocities().size(); ++q) {
-        const std::vector<double> values = modes(solution.micro(q)).values;
-        micro.values.insert(micro.values.end(), values.begin(), values.end());
-      }
-      entries.push_back({"micro_modes", std::move(micro),
+      std::vector<Field> micro;
+      for (Index q = 0; q < solution.velocities().size(); ++q) micro.push_back(solution.micro(q));
+      entries.push_back({"micro_modes", modes(micro),
                          "[time, ordinate, cell, mode]: Legendre coefficients of g"});
     }
     entries.push_back({"time", {{}, {solution.time()}}, "the time of each record"});
@@ -161,7 +171,7 @@ class TimeSeries {
 
   void require_fit(const File& file, const Solution& solution,
                    const std::vector<Entry>& entries) const {
-    const auto require = [&](bool fits, const char* name) {
+    const auto require = [&](bool fits, const std::string& name) {
       if (!fits)
         detail::refuse({path_.string(), " is the series of another problem: '", name, "' differs"});
     };
@@ -169,6 +179,7 @@ class TimeSeries {
       require(detail::agree(entry.array, file.read(entry.name)), entry.name);
     require(file.has("beam_modes") == static_cast<bool>(setting_of(solution).beams), "beams");
     for (const Entry& entry : entries) {
+      require(file.has(entry.name), entry.name);
       const std::vector<Index> shape = file.shape(entry.name);
       require(
           !shape.empty() && std::vector<Index>(shape.begin() + 1, shape.end()) == entry.array.shape,

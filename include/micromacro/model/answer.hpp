@@ -62,6 +62,8 @@ struct Answer {
   /// Why the accuracy is not met; empty if it is.
   std::string shortfall;
   std::vector<Warning> warnings;
+  /// k or alpha, if one was asked for.
+  std::optional<Estimate> eigenvalue;
 
   [[nodiscard]] bool is_accurate() const { return shortfall.empty(); }
   /// At the last time.

@@ -11,7 +11,7 @@
 
 namespace micromacro {
 
-/// content = initial + entered - left - absorbed + emitted, for the integral of rho.
+/// content = initial + entered - left - absorbed + emitted + produced, for the integral of rho.
 struct Balance {
   double initial = 0;
   double content = 0;
@@ -26,6 +26,8 @@ struct Balance {
   /// By how much the equation fails, relative to its largest term. For that, the two contents
   /// count as integrals of |rho|, and the net inflow of the beams counts too.
   double residual = 0;
+  /// By fission.
+  double produced = 0;
 };
 
 /// rho and <v g> at one time.
@@ -122,9 +124,7 @@ class Solution {
   friend const detail::Setting& setting_of(const Solution& solution) {
     return *solution.data_->setting;
   }
-  friend std::vector<Warning> data_warnings_of(const Solution& solution) {
-    return solution.data_->warnings;
-  }
+  friend const detail::SolutionData& data_of(const Solution& solution) { return *solution.data_; }
 
  private:
   std::shared_ptr<const detail::SolutionData> data_;

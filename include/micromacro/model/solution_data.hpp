@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "micromacro/model/boundary.hpp"
+#include "micromacro/model/overlay.hpp"
 #include "micromacro/model/tally.hpp"
 #include "micromacro/velocity/quadrature.hpp"
 
@@ -39,8 +40,8 @@ struct Flows {
 
 /// A place where a solution cannot be trusted.
 struct Warning {
-  /// What needs to be finer.
-  enum class Kind : std::uint8_t { mesh, ordinates, time };
+  /// What needs to be finer, or looked at.
+  enum class Kind : std::uint8_t { mesh, ordinates, time, data };
   Kind kind;
   /// The range of x.
   double from, to;
@@ -53,8 +54,8 @@ struct Warning {
 namespace detail {
 
 /// The samples that a Setting has only if its problem uses those features.
-inline constexpr std::array<const char*, 4> optional_samples{"phase", "surfaces", "beams",
-                                                             "planes"};
+inline constexpr std::array<const char*, 5> optional_samples{"phase", "surfaces", "beams", "planes",
+                                                             "groups"};
 
 /// What all the solutions of one problem share.
 struct Setting {
@@ -70,6 +71,7 @@ struct Setting {
   /// The current of the beams that pass x from one side at time t, of which `direct` has not even
   /// been scattered straight ahead. Empty if there are none.
   std::function<Flow(int from, double x, double t)> beams = {};
+  std::shared_ptr<const Overlay> overlay = {};
 
   /// Null if there are no samples of that name.
   [[nodiscard]] const std::vector<double>* find(std::string_view name) const {
@@ -95,6 +97,12 @@ struct SolutionData {
   std::array<Parts, 2> parts{};
   Eigen::MatrixXd beam_density = {}, beam_current = {};  // empty if there is no beam
   double sampled = 0;  // the time of the data, which at a breakpoint is just before it
+  Buffer<Lanes> overlay = {};
+  std::optional<Eigenvalue> eigenvalue = {};
+
+  [[nodiscard]] std::vector<Field> profiles() const {
+    return setting->overlay ? setting->overlay->profiles(overlay) : std::vector<Field>();
+  }
 
   [[nodiscard]] double mode(Index q, Index j, int i) const {
     return density.coefficients()(i, j) + epsilon * micro[q](i, j);

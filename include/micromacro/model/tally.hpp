@@ -19,7 +19,7 @@ struct Parts {
   double diffuse = 0;
 };
 
-/// incoming + emitted + initial = outgoing + absorbed + content
+/// incoming + emitted + produced + initial = outgoing + absorbed + content
 ///
 /// The particles since the start, or those of a steady state in unit time. They are counted as the
 /// current <v f> counts them, which is the physical number: epsilon times that of a Balance.
@@ -35,6 +35,8 @@ struct Tally {
   std::vector<double> interfaces = {};
   /// Those of `outgoing`.
   std::array<Parts, 2> parts{};
+  /// By fission.
+  double produced = 0;
 
   /// What leaves by the lit wall, and by the other, over what enters. There is none unless light
   /// falls on one wall alone, and nothing else brings particles.

@@ -12,23 +12,17 @@ namespace micromacro {
 namespace detail {
 
 inline Answer climb(Refinement refinement) {
-  while (!refinement.is_done()) {
-    const Plan plan = refinement.next();
-    if (refinement.times().empty()) {
-      refinement.add(steady_state<implicit_scheme.order>(plan.problem, plan.options), 0);
-      continue;
-    }
-    Solver solver({plan.problem, plan.scheme, plan.options,
-                   plan.scheme.partition().streaming ? FullyImplicit::stage<implicit_scheme.order>
-                                                     : Strategy3::stage<explicit_scheme.order>});
-    Outputs run;
-    for (const double t : refinement.times()) {
-      solver.advance_to(t);
-      run.add(solver.solution());
-    }
-    refinement.add(std::move(run), solver.steps());
-  }
-  return refinement.answer();
+  return climb(
+      std::move(refinement),
+      [](const Plan& plan) {
+        return steady_state<implicit_scheme.order>(plan.problem, plan.options);
+      },
+      [](const Plan& plan) {
+        return Solver({plan.problem, plan.scheme, plan.options,
+                       plan.scheme.partition().streaming
+                           ? FullyImplicit::stage<implicit_scheme.order>
+                           : Strategy3::stage<explicit_scheme.order>});
+      });
 }
 
 }  // namespace detail

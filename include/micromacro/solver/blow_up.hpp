@@ -12,6 +12,9 @@ namespace micromacro::detail {
 ///
 /// The maximum principle, by which a run that has gone unstable is told from one that is large.
 struct BlowUpGuard {
+  /// For physics that has no such principle.
+  static constexpr double none = 1e300;
+
   double bound = 0;
 
   void after_step(double dt, const DataSize& data) {

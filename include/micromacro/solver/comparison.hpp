@@ -18,6 +18,7 @@ struct Figures : Buffer<double> {
     leaving,
     reflectance,
     transmittance,
+    eigenvalue,
     left_outgoing,
     right_outgoing,
     first_layer
@@ -58,10 +59,11 @@ inline double l1_distance(const Field& a, const Field& b, double factor = 1) {
   return total;
 }
 
-inline Figures figures_of(const Tally& tally) {
+inline Figures figures_of(const Solution& solution, const Tally& tally) {
+  const std::optional<Eigenvalue>& eigenvalue = data_of(solution).eigenvalue;
   Figures figures;
   figures.assign({0, 0, 0, 0, tally.reflectance().value_or(0), tally.transmittance().value_or(0),
-                  tally.outgoing[0], tally.outgoing[1]});
+                  eigenvalue ? eigenvalue->value : 0, tally.outgoing[0], tally.outgoing[1]});
   figures.insert(figures.end(), tally.absorbed.begin(), tally.absorbed.end());
   return figures;
 }
@@ -80,8 +82,8 @@ inline std::vector<double> observed_speeds(const Quadrature& velocities) {
 /// they are the largest, and with `factor` = 0 they are the sizes of the results themselves.
 inline Figures gaps_between(const Outputs& run, const Outputs& other, double factor = 1) {
   const Tally tally = run.last->tally();
-  Figures gaps = figures_of(tally);
-  const Figures theirs = figures_of(other.last->tally(tally.interfaces));
+  Figures gaps = figures_of(*run.last, tally);
+  const Figures theirs = figures_of(*other.last, other.last->tally(tally.interfaces));
   for (Index i = 0; i < gaps.count(); ++i) gaps[i] = std::abs(gaps[i] - factor * theirs[i]);
   const auto raise = [&](Index i, double gap) { gaps[i] = std::max(gaps[i], std::abs(gap)); };
   for (std::size_t n = 0; n < run.walls.size(); ++n) {
@@ -109,6 +111,12 @@ inline Figures gaps_between(const Outputs& run, const Outputs& other, double fac
     if (same != other.frames.end() && same->time == frame.time)
       raise(Figures::density, l1_distance(frame.density, same->density, factor));
   }
+  const std::vector<Field> profiles = data_of(*run.last).profiles();
+  const std::vector<Field> others = data_of(*other.last).profiles();
+  double apart = 0;
+  for (std::size_t n = 0; n < profiles.size(); ++n)
+    apart += l1_distance(profiles[n], others.at(n), factor);
+  raise(Figures::density, apart);
   return gaps;
 }
 
@@ -142,6 +150,8 @@ inline Scales scales_of(const Outputs& run, double duration, double mean_free_pa
   Scales scales{sizes, sizes, sizes, tally.reflectance().has_value()};
   std::fill(scales.shared.begin(), scales.shared.end(), supply);
   scales.shared[Figures::reflectance] = scales.shared[Figures::transmittance] = 1;
+  const std::optional<Eigenvalue>& eigenvalue = data_of(*run.last).eigenvalue;
+  if (eigenvalue) scales.shared[Figures::eigenvalue] = eigenvalue->scale;
   scales.shared[Figures::left_current] = scales.shared[Figures::right_current] =
       std::max({rate, sizes[Figures::left_current], sizes[Figures::right_current], felt});
   // An isotropic f is four times its current.
@@ -153,6 +163,7 @@ inline Scales scales_of(const Outputs& run, double duration, double mean_free_pa
   // What leaves by a lit wall is found as a difference from what enters.
   Figures& noise = scales.noise;
   if (scales.has_reflectance) noise[Figures::reflectance] = 1;
+  if (eigenvalue) noise[Figures::eigenvalue] = eigenvalue->scale;
   for (const int side : {0, 1}) {
     noise[Figures::left_current + side] += brightest[side];
     noise[Figures::left_outgoing + side] += std::abs(tally.incoming.begin()[side]);

@@ -40,13 +40,14 @@ struct ErrorBars {
 
 inline Answer answer_of(const Outputs& run, const Figures& errors, const Scales& scales) {
   const Tally tally = run.last->tally();
-  const Figures values = figures_of(tally);
+  const Figures values = figures_of(*run.last, tally);
   const auto estimate = [&](Index i) { return Estimate{values[i], errors[i]}; };
   Answer answer;
   if (tally.reflectance()) {
     answer.reflectance = estimate(Figures::reflectance);
     answer.transmittance = estimate(Figures::transmittance);
   }
+  if (data_of(*run.last).eigenvalue) answer.eigenvalue = estimate(Figures::eigenvalue);
   answer.outgoing = {estimate(Figures::left_outgoing), estimate(Figures::right_outgoing)};
   for (Index i = Figures::first_layer; i < values.count(); ++i)
     answer.absorbed.push_back(estimate(i));
@@ -65,7 +66,9 @@ inline std::string shortfall_of(const Small<double, Figures::groups>& errors, co
   for (int n = 0; n < Figures::groups; ++n) {
     const double error = n == Figures::profile ? answer.density_error : errors[n];
     if (errors[n] > accuracy)
-      list += text({list.empty() ? "" : ", ", Piece(error, 2), " in ", names[n]});
+      list +=
+          text({list.empty() ? "" : ", ", Piece(error, 2), " in ",
+                n == Figures::tallies && answer.eigenvalue ? "the eigenvalue, or " : "", names[n]});
   }
   return text({"the accuracy ", accuracy, " is not met: the error is ", list, ". "});
 }

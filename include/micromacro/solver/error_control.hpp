@@ -33,6 +33,9 @@ class ErrorControl {
         sketch_(estimate.past[0]),
         other_(sketch_) {
     if (options.error_scale == ErrorScale::largest) floor_ = options.tolerance ? 1 : 1e-10;
+    // Particles that slow down are no fewer, though their flux is far less.
+    if (const auto& overlay = trajectory.slab().overlay)
+      floor_ *= overlay->slowest / overlay->fastest;
     largest = size = draw(trajectory.slab(), trajectory.shown(), sketch_);
   }
 

@@ -19,7 +19,7 @@ struct Goal {
   /// Takes these ordinates as part of the problem, so that the errors leave theirs out.
   std::optional<Quadrature> velocities = {};
   /// The accuracy of rho, whose digits cost far more. By default it is the same, but no finer than
-  /// 1e-4 for a slab that has a reflectance.
+  /// 1e-4 for a slab that has a reflectance, or an eigenvalue.
   std::optional<double> density_accuracy = {};
   /// Scales the work that may be spent. At 1, the last solve takes up to about half a minute.
   double effort = 1;

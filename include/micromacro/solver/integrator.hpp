@@ -19,17 +19,18 @@ namespace micromacro::detail {
 template <std::derived_from<Trajectory> Levels>
 class TimeLoop {
  public:
-  TimeLoop(const Problem& problem, const Scheme& chosen, const Options& given, StageFactory factory)
+  TimeLoop(const Problem& problem, const Scheme& chosen, const Options& given, StageFactory factory,
+           std::shared_ptr<const Overlay> overlay = {})
       : scheme(validated(chosen)),
         options(validated(given, scheme)),
         clock{problem.start_time, problem.start_time},
         segment(Segment::from(problem.start_time, problem.breakpoints)),
-        trajectory(Stepper(make_slab(problem, scheme, options), factory,
+        trajectory(Stepper(make_slab(problem, scheme, options, false, std::move(overlay)), factory,
                            scheme.partition().streaming ? scheme.time.index : 1, options.limiter,
                            segment.earliest)),
         pace(pace_of(slab(), scheme, options)),
         starter(slab(), scheme, options),
-        guard{size_of(slab(), trajectory.shown())},
+        guard{slab().overlay ? BlowUpGuard::none : size_of(slab(), trajectory.shown())},
         data(slab(), trajectory.stepper.forcing(), segment.earliest),
         instant_(std::min(pace.usual.step, 1 / fastest_rate(slab()))) {
     segment = Segment::from(problem.start_time, slab().breakpoints);

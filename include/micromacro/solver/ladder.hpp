@@ -35,8 +35,10 @@ class Ladder {
   /// About how much more a rung costs than the one before.
   static constexpr double cost_ratio = 4;
 
-  Ladder(const Stack& stack, const Goal& wanted, const std::optional<Scheme>& scheme)
-      : Ladder(stack.problem(Mesh(stack.edges()), telegraph()), wanted, scheme, wanted.accuracy) {
+  Ladder(const Stack& stack, const Goal& wanted, const std::optional<Scheme>& scheme,
+         const Demands& demands)
+      : Ladder(stack.problem(Mesh(stack.edges()), telegraph()), wanted, scheme, wanted.accuracy,
+               demands) {
     const auto is_declared = [](const Signal* signal) { return is_stepwise(*signal); };
     if (!stack.left.data.depends_on_time() && !stack.right.data.depends_on_time() &&
         std::ranges::all_of(signals_in(problem_), is_declared))
@@ -47,8 +49,8 @@ class Ladder {
             ": give output times, or leave the data on"});
   }
 
-  Ladder(const Problem& problem, const Outputs& run, const Goal& wanted)
-      : Ladder(problem, with_times(wanted, run), {}, 1e-3) {
+  Ladder(const Problem& problem, const Outputs& run, const Goal& wanted, const Demands& demands)
+      : Ladder(problem, with_times(wanted, run), {}, 1e-3, demands) {
     require_times(run, goal.times);
     const Mesh mesh = run.last->mesh();
     if (problem.mesh.edge_at(mesh.left()) != 0 || run.last->epsilon() != problem.epsilon ||
@@ -99,7 +101,9 @@ class Ladder {
   /// What the accuracy is a share of.
   [[nodiscard]] Figures measure(const Scales& scales) const {
     Figures measure = scales.shared;
-    const double usual = scales.has_reflectance ? std::max(goal.accuracy, 1e-4) : goal.accuracy;
+    const double usual = scales.has_reflectance || demands_.has_eigenvalue
+                             ? std::max(goal.accuracy, 1e-4)
+                             : goal.accuracy;
     measure[Figures::density] *= goal.density_accuracy.value_or(usual) / goal.accuracy;
     for (Index i = Figures::left_current; i < measure.count() && goal.relative; ++i)
       measure[i] = scales.sizes[i] + 4 * scales.noise[i] / goal.accuracy;
@@ -125,8 +129,9 @@ class Ladder {
                       : (cells + 16) * (ordinates * (1 + modes / 10) + 20) / 40;
     const double work = step_cost * (1 + (is_implicit() ? 1.4 : 2) * static_cast<double>(steps));
     // About 1 GB at effort 1, and never the limit of the factors.
-    if (is_implicit() && factors > 2e7 * std::clamp(goal.effort, 1.0, 10.0)) return 0;
-    return 6e7 * goal.effort / work;
+    if (is_implicit() && demands_.memory * factors > 2e7 * std::clamp(goal.effort, 1.0, 10.0))
+      return 0;
+    return 6e7 * goal.effort / (demands_.cost * work);
   }
 
   Goal goal;
@@ -134,8 +139,13 @@ class Ladder {
  private:
   static constexpr int most_rungs = 24;
 
-  Ladder(const Problem& problem, Goal wanted, const std::optional<Scheme>& scheme, double aim)
-      : goal(std::move(wanted)), problem_(validated(problem, 1)), grading_(problem) {
+  Ladder(const Problem& problem, Goal wanted, const std::optional<Scheme>& scheme, double aim,
+         const Demands& demands)
+      : goal(std::move(wanted)),
+        problem_(validated(problem, 1)),
+        grading_(problem),
+        demands_(demands),
+        moments_(demands.moments) {
     require_between("accuracy", goal.accuracy, 1e-10, 0.1);
     require_between("density_accuracy", goal.density_accuracy.value_or(0.1), 1e-10, 0.1);
     if (goal.options.limiter != Limiter::none)
@@ -214,13 +224,15 @@ class Ladder {
       const auto next = std::ranges::upper_bound(goal.times, change + 1e-9 * std::abs(change));
       if (next != goal.times.end()) least = std::min(least, *next - change);
     }
-    return least / problem_.epsilon;
+    return demands_.slowest * least / problem_.epsilon;
   }
 
   /// Whether an output sees particles that have not collided, and the whole run is few flights
   /// across a cell.
   [[nodiscard]] bool can_follow_fronts() const {
-    if (goal.times.empty() || !(shortest_flight() * grading_.least_opacity() < 10)) return false;
+    if (goal.times.empty() || demands_.is_implicit ||
+        !(shortest_flight() * grading_.least_opacity() < 10))
+      return false;
     const Mesh cells = mesh(front_regime, 2, 0);
     const double flight = (goal.times.back() - problem_.start_time) / problem_.epsilon;
     return flight / cells.widths().minCoeff() * static_cast<double>(cells.cells()) < 3e5;
@@ -253,9 +265,10 @@ class Ladder {
   Problem problem_;
   Regime regime_{};
   Grading grading_;
+  Demands demands_;
   double first_ = 1;
-  double slant_ = 1;   // by how much a grazing beam shortens the first cells
-  Index moments_ = 1;  // the most of any phase function
+  double slant_ = 1;  // by how much a grazing beam shortens the first cells
+  Index moments_;     // the most of any phase function
   std::vector<double> observed_;
 };
 

@@ -104,16 +104,20 @@ inline void require_walls_fit(const Slab& slab) {
   }
 }
 
-inline Slab make_slab(const Problem& problem, const Scheme& scheme, const Options& options,
-                      bool is_steady = false) {
+inline SlabOptions slab_options(const Scheme& scheme, const Options& options, bool is_steady) {
   SlabOptions chosen{scheme.order, options.nodal_cross_sections, options.mirrored_fluxes,
                      options.threads, options.flux};
-  if (scheme.partition().streaming) {
-    require_factors_fit(problem, scheme.order, uniform_table(scheme.time).rows[0].rule->pole_count);
-    chosen.thread_share /= 8;
-  }
+  if (scheme.partition().streaming) chosen.thread_share /= 8;
   chosen.is_steady = is_steady;
-  Slab slab(problem, chosen);
+  return chosen;
+}
+
+inline Slab make_slab(const Problem& problem, const Scheme& scheme, const Options& options,
+                      bool is_steady = false, std::shared_ptr<const Overlay> overlay = {}) {
+  if (scheme.partition().streaming)
+    require_factors_fit(problem, scheme.order, uniform_table(scheme.time).rows[0].rule->pole_count);
+  Slab slab(problem, slab_options(scheme, options, is_steady));
+  slab.overlay = std::move(overlay);
   require_walls_fit(slab);
   require_layers_fit(slab.scattering_opacity(), problem.mesh, slab.scattering);
   require_layers_fit(slab.absorption_opacity(), problem.mesh, slab.absorption);

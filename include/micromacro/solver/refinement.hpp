@@ -21,11 +21,18 @@ class Refinement {
  public:
   /// To solve a stack to the goal, with a scheme of one's own if one is given.
   Refinement(const Stack& stack, const Goal& goal, const std::optional<Scheme>& scheme = {})
-      : ladder_(stack, goal, scheme) {}
+      : Refinement(stack, goal, scheme, {}) {}
 
   /// To find the errors of `run`, a solve of `problem`. Its times replace those of the goal.
   Refinement(const Problem& problem, Outputs run, const Goal& goal)
-      : ladder_(problem, run, goal), subject_(std::move(run)) {}
+      : Refinement(problem, std::move(run), goal, {}) {}
+
+  /// For the library's own use.
+  Refinement(const Stack& stack, const Goal& goal, const std::optional<Scheme>& scheme,
+             const detail::Demands& demands)
+      : ladder_(stack, goal, scheme, demands) {}
+  Refinement(const Problem& problem, Outputs run, const Goal& goal, const detail::Demands& demands)
+      : ladder_(problem, run, goal, demands), subject_(std::move(run)) {}
 
   [[nodiscard]] const std::vector<double>& times() const { return ladder_.goal.times; }
   /// The solve on a rung, counted from 0. It does not depend on what the others gave.
@@ -65,7 +72,7 @@ class Refinement {
     if (result.shortfall.empty()) result.shortfall = ladder_.blind_spot();
     // Errors within the goal say more than the signs of roughness do.
     const bool is_settled = !subject_ && result.is_accurate();
-    result.warnings = is_settled ? data_warnings_of(*run.last) : run.last->warnings();
+    result.warnings = is_settled ? data_of(*run.last).warnings : run.last->warnings();
     return result;
   }
 
@@ -133,4 +140,27 @@ class Refinement {
   std::int64_t steps_ = 0;
 };
 
+namespace detail {
+
+/// Drives a refinement to its end, given the steady state of a plan and its solver.
+Answer climb(Refinement refinement, std::invocable<const Plan&> auto&& steady,
+             std::invocable<const Plan&> auto&& solver_of) {
+  while (!refinement.is_done()) {
+    const Plan plan = refinement.next();
+    if (refinement.times().empty()) {
+      refinement.add(steady(plan), 0);
+      continue;
+    }
+    auto solver = solver_of(plan);
+    Outputs run;
+    for (const double t : refinement.times()) {
+      solver.advance_to(t);
+      run.add(solver.solution());
+    }
+    refinement.add(std::move(run), solver.steps());
+  }
+  return refinement.answer();
+}
+
+}  // namespace detail
 }  // namespace micromacro

@@ -37,6 +37,8 @@ struct Pole {
   Complex shift;
   Complex weight;
   Small<Complex, 4> data;
+
+  [[nodiscard]] bool is_real() const { return shift.imag() == 0; }
 };
 
 /// How a stage integrates its implicit terms over a span c. The last node is the end of the span.
@@ -45,6 +47,12 @@ struct Collocation {
   Small<double, 4> nodes;
   int pole_count;
   Small<Pole, 2> poles;
+
+  [[nodiscard]] int real_poles() const {
+    int count = 0;
+    for (int n = 0; n < pole_count; ++n) count += poles[n].is_real() ? 1 : 0;
+    return count;
+  }
 
   /// That of a node in the integral over the span.
   [[nodiscard]] double weight(int node) const {

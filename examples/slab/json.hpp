@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cmath>
+#include <cstdint>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "plain_text.hpp"
+#include "support/messages.hpp"
+
+namespace slab {
+
+/// A JSON value as text. Writing one takes less code than a library for it takes to include.
+struct Json {
+  using Members = std::vector<std::pair<const char*, Json>>;
+
+  Json(double number) : text(std::isfinite(number) ? support::text({number}) : "null") {}
+  Json(std::int64_t number) : text(std::to_string(number)) {}
+  Json(const std::string& words) : text("\"") {
+    for (const char letter : spelled(letters_of(words))) {
+      if (letter == '"' || letter == '\\') text += '\\';
+      text += letter;
+    }
+    text += '"';
+  }
+
+  static Json truth(bool value) { return raw(value ? "true" : "false"); }
+
+  static Json object(const Members& members, const std::string& gap = " ") {
+    std::string text;
+    for (const auto& [key, value] : members)
+      text += support::text({text.empty() ? "" : ",", gap, "\"", key, "\": ", value.text});
+    return raw('{' + text + gap.front() + '}');
+  }
+
+  static Json list(const std::vector<Json>& items) {
+    std::string text;
+    for (const Json& item : items) text += (text.empty() ? "\n    " : ",\n    ") + item.text;
+    return raw('[' + text + (items.empty() ? "]" : "\n  ]"));
+  }
+
+  std::string text;
+
+ private:
+  static Json raw(const std::string& text) {
+    Json result(0.0);
+    result.text = text;
+    return result;
+  }
+};
+
+}  // namespace slab

@@ -1,0 +1,26 @@
+#pragma once
+
+#include "micromacro/groups/drivers.hpp"
+#include "micromacro/groups/solution.hpp"
+
+// Energy groups and fission; see docs/groups.md. Link micromacro::groups, which brings Spectra.
+namespace micromacro::groups {
+
+/// The steady state, or the mode of k or of alpha. A mode leaves out the sources and the inflows.
+/// Of the options, only `threads` matters.
+template <int Order>
+  requires ValidOrder<Order>
+Solution solve(const Problem& problem, Find find = Find::steady_state,
+               const Options& options = {}) {
+  return Solution(detail::GroupsAt<Order>::solve(problem, find, options));
+}
+
+/// A solver in time, whose own results are the sums over the groups; Solution(solver.solution())
+/// has each. With neither a time_step nor a tolerance, the tolerance is 1e-6.
+template <int Order, TimeScheme Time = FullyImplicit::DefaultTimeScheme<Order>>
+  requires(scheme_of<Order, FullyImplicit, Time>.exists())
+Solver make_solver(const Problem& problem, const Options& options = {}) {
+  return detail::GroupsAt<Order>::solver(problem, scheme_of<Order, FullyImplicit, Time>, options);
+}
+
+}  // namespace micromacro::groups

@@ -1,0 +1,223 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <vector>
+
+#include "micromacro/discrete/probe.hpp"
+#include "micromacro/groups/zones.hpp"
+#include "micromacro/implicit/field_resolvent.hpp"
+#include "micromacro/solver/options.hpp"
+
+namespace micromacro::detail {
+
+/// One group of one zone, as a medium of its own.
+struct GreyMedium {
+  double scattering, removal, slowness;
+  double transport, absorption;  // whatever group a collision leads to
+  Phase phase = {};
+};
+
+/// A problem in groups: a Slab for each, and the places of their fields in a state.
+///
+/// A row of a state has the entries of any Overlay, whose profiles are rho of each group. Then come
+/// each group's g, the precursors, and the cell means of each group's rho integrated over time.
+class GroupModel final : public Overlay {
+ public:
+  /// It `is_timed` if it needs the speeds.
+  GroupModel(const groups::Problem& problem, const Scheme& scheme, const Options& options,
+             ResolventFactory factory, bool is_timed)
+      : outline(outline_of(validated(problem.stack)).problem(problem.mesh, problem.velocities)),
+        frame(outline, plain_options(scheme, options)),
+        zones(problem, outline, !frame.leaks(0) && !frame.leaks(1)),
+        iteration(problem.iteration),
+        make_resolvent(factory),
+        order(scheme.order),
+        moments(zones.most([](const Zone& zone) { return zone.inflows.count(); })),
+        families(zones.most([](const Zone& zone) { return zone.families.count(); })),
+        precursors(zones.most([](const Zone& zone) { return zone.precursors; })),
+        options_(plain_options(scheme, options)) {
+    require_between("iteration.tolerance", iteration.tolerance, 1e-13, 1e-2);
+    require_between("iteration.pass_budget", iteration.pass_budget, 1, INT64_MAX);
+    name = "groups";
+    profile_count = zones.groups;
+    entries = fluence(zones.groups);
+    require_between("the number of unknowns (cells x order x ordinates x groups)",
+                    std::int64_t{problem.mesh.cells()} * entries, 1, limits::unknowns);
+    const Index poles = is_timed ? uniform_table(scheme.time).rows[0].rule->pole_count : 1;
+    require_factors_fit(outline, order, poles * zones.groups);
+    if (is_timed) take_speeds(problem.stack);
+    for (Index e = 0; e < zones.groups; ++e) add_group(e);
+    take_samples();
+  }
+
+  /// The first entry of each field in a row.
+  [[nodiscard]] Index flux(Index e) const { return first_profile + e * order; }
+  [[nodiscard]] Index micro(Index e, Index k = 0) const {
+    return flux(zones.groups + e * frame.ordinates + k);
+  }
+  [[nodiscard]] Index precursor(Index slot) const { return micro(zones.groups, slot); }
+  [[nodiscard]] Index fluence(Index e) const { return precursor(precursors) + e; }
+
+  [[nodiscard]] Index state_size() const { return frame.layout.rows() * entries; }
+  /// The length of a field as plain numbers, by cell and then by mode.
+  [[nodiscard]] Index field_size() const { return frame.layout.cells() * order; }
+
+  /// Between such numbers and lanes whose rows are `stride` apart.
+  void pack(const double* numbers, Lanes* lanes, Index stride) const {
+    frame.layout.for_each_cell([&](Index j, Place at) {
+      for (int i = 0; i < order; ++i)
+        set(lanes[at.row * stride + i], at.lane, numbers[j * order + i]);
+    });
+  }
+  void unpack(const Lanes* lanes, Index stride, double* numbers) const {
+    frame.layout.for_each_cell([&](Index j, Place at) {
+      for (int i = 0; i < order; ++i)
+        numbers[j * order + i] = get(lanes[at.row * stride + i], at.lane);
+    });
+  }
+
+  [[nodiscard]] Field field(const Buffer<Lanes>& state, Index entry) const {
+    Eigen::MatrixXd modes(order, frame.layout.cells());
+    unpack(&state[entry], entries, modes.data());
+    return {outline.mesh, std::move(modes)};
+  }
+
+  [[nodiscard]] std::vector<Field> profiles(const Buffer<Lanes>& state) const override {
+    std::vector<Field> fluxes;
+    for (Index e = 0; e < zones.groups; ++e) fluxes.push_back(field(state, flux(e)));
+    return fluxes;
+  }
+
+  /// Calls visit(zone, cell, place) from the first cell to the last.
+  void for_each_cell(std::invocable<const Zone&, Index, Place> auto&& visit) const {
+    const Zone* zone = zones.data();
+    frame.layout.for_each_cell([&](Index j, Place at) {
+      if (j == zone->first_cell + zone->cells) ++zone;
+      visit(*zone, j, at);
+    });
+  }
+
+  /// The slab of these media, one for each zone.
+  [[nodiscard]] Slab slab_of(const Buffer<GreyMedium>& media) const {
+    std::vector<double> interfaces;
+    std::vector<double> scattering;
+    std::vector<double> removal;
+    std::vector<Phase> phases;
+    for (Index i = 0; i < zones.count(); ++i) {
+      if (i > 0) interfaces.push_back(outline.mesh.edge(zones[i].first_cell));
+      scattering.push_back(media[i].scattering);
+      removal.push_back(media[i].removal);
+      phases.push_back(media[i].phase);
+    }
+    const auto dark = [](const Boundary& wall) { return Boundary{wall.kind}.with(wall.surface); };
+    Slab slab({.mesh = outline.mesh,
+               .velocities = outline.velocities,
+               .scattering = Piecewise(interfaces, scattering),
+               .absorption = Piecewise(interfaces, removal),
+               .left = dark(outline.left),
+               .right = dark(outline.right),
+               .phase = {interfaces, phases}},
+              options_);
+    // Every face is upwind, so it does not matter how the groups are cut. Only order 1 needs the
+    // paper's flux to reach the diffusion limit.
+    Buffer<std::uint8_t> upwind(slab.layout.cells());
+    slab.slowness = Buffer<Lanes>(slab.layout.rows());
+    const auto is_diffusive = [&](const GreyMedium& medium, Index j) {
+      const double width = outline.mesh.width(j);
+      return order == 1 && medium.transport * width > 1 && medium.absorption * width <= 1;
+    };
+    bool before = is_diffusive(media.back(), upwind.count() - 1);
+    for_each_cell([&](const Zone& zone, Index j, Place at) {
+      const GreyMedium& medium = media[&zone - zones.data()];
+      const bool here = is_diffusive(medium, j);
+      upwind[j] = (j > 0 || slab.is_periodic()) && !(before && here) ? 1 : 0;
+      before = here;
+      set(slab.slowness[at.row], at.lane, medium.slowness);
+    });
+    slab.set_upwind(std::move(upwind));
+    return slab;
+  }
+
+  Problem outline;
+  Slab frame;  // of the outline
+  Zones zones;
+  groups::Iteration iteration;
+  ResolventFactory make_resolvent;
+  int order;
+  Index moments, families, precursors;  // the most of any zone
+  Buffer<std::optional<Slab>> slabs;    // of the active groups
+  /// What fission is divided by, and the passes that a steady state or a mode took.
+  double k = 1;
+  std::int64_t passes = 0;
+
+ private:
+  static SlabOptions plain_options(const Scheme& scheme, const Options& options) {
+    if (!validated(scheme).partition().streaming)
+      refuse({"scheme = ", scheme.name(),
+              " is not allowed with groups or fission: it must be implicit"});
+    validated(options, scheme);
+    if (options.limiter != Limiter::none || options.mirrored_fluxes ||
+        options.flux == Flux::alternating) {
+      refuse({options.limiter != Limiter::none ? "a limiter" : "a choice of fluxes",
+              " is not allowed with groups or fission: leave it as it is by default"});
+    }
+    return slab_options(scheme, {.threads = options.threads, .flux = Flux::alternating}, false);
+  }
+
+  void take_speeds(const groups::Stack& stack) {
+    zones.take_speeds(stack);
+    slowest = infinity;
+    fastest = 0;
+    for (const Zone& zone : zones) {
+      for (const double slowness : zone.slowness) {
+        if (slowness == 0) continue;
+        slowest = std::min(slowest, 1 / slowness);
+        fastest = std::max(fastest, 1 / slowness);
+      }
+      // Precursors sustain the flux of particles that take their lifetime to cross the slab.
+      for (const Medium::Family& family : zone.families)
+        slowest = std::min(slowest, family.decay * outline.mesh.length());
+    }
+    if (fastest == 0) slowest = fastest = 1;
+  }
+
+  void add_group(Index e) {
+    Buffer<GreyMedium> media;
+    for (const Zone& zone : zones) {
+      media.push_back({zone.scattering[e], zone.removal[e], zone.slowness[e], zone.transport[e],
+                       zone.absorption[e], zone.phases[e]});
+    }
+    slabs.push_back(zones.is_active[e] != 0 ? std::optional(slab_of(media)) : std::nullopt);
+  }
+
+  /// Three numbers for each group of each zone, in which every cross section has a part.
+  void take_samples() {
+    for (const Zone& zone : zones) {
+      for (Index e = 0; e < zones.groups; ++e) {
+        double collisions = zone.total[e] + zone.scattering[e];
+        double shares =
+            zone.spectrum[e] + 2 * zones.wall_spectra[0][e] + 3 * zones.wall_spectra[1][e];
+        Index n = 0;
+        for (Index l = 1; l < zone.phases[e].size(); ++l)
+          shares += uneven_weight(l) * zone.phases[e].moment(l);
+        for (const Buffer<Medium::Band>& bands : zone.inflows) {
+          n += bands[e].first;
+          for (const double weight : bands[e].weights) collisions += uneven_weight(++n) * weight;
+        }
+        double logarithms = zone.slowness[e] > 0 ? std::log(zone.slowness[e]) : 0;
+        for (const Medium::Family& family : zone.families) {
+          collisions += uneven_weight(++n) * family.nu_fission[e];
+          shares += uneven_weight(n) * family.spectrum[e];
+          if (family.slot >= 0) logarithms += uneven_weight(n) * std::log(family.decay);
+        }
+        samples.insert(samples.end(), {collisions * outline.mesh.length(), shares, logarithms});
+      }
+    }
+  }
+
+  SlabOptions options_;
+};
+
+}  // namespace micromacro::detail

@@ -1,0 +1,146 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <functional>
+#include <optional>
+
+#include "micromacro/groups/krylov.hpp"
+#include "micromacro/groups/two_grid.hpp"
+
+namespace micromacro::detail {
+
+/// What a GroupResolvent is of. Without fission, its births are given and stay as they are.
+struct GroupSystem {
+  const GroupModel* model;
+  bool with_fission;
+  std::function<void()> after_pass = {};
+};
+
+/// w = (z - L)^-1 b for all groups, by GMRES on P (x - pass(x)) = 0
+///
+/// x has the moments of the groups that are iterated, and P is the two-grid correction, so the
+/// residual is about the error. A last pass from the answer checks it, and makes the whole of f.
+class GroupResolvent {
+ public:
+  void factor(const GroupSystem& system, Complex z) {
+    system_ = system;
+    sweep.factor(*system.model, z);
+    grid_.emplace(*system.model, z, system.with_fission);
+  }
+
+  [[nodiscard]] Index bytes() const { return sweep.bytes(); }
+  /// The number of moments that are iterated.
+  [[nodiscard]] Index size() const { return sweep.size() - sweep.at(grid_->first()); }
+
+  /// What a pass makes of an error in those.
+  Eigen::VectorXd repeat(const Eigen::VectorXd& error) {
+    work_.setZero(sweep.size());
+    work_.tail(size()) = error;
+    pass(work_, grid_->first(), nullptr, nullptr);
+    return work_.tail(size());
+  }
+
+  /// `moments` has a guess, and gets those of the result. Under `relative`, each cell keeps its own
+  /// digits, as behind a shield.
+  void solve(const GroupFields& load, Eigen::VectorXd& moments, GroupFields& result,
+             bool relative = false) {
+    const groups::Iteration& iteration = system_.model->iteration;
+    const std::int64_t last_pass = passes_ + iteration.pass_budget;
+    double aim = 0;
+    double before = infinity;
+    // A pass does not know how far fission carries, so its tail is trusted only by degrees.
+    double floor = system_.with_fission ? 1e-4 : faintest;
+    for (int round = 0;; ++round, floor = std::max(1e-6 * floor, faintest)) {
+      const Eigen::VectorXd guess = moments.tail(size());
+      pass(moments, round == 0 ? 0 : grid_->first(), &load, &result);
+      const double largest = moments.cwiseAbs().maxCoeff<Eigen::PropagateNaN>();
+      if (!(largest < 1e290)) {
+        fail(
+            {"the flux is not finite: the slab may have grown past the range of double precision"});
+      }
+      const Eigen::VectorXd change = moments.tail(size()) - guess;
+      if (change.isZero(0)) break;
+      Eigen::VectorXd step = change;
+      grid_->correct(sweep, step);
+      const Eigen::VectorXd better = guess + step;
+      // The moments may cancel, and then have only the rounding of f.
+      const double least = relative ? 0 : 1e-3 * detail::largest(result.state[0]);
+      Eigen::VectorXd weights = weights_of(better, relative ? faintest : 1, least);
+      const double whole = std::max(weights.cwiseProduct(better).norm(), 1.0);
+      const double error = weights.cwiseProduct(step).norm() / whole;
+      if (round == 0) aim = std::max(iteration.tolerance * std::min(error, 1.0), 1e-13);
+      // In a thick scatterer the correction magnifies the rounding of a pass.
+      const bool is_rounding = round > 0 && weights.cwiseProduct(change).norm() < 1e-13 * whole;
+      const bool has_stalled = is_rounding && error > before / 4;
+      if (error <= aim || (error <= 1e-6 && (has_stalled || (is_rounding && error < 100 * aim))))
+        break;
+      if (has_stalled || passes_ + 2 > last_pass) give_up(error, has_stalled);
+      before = error;
+      weights = weights_of(better, relative ? floor : 1, least);
+      const Index most = std::min<std::int64_t>(30 << std::min(round, 3), last_pass - passes_ - 1);
+      moments.tail(size()) =
+          guess + improvement(step, weights, std::max(0.4 * aim / error, 1e-14), most);
+    }
+    if (!system_.with_fission) return;
+    sweep.breed(moments, &load);
+    sweep.store_precursors(result);
+  }
+
+  Sweep sweep;
+
+ private:
+  /// The share of the largest flux down to which a cell's digits are kept.
+  static constexpr double faintest = 1e-40;
+
+  void pass(Eigen::VectorXd& moments, Index first, const GroupFields* load, GroupFields* result) {
+    if (system_.with_fission) sweep.breed(moments, load);
+    sweep.pass(moments, first, system_.with_fission || load != nullptr, load, result);
+    ++passes_;
+    if (system_.after_pass) system_.after_pass();
+  }
+
+  /// 1 over the size of x in the cell of each entry, but for a `floor` as a share of the largest.
+  [[nodiscard]] Eigen::VectorXd weights_of(const Eigen::VectorXd& x, double floor,
+                                           double least) const {
+    const Index order = system_.model->order;
+    const Index length = system_.model->field_size();
+    least = std::max({least, floor * x.cwiseAbs().maxCoeff(), 1e-280});
+    Eigen::VectorXd weights = Eigen::VectorXd::Constant(x.size(), 1 / least);
+    if (floor == 1) return weights;
+    auto sizes = weights.head(length);
+    sizes.setConstant(least);
+    for (Index at = 0; at < x.size(); at += length)
+      sizes = sizes.cwiseMax(x.segment(at, length).cwiseAbs());
+    for (Index at = 0; at < length; at += order)
+      sizes.segment(at, order).setConstant(1 / sizes.segment(at, order).maxCoeff());
+    for (Index at = length; at < x.size(); at += length) weights.segment(at, length) = sizes;
+    return weights;
+  }
+
+  /// Solves P (1 - repeat) x = step.
+  Eigen::VectorXd improvement(const Eigen::VectorXd& step, const Eigen::VectorXd& weights,
+                              double tolerance, Index most) {
+    const LinearMap weighted = [&](const Eigen::VectorXd& given) -> Eigen::VectorXd {
+      Eigen::VectorXd x = given.cwiseQuotient(weights);
+      x -= repeat(x);
+      grid_->correct(sweep, x);
+      return x.cwiseProduct(weights);
+    };
+    return gmres(weighted, step.cwiseProduct(weights), tolerance, most).cwiseQuotient(weights);
+  }
+
+  [[noreturn]] void give_up(double error, bool has_stalled) const {
+    fail({"the iteration over the groups stopped at an error of ", Piece(error, 2), ": ",
+          has_stalled ? "rounding allows no less, since almost nothing is lost between collisions"
+                      : text({"it used up pass_budget = ", system_.model->iteration.pass_budget})});
+  }
+
+  GroupSystem system_{};
+  std::optional<TwoGrid> grid_;
+  Eigen::VectorXd work_;
+  std::int64_t passes_ = 0;
+};
+
+}  // namespace micromacro::detail

@@ -1,0 +1,180 @@
+#pragma once
+
+#include <algorithm>
+#include <string>
+#include <vector>
+
+#include "micromacro/groups/medium.hpp"
+#include "micromacro/groups/stack.hpp"
+#include "micromacro/velocity/collision.hpp"
+
+namespace micromacro::detail {
+
+/// A layer on its cells.
+struct Zone : Medium {
+  Index first_cell, cells;
+  Buffer<double> spectrum;
+  std::string name;
+};
+
+/// The layers of a problem, and what follows from them for the whole slab.
+class Zones : public Buffer<Zone> {
+ public:
+  /// `outline` is that of the problem, on its mesh.
+  Zones(const groups::Problem& problem, const Problem& outline, bool is_closed)
+      : groups(problem.stack.groups()),
+        wall_spectra{shares_of(problem.stack.left_spectrum, groups),
+                     shares_of(problem.stack.right_spectrum, groups)},
+        is_active(groups) {
+    const groups::Stack& stack = problem.stack;
+    const Mesh& mesh = problem.mesh;
+    const Index carried = moments_carried(problem.velocities);
+    const Buffer<double> held = is_closed ? held_back(stack, mesh) : Buffer<double>(groups);
+    const std::vector<double> x = outline_of(stack).edges();
+    for (std::size_t i = 0; i < stack.layers.size(); ++i) {
+      const groups::Layer& layer = stack.layers[i];
+      if (mesh.edge_at(x[i + 1]) <= mesh.edge_at(x[i])) {
+        refuse({"the mesh has no edge on the interface at x = ", x[i + 1],
+                ": with groups it needs one on each. mesh.fitted_to({...}) adds them"});
+      }
+      push_back({Medium(layer.material, groups, carried, stack.fission_scale, held),
+                 mesh.edge_at(x[i]), mesh.edge_at(x[i + 1]) - mesh.edge_at(x[i]),
+                 shares_of(layer.spectrum, groups),
+                 layer.name.empty() ? text({"layers[", i, "]"}) : layer.name});
+      if (back().wanted_moments <= carried) continue;
+      warn(Warning::Kind::ordinates, mesh, back(),
+           text({"the ordinates carry ", carried, " of the ", back().wanted_moments, " moments of ",
+                 back().name, ": use more ordinates"}));
+    }
+    for (const PlaneSource& plane : stack.planes) feed(spectrum_at(mesh, plane.position));
+    find_active(problem, outline);
+    for (const Zone& zone : *this) warn_of_gaps(mesh, zone);
+  }
+
+  /// Gives each group of each zone a speed.
+  void take_speeds(const groups::Stack& stack) {
+    const auto speed = [](const groups::Layer& layer, Index e) {
+      return layer.material.speeds.empty() ? 0 : layer.material.speeds.begin()[e];
+    };
+    for (Index e = 0; e < groups; ++e) {
+      const auto known = std::ranges::find_if(
+          stack.layers, [&](const groups::Layer& layer) { return speed(layer, e) > 0; });
+      if (known == stack.layers.end() && is_active[e] != 0) {
+        refuse({"no material gives the speed of ", named(e),
+                ", which a transient or alpha needs: give speeds"});
+      }
+      for (Index i = 0; i < count() && is_active[e] != 0; ++i) {
+        const double own = speed(stack.layers.begin()[i], e);
+        (*this)[i].slowness[e] = 1 / std::max(own > 0 ? own : speed(*known, e), 1e-100);
+      }
+    }
+  }
+
+  /// The fastest group that takes from itself or from a slower one, and so must be iterated.
+  [[nodiscard]] Index first_lagging(bool with_fission) const {
+    for (Index e = 0; e < groups; ++e) {
+      for (const Zone& zone : *this) {
+        const auto lags = [&](const Buffer<Medium::Band>& bands) { return bands[e].end() > e; };
+        const auto feeds = [&](const Medium::Family& family) { return family.spectrum[e] > 0; };
+        if (is_active[e] != 0 && (std::ranges::any_of(zone.inflows, lags) ||
+                                  (with_fission && std::ranges::any_of(zone.families, feeds))))
+          return e;
+      }
+    }
+    return groups;
+  }
+
+  [[nodiscard]] Index most(std::invocable<const Zone&> auto&& count_in) const {
+    Index result = 0;
+    for (const Zone& zone : *this) result = std::max(result, count_in(zone));
+    return result;
+  }
+
+  void warn(Warning::Kind kind, const Mesh& mesh, const Zone& zone, const std::string& message) {
+    warnings.push_back(
+        {kind, mesh.edge(zone.first_cell), mesh.edge(zone.first_cell + zone.cells), 1, message});
+  }
+
+  Index groups;
+  Small<Buffer<double>, 2> wall_spectra;
+  /// A group that is empty in every material, and that nothing feeds, is left out.
+  Buffer<std::uint8_t> is_active;
+  std::vector<Warning> warnings;
+
+ private:
+  /// Messages serve C++, which counts from 0, and case files, which count from 1.
+  [[nodiscard]] std::string named(Index e) const {
+    return text({"group ", e + 1, " of 1 to ", groups});
+  }
+
+  /// In a closed slab, a group that removes nothing would have no direct solve of its own.
+  [[nodiscard]] Buffer<double> held_back(const groups::Stack& stack, const Mesh& mesh) const {
+    Buffer<double> held(groups);
+    for (std::size_t e = 0; e < held.size(); ++e) {
+      const auto removes = [&](const groups::Layer& layer) {
+        const groups::Material& data = layer.material;
+        return !data.total.empty() && data.total[e] > 0 &&
+               (data.transfer.empty() || data.total[e] > data.transfer[0][e][e]);
+      };
+      if (std::ranges::none_of(stack.layers, removes)) held.data()[e] = 0.1 / mesh.length();
+    }
+    return held;
+  }
+
+  [[nodiscard]] const Buffer<double>& spectrum_at(const Mesh& mesh, double x) const {
+    const Index j = std::max(mesh.edge_at(x), mesh.locate(x));
+    const Zone* zone = data();
+    while (zone != &back() && j >= zone->first_cell + zone->cells) ++zone;
+    if (zone != data() && mesh.edge_at(x) == zone->first_cell &&
+        zone->spectrum != zone[-1].spectrum) {
+      refuse({"a plane source at position = ", x,
+              " is not allowed between layers with different spectra: give both the plane's"});
+    }
+    return zone->spectrum;
+  }
+
+  void feed(const Buffer<double>& amounts) {
+    for (Index e = 0; e < groups; ++e) {
+      if (amounts[e] != 0) is_active[e] = 1;
+    }
+  }
+
+  void find_active(const groups::Problem& problem, const Problem& outline) {
+    for (int s = 0; s < 2; ++s) {
+      const Inflow& data = wall_of(outline, s).data;
+      if (!data.is_constant() || data(0, 0) != 0) feed(wall_spectra[s]);
+    }
+    if (problem.initial) {
+      Buffer<double> sizes;
+      for (const Field& flux : data_of(*problem.initial).profiles())
+        sizes.push_back(flux.squared_norm());
+      if (sizes.count() == groups) feed(sizes);
+    }
+    for (Index i = 0; i < count(); ++i) {
+      const Zone& zone = (*this)[i];
+      const groups::Layer& layer = problem.stack.layers.begin()[i];
+      feed(zone.total);
+      if (layer.source != 0 || layer.initial != 0) feed(zone.spectrum);
+      for (const Medium::Family& family : zone.families) feed(family.spectrum);
+      for (Index e = 0; e < groups; ++e) {
+        const Medium::Band& band = zone.inflows[0][e];
+        if (band.end() > 0 && (band.first != e || band.end() != e + 1)) is_active[e] = 1;
+      }
+    }
+  }
+
+  /// A tally leaves a group empty if no particle came there. In another slab, some may.
+  void warn_of_gaps(const Mesh& mesh, const Zone& zone) {
+    Buffer<Index> gaps;
+    for (Index e = 0; e < groups; ++e) {
+      if (zone.total[e] == 0 && is_active[e] != 0) gaps.push_back(e);
+    }
+    if (gaps.empty() || sum_of(zone.total) == 0) return;
+    warn(Warning::Kind::data, mesh, zone,
+         text({zone.name, " has no cross sections in ", named(gaps[0]),
+               gaps.count() > 1 ? text({" and in ", gaps.count() - 1, " more"}) : "",
+               ", so particles there cross it as a void"}));
+  }
+};
+
+}  // namespace micromacro::detail
