@@ -3,6 +3,7 @@
 #include <micromacro/analysis/conditioning.hpp>
 #include <micromacro/analysis/convergence.hpp>
 #include <micromacro/analysis/energy.hpp>
+#include <micromacro/groups/groups.hpp>
 #include <micromacro/micromacro.hpp>
 #include <micromacro/parallel/ensemble.hpp>
 
@@ -25,6 +26,8 @@ double use_templates(const mm::Problem& problem) {
   mm::convergence_study({1}, solve, one, one);
   mm::run_ensemble(1, [&](mm::Index) { return now.density().cell_averages(); });
   mm::limit_oscillations(mm::Field::project(problem.mesh, 1, one), [](mm::Index) { return 1.0; });
+  mm::groups::solve<3>({{}, problem.mesh});
+  mm::groups::make_solver<3>({{}, problem.mesh});
   return mm::condition_number(mm::schur_matrix<3>(problem, 1)) +
          mm::condition_bound<3>(problem, 1) + mm::max_error(now.density(), one) +
          mm::discrete_energy<mm::Strategy3>(problem, now, now) +

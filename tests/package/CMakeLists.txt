@@ -13,7 +13,7 @@ micromacro_report(PkgConfig_FOUND "pkg-config" "its test")
 if(PkgConfig_FOUND)
   list(APPEND ways pkg_config)
 endif()
-if(has_hdf5 AND has_mpi)
+if(has_hdf5 AND has_mpi AND has_groups)
   list(APPEND ways components)
 endif()
 

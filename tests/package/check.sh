@@ -69,11 +69,11 @@ case $way in
     $CXX -std=c++20 $flags user/main.cpp -o out/heat
     ;;
   bare)
-    for package in HDF5 MPI OpenMP CLI11 Catch2; do
+    for package in HDF5 MPI OpenMP CLI11 Catch2 Spectra; do
       without="${without:-} -DCMAKE_DISABLE_FIND_PACKAGE_$package=ON"
     done
     "$CMAKE" -S "$source" -B library $without -DMICROMACRO_GNUPLOT=OFF > said
-    for package in HDF5 MPI OpenMP CLI11 Catch2 gnuplot; do grep "$package was not found; leaving out" said; done
+    for package in HDF5 MPI OpenMP CLI11 Catch2 Spectra gnuplot; do grep "$package was not found; leaving out" said; done
     install_from library
     diff -r "$source/include" prefix/include
     build_user -DCMAKE_PREFIX_PATH="$work/prefix"

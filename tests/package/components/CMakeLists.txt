@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
 project(components CXX)
-find_package(micromacro 1.0 REQUIRED COMPONENTS hdf5 mpi)
+find_package(micromacro 1.0 REQUIRED COMPONENTS hdf5 mpi groups)
 add_executable(components components.cpp)
-target_link_libraries(components PRIVATE micromacro::hdf5 micromacro::mpi)
+target_link_libraries(components PRIVATE micromacro::hdf5 micromacro::mpi micromacro::groups)
