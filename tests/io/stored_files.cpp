@@ -1,4 +1,4 @@
-// The files in io/data were written by releases 1.0.0 (v1) and 1.1.0 (v2 to v4). They stay as they
+// The files in io/data were written by releases 1.0.0 (v1) and 1.1.0 (v2 to v5). They stay as they
 // are.
 #include <micromacro/io/hdf5.hpp>
 

@@ -74,7 +74,8 @@ inline std::vector<double> neutron_speeds(const std::vector<double>& energies) {
     const auto [low, high] = std::minmax(energies[e], energies[e + 1]);
     detail::require_between("neutron_speeds: an edge", low, 0, high);
     // A lowest edge near 0 says nothing about where the neutrons are.
-    const double kinetic = std::sqrt(std::max(low, 0.01 * high) * high) / rest_energy;
+    const double bottom = low == std::ranges::min(energies) ? std::max(low, 0.01 * high) : low;
+    const double kinetic = std::sqrt(bottom * high) / rest_energy;
     speeds.push_back(light * std::sqrt(kinetic * (kinetic + 2)) / (kinetic + 1));
   }
   return speeds;
@@ -107,8 +108,9 @@ inline void require_spectrum(const std::string& name, const groups::Spectrum& sh
 
 inline void require_valid(const groups::Material& material, const std::string& name, Index count) {
   require_between("the number of groups", count, 1, limits::groups);
-  if (material.total.empty() && material.transfer.empty() && material.yields.empty()) count = 0;
-  require_list(name + "total", material.total, count);
+  const bool is_void =
+      material.total.empty() && material.transfer.empty() && material.yields.empty();
+  if (!is_void) require_list(name + "total", material.total, count);
   for (std::size_t l = 0; l < material.transfer.size(); ++l) {
     const auto& rows = material.transfer[l];
     if (std::ssize(rows) != count)

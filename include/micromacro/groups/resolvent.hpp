@@ -26,6 +26,7 @@ class GroupResolvent {
  public:
   void factor(const GroupSystem& system, Complex z) {
     system_ = system;
+    rate_ = fastest_rate(system.model->frame) + std::abs(z) / system.model->slowest;
     sweep.factor(*system.model, z);
     grid_.emplace(*system.model, z, system.with_fission);
   }
@@ -65,8 +66,10 @@ class GroupResolvent {
       Eigen::VectorXd step = change;
       grid_->correct(sweep, step);
       const Eigen::VectorXd better = guess + step;
-      // The moments may cancel, and then have only the rounding of f.
-      const double least = relative ? 0 : 1e-3 * detail::largest(result.state[0]);
+      // The moments may cancel, and then have only the rounding of f or of the load.
+      const double least = relative ? 0
+                                    : 1e-3 * std::max(detail::largest(result.state[0]),
+                                                      detail::largest(load.state[0]) / rate_);
       Eigen::VectorXd weights = weights_of(better, relative ? faintest : 1, least);
       const double whole = std::max(weights.cwiseProduct(better).norm(), 1.0);
       const double error = weights.cwiseProduct(step).norm() / whole;
@@ -138,6 +141,7 @@ class GroupResolvent {
   }
 
   GroupSystem system_{};
+  double rate_ = 0;  // no load gives a flux much under itself over this
   std::optional<TwoGrid> grid_;
   Eigen::VectorXd work_;
   std::int64_t passes_ = 0;
