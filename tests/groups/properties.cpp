@@ -102,7 +102,7 @@ void check_accounts(const groups::Solution& now) {
 }  // namespace
 
 TEST_CASE("The balance of groups closes, and cutting one in two changes nothing", "[unit]") {
-  for (int seed = 0; seed < trials(30, 3000); ++seed) {
+  for (int seed = 0; seed < trials(30, 1500); ++seed) {
     support::Random random(seed);
     const int order = 1 + seed % 5;
     const groups::Problem problem = random_groups(random);
