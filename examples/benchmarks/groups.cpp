@@ -56,6 +56,7 @@ Suite::Work one_by_one(const groups::Problem& problem, bool is_isotropic) {
   for (std::size_t e = 0; e < material.total.size(); ++e) {
     const double scattering = material.transfer[0][e][e];
     std::vector<double> moments;
+    moments.reserve(material.transfer.size());
     for (const auto& rows : material.transfer) moments.push_back(rows[e][e] / scattering);
     const mm::Layer layer{.thickness = 10,
                           .scattering = scattering,

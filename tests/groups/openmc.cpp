@@ -214,4 +214,5 @@ TEST_CASE("A damaged OpenMC library is refused by name, or is still a material",
     }
   }
   CHECK(refused > count / 3);
+  CHECK(H5Fget_obj_count(H5F_OBJ_ALL, H5F_OBJ_ALL) == 0);
 }

@@ -156,7 +156,8 @@ void add_groups(const Entries& given, const std::vector<Entries>& regions,
       const std::filesystem::path& path = result.libraries.emplace_back(folder / library->words[0]);
       material = from_library(regions[i], path);
       if (is_openmc(path)) openmc_edges = material.energies;
-      if (regions[i].find("name") == nullptr) layer.name = material.name;
+      if (regions[i].find("name") == nullptr)
+        layer.name = regions[i].find("material") == nullptr ? path.stem().string() : material.name;
     }
     stack.layers.push_back(
         {layer.thickness, material, layer.source, layer.initial, {}, layer.source_on, layer.name});

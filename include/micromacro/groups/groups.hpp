@@ -1,9 +1,36 @@
 #pragma once
 
-#include "micromacro/groups/drivers.hpp"
 #include "micromacro/groups/solution.hpp"
+#include "micromacro/groups/transient.hpp"
 
 // Energy groups and fission; see docs/groups.md. Link micromacro::groups, which brings Spectra.
+namespace micromacro::detail {
+
+/// The two ways in, at one order. A project can compile them once.
+template <int Order>
+  requires ValidOrder<Order>
+struct GroupsAt {
+  static Solution solve(const groups::Problem& problem, groups::Find find, const Options& options);
+  static Solver solver(const groups::Problem& problem, const Scheme& scheme,
+                       const Options& options);
+};
+
+template <int Order>
+  requires ValidOrder<Order>
+Solution GroupsAt<Order>::solve(const groups::Problem& problem, groups::Find find,
+                                const Options& options) {
+  return solve_groups(problem, Order, find, options, &make_field_resolvent<Order>);
+}
+
+template <int Order>
+  requires ValidOrder<Order>
+Solver GroupsAt<Order>::solver(const groups::Problem& problem, const Scheme& scheme,
+                               const Options& options) {
+  return make_group_solver(problem, scheme, options, &make_field_resolvent<Order>);
+}
+
+}  // namespace micromacro::detail
+
 namespace micromacro::groups {
 
 /// The steady state, or the mode of k or of alpha. A mode leaves out the sources and the inflows.

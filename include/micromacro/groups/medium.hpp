@@ -37,8 +37,7 @@ struct Medium {
     Index slot;  // among the precursors; -1 if it is prompt
   };
 
-  /// Only so many `moments` pass between groups. `held[e]` is added to both sides of group e's
-  /// equation.
+  /// Only so many `moments` pass between groups. `held` is added to both sides of each equation.
   Medium(const groups::Material& material, Index count, Index moments, double fission_scale,
          const Buffer<double>& held)
       : total(count),

@@ -33,8 +33,7 @@ struct GroupFields {
 ///
 /// One pass over the groups, from fast to slow. Each is solved directly, with its own scattering
 /// inside, so a pass is exact unless something scatters upward or fissions. Groups meet only
-/// through the Legendre moments of f, which are plain numbers: [group][real or
-/// imaginary][l][cell][mode].
+/// through the Legendre moments of f: [group][real or imaginary][l][cell][mode].
 class Sweep {
  public:
   Sweep() = default;

@@ -9,8 +9,7 @@
 
 namespace micromacro::detail {
 
-/// (z / c_e + removal_e) xi_e - sum_{h < e} transfer xi_h = (sum_{h >= e} transfer xi_h + births) /
-/// r
+/// r ((z / c_e + removal_e) xi_e - downscatter xi) = upscatter xi + births
 ///
 /// The spectrum of the error that passes are slowest to remove from each zone, were it endless, and
 /// the one group that the zone is for that error.

@@ -11,8 +11,7 @@ MICROMACRO_INLINE void copy_modes(const Small<Value, Order>& from, Small<Value, 
   for (int i = 0; i < Order; ++i) to[i] = from[i];
 }
 
-/// A RowData in memory. Each side has the density first, and then the ordinates. The two may be
-/// one.
+/// A RowData in memory: the density, and then the ordinates. The result may replace the load.
 template <std::semiregular Vector>
 struct HeldRow {
   const Vector* load;
