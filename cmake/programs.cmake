@@ -16,6 +16,9 @@ function(micromacro_add_kernels name native)
                         $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>)
   if(has_groups)
     target_sources(${name} PRIVATE ${folder}/groups.cpp ${folder}/krylov.cpp)
+    # g++ 12 warns inside Spectra, where Eigen resizes a vector.
+    set_source_files_properties(${folder}/krylov.cpp PROPERTIES
+      COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-use-after-free>)
     target_link_libraries(${name} PUBLIC micromacro::groups)
     target_compile_definitions(${name} INTERFACE MICROMACRO_HAS_GROUPS)
   endif()
