@@ -1,0 +1,142 @@
+#include "nested_keys.hpp"
+
+#include <cmath>
+
+#include "key_table.hpp"
+
+namespace slab {
+namespace {
+
+using support::refuse;
+using support::text;
+
+double cosine_of(const Entry& entry) {
+  const double cosine = entry.finite();
+  if (cosine <= 0 || cosine > 1) entry.refuse("above 0 and at most 1");
+  return cosine;
+}
+
+mm::Boundary polynomial_inflow(const Entry& entry, const char* allowed) {
+  const std::vector<double> terms = entry.numbers(allowed);
+  if (terms.size() == 1) return mm::inflow(terms[0]);
+  return mm::inflow([terms](double v) {
+    double f = 0;
+    for (std::size_t i = terms.size(); i > 0; --i) f = f * std::abs(v) + terms[i - 1];
+    return f;
+  });
+}
+
+struct Light {
+  mm::Boundary wall;
+  mm::Window on;
+  mm::Beam beam = {};
+  mm::Surface surface = {};
+};
+
+struct Plane {
+  double position = 0;
+  double strength = 1;
+  mm::Window on;
+};
+
+struct Range {
+  double from = 0;
+  double to = 0;
+  std::int64_t count = 0;
+};
+
+// clang-format off
+const std::vector<Key<Light>> wall_table{
+  {"inflow", "",
+   [](auto& e, auto& w) { w.wall = polynomial_inflow(e, "f, or a list a, b, ... for f = a + b |v| + ..."); }},
+  {"current", "", [](auto& e, auto& w) { w.wall = mm::inflow_current(e.finite()); }},
+  {"beam", "", [](auto& e, auto& w) { w.beam.current = e.finite(); }},
+  {"cosine", "", [](auto& e, auto& w) { w.beam.cosine = cosine_of(e); }},
+  {"albedo", "", [](auto& e, auto& w) { w.surface.albedo = e.number(0, 1); }},
+  {"specular", "", [](auto& e, auto& w) { w.surface.specular = e.number(0, 1); }},
+  {"index", "", [](auto& e, auto& w) { w.surface.index = e.number(0.01, 100); }},
+  {"group", "", read_later<Light>},
+  {"spectrum", "", read_later<Light>},
+  {"from", "", [](auto& e, auto& w) { w.on.from = e.number(0, 1e300); }},
+  {"until", "", [](auto& e, auto& w) { w.on.until = e.positive(); }},
+};
+
+const std::vector<Key<Plane>> plane_table{
+  {"position", "", [](auto& e, auto& p) { p.position = e.finite(); }},
+  {"strength", "", [](auto& e, auto& p) { p.strength = e.finite(); }},
+  {"from", "", [](auto& e, auto& p) { p.on.from = e.number(0, 1e300); }},
+  {"until", "", [](auto& e, auto& p) { p.on.until = e.positive(); }},
+};
+
+const std::vector<Key<Range>> range_table{
+  {"from", "", [](auto& e, auto& r) { r.from = e.number(0, 1e300); }},
+  {"to", "", [](auto& e, auto& r) { r.to = e.number(0, 1e300); }},
+  {"count", "", [](auto& e, auto& r) { r.count = e.whole(2, 1'000'000); }},
+};
+// clang-format on
+
+void require_coherent(const Entries& parts, const Light& light) {
+  const auto has = [&](const char* key) { return parts.find(key) != nullptr; };
+  const bool is_dark = !has("inflow") && !has("current") && !has("beam");
+  require_not_both(parts, "inflow", "current");
+  require_not_both(parts, "group", "spectrum");
+  if ((has("group") || has("spectrum")) && is_dark)
+    refuse(
+        {parts.where, ": the wall needs 'inflow' or 'current', to put in its group or spectrum"});
+  if (has("cosine")) require_key(parts, "a cosine", "beam");
+  if ((has("from") || has("until")) && is_dark)
+    refuse({parts.where, ": the wall needs 'inflow' or 'current', or a 'beam', to switch"});
+  require_window(parts, light.on);
+  if (light.surface.albedo + light.surface.specular > 1 + 4e-16) {
+    parts.find("specular")
+        ->refuse(text({"at most 1 less albedo = ", light.surface.albedo,
+                       ", or the wall would return more than it gets"}));
+  }
+}
+
+}  // namespace
+
+void read_wall(const Entry& entry, mm::Boundary& wall, mm::Window& on) {
+  Light light{mm::vacuum(), {}};
+  if (!entry.parts.empty()) {
+    const Entries parts{entry.where, entry.parts};
+    read_entries(parts, wall_table, ". Those of the whole slab go above [left] and [right]", light);
+    require_coherent(parts, light);
+  } else if (entry.is("reflective")) {
+    light.wall = mm::reflective();
+  } else if (entry.is("periodic")) {
+    light.wall = mm::periodic();
+  } else if (!entry.is("vacuum") && !entry.is(canonical(a_table))) {
+    light.wall = polynomial_inflow(entry,
+                                   "vacuum, reflective, periodic, an inflow f, a list a, b, ... "
+                                   "for f = a + b |v| + ..., or a table");
+  }
+  wall = light.wall.with(light.beam).with(light.surface);
+  on = light.on;
+}
+
+mm::PlaneSource read_plane(const Entry& entry) {
+  if (entry.parts.empty())
+    entry.refuse("a table with a position, and any of strength, from and until");
+  const Entries parts{entry.where, entry.parts};
+  Plane plane;
+  read_entries(parts, plane_table, ". Those of the whole slab go above [plane]", plane);
+  require_key(parts, "the plane source", "position");
+  require_window(parts, plane.on);
+  return {plane.position, mm::Signal(plane.strength).during(plane.on)};
+}
+
+std::vector<double> times_in_range(const Entries& parts) {
+  Range range;
+  read_entries(parts, range_table, "", range);
+  for (const char* key : {"to", "count"}) require_key(parts, "the range of times", key);
+  if (range.to <= range.from) parts.find("to")->refuse(text({"later than from = ", range.from}));
+  std::vector<double> times;
+  const auto gaps = static_cast<double>(range.count - 1);
+  for (double n = 0; n < gaps; ++n)
+    times.push_back(range.from + (range.to - range.from) * n / gaps);
+  times.push_back(range.to);
+  return times;
+}
+
+}  // namespace slab
