@@ -6,6 +6,7 @@
 #include <micromacro/groups/groups.hpp>
 #include <micromacro/micromacro.hpp>
 #include <micromacro/parallel/ensemble.hpp>
+#include <micromacro/thermal/thermal.hpp>
 
 namespace mm = micromacro;
 
@@ -28,6 +29,7 @@ double use_templates(const mm::Problem& problem) {
   mm::limit_oscillations(mm::Field::project(problem.mesh, 1, one), [](mm::Index) { return 1.0; });
   mm::groups::solve<3>({{}, problem.mesh});
   mm::groups::make_solver<3>({{}, problem.mesh});
+  mm::thermal::make_solver<3>({{}, problem.mesh});
   return mm::condition_number(mm::schur_matrix<3>(problem, 1)) +
          mm::condition_bound<3>(problem, 1) + mm::max_error(now.density(), one) +
          mm::discrete_energy<mm::Strategy3>(problem, now, now) +

@@ -11,7 +11,7 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 function(micromacro_add_kernels name native)
   set(folder ${PROJECT_SOURCE_DIR}/cmake/kernels)
   add_library(${name} STATIC EXCLUDE_FROM_ALL ${folder}/implicit.cpp ${folder}/imex.cpp
-              ${folder}/time_loop.cpp)
+              ${folder}/time_loop.cpp ${folder}/thermal.cpp)
   target_link_libraries(${name} PUBLIC micromacro::micromacro Threads::Threads
                         $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>)
   if(has_groups)
@@ -44,10 +44,15 @@ else()
   micromacro_add_kernels(micromacro_other_kernels ON)
 endif()
 
-# Lets a program that uses groups take them from the kernels too.
-function(micromacro_use_groups name)
-  if(has_groups AND CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-    target_compile_options(${name} PRIVATE "SHELL:-include \"${PROJECT_SOURCE_DIR}/cmake/kernels/groups.hpp\"")
+# Lets a program that uses groups or thermal radiation take them from the kernels too.
+function(micromacro_use_physics name)
+  if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+    return()
+  endif()
+  set(folder ${PROJECT_SOURCE_DIR}/cmake/kernels)
+  target_compile_options(${name} PRIVATE "SHELL:-include \"${folder}/thermal.hpp\"")
+  if(has_groups)
+    target_compile_options(${name} PRIVATE "SHELL:-include \"${folder}/groups.hpp\"")
   endif()
 endfunction()
 

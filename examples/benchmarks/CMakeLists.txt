@@ -18,7 +18,7 @@ if(has_groups)
   target_link_libraries(benchmark_groups PUBLIC micromacro_kernels $<TARGET_NAME_IF_EXISTS:micromacro::hdf5>)
   target_compile_definitions(benchmark_groups PRIVATE $<$<BOOL:${has_hdf5}>:MICROMACRO_HAS_HDF5>
                              INTERFACE MICROMACRO_TIMES_GROUPS)
-  micromacro_use_groups(benchmark_groups)
+  micromacro_use_physics(benchmark_groups)
   target_link_libraries(benchmarks PRIVATE benchmark_groups)
 endif()
 if(MICROMACRO_ARKODE)

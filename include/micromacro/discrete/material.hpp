@@ -25,6 +25,7 @@ struct Material {
   Buffer<std::uint8_t> jumps;  // on a cell's left face
   Buffer<Cut> cuts;
   bool varies_in_cells = false;
+  bool varies_in_time = false;
 };
 
 /// A cross section, and the factor that makes its integral an optical thickness.

@@ -25,6 +25,7 @@ inline double draw(const Slab& slab, const Level& level, Sketch& sketch) {
   const double epsilon = slab.problem.epsilon;
   Lanes density{};
   Lanes rest{};
+  Lanes profiles{};
   Lanes* out = sketch.data();
   for (Index row = 0, first = 0; row < slab.layout.rows(); ++row, first += slab.order) {
     const Lanes width = slab.width[row];
@@ -39,13 +40,14 @@ inline double draw(const Slab& slab, const Level& level, Sketch& sketch) {
     rest += magnitude(current) + slab.w[fastest] * magnitude(micro);
     *out++ = current;
     *out++ = 0.125 * micro;
-    for (Index n = 0; n < overlay_modes(slab); ++n) {
-      *out++ = mode_mass(n % slab.order) * width *
+    for (Index n = 0; n < overlay_modes(slab); ++n, ++out) {
+      *out = mode_mass(n % slab.order) * width *
                level.overlay[row * slab.overlay->entries + Overlay::first_profile + n];
+      profiles += magnitude(*out);
     }
   }
   const PerWall<double>& beams = level.light.in_flight;
-  return std::max(sum(density), sum(rest)) + (std::abs(beams[0]) + std::abs(beams[1])) / epsilon;
+  return std::max({sum(density), sum(rest), sum(profiles)}) + (std::abs(beams[0]) + std::abs(beams[1])) / epsilon;
 }
 
 /// The norm of a - sum_k weights[k] others[k].

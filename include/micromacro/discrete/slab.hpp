@@ -26,6 +26,15 @@ struct SlabOptions {
   bool is_steady = false;
 };
 
+inline Layout layout_of(const Problem& problem, [[maybe_unused]] const SlabOptions& options) {
+  Index strips = 1;
+#ifdef _OPENMP
+  const Index work = problem.mesh.cells() * problem.velocities.size();
+  strips = std::clamp<Index>(work / options.thread_share, 1, options.threads);
+#endif
+  return {problem.mesh.cells(), static_cast<int>(strips)};
+}
+
 /// A value for the left wall, [0], and one for the right, [1].
 template <std::semiregular T>
 using PerWall = Small<T, 2>;
@@ -44,7 +53,7 @@ class Slab {
       : problem(validated(given, options.order)),
         order(options.order),
         sampling(options.sampling),
-        layout(given.mesh.cells(), strips(given, options)),
+        layout(layout_of(given, options)),
         wall_place{layout.place(0), layout.place(layout.cells() - 1)},
         ordinates(given.velocities.size()),
         second_moment(given.velocities.second_moment()),
@@ -224,15 +233,6 @@ class Slab {
   std::shared_ptr<const Overlay> overlay;  // null in a plain slab
 
  private:
-  static int strips(const Problem& problem, [[maybe_unused]] const SlabOptions& options) {
-    [[maybe_unused]] const Index work = problem.mesh.cells() * problem.velocities.size();
-#ifdef _OPENMP
-    return static_cast<int>(std::clamp<Index>(work / options.thread_share, 1, options.threads));
-#else
-    return 1;
-#endif
-  }
-
   [[nodiscard]] Material material(const Opacity& opacity, bool nodal) const {
     Buffer<Lanes> blocks(macro_size() * order);
     const auto store = [&](Index j, const CellMatrix& block) {
@@ -310,7 +310,8 @@ inline double fastest_rate(const Slab& slab) {
     const double scattering = std::max(1.0, slab.phases.of(j).total) * slab.scattering.most[j];
     rate = std::max(rate, streaming + scattering / (epsilon * epsilon) + slab.absorption.most[j]);
   }
-  return slab.overlay ? slab.overlay->fastest * rate : rate;
+  if (!slab.overlay) return rate;
+  return (slab.overlay->is_linear ? 1 : 1e30) * slab.overlay->fastest * rate;
 }
 
 }  // namespace micromacro::detail

@@ -41,6 +41,12 @@ struct StageTask {
   const Forcing* forcing;  // one for each node of the rule
 };
 
+/// Thrown by a stage that may yet succeed with a shorter step. It says where, and why.
+class StepTooLong : public SolveFailure {
+ public:
+  using SolveFailure::SolveFailure;
+};
+
 /// A steady state counts for unit time.
 inline double duration_of(const StageTask& task) { return std::isfinite(task.c) ? task.c : 1; }
 
@@ -126,6 +132,7 @@ class StageValue {
   ~StageValue() = default;
 
   Stage* operator->() { return stage_.get(); }
+  const Stage& operator*() const { return *stage_; }
 
  private:
   std::unique_ptr<Stage> stage_;

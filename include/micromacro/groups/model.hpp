@@ -157,12 +157,7 @@ class GroupModel final : public Overlay {
     if (!validated(scheme).partition().streaming)
       refuse({"scheme = ", scheme.name(),
               " is not allowed with groups or fission: it must be implicit"});
-    validated(options, scheme);
-    if (options.limiter != Limiter::none || options.mirrored_fluxes ||
-        options.flux == Flux::alternating) {
-      refuse({options.limiter != Limiter::none ? "a limiter" : "a choice of fluxes",
-              " is not allowed with groups or fission: leave it as it is by default"});
-    }
+    require_plain(validated(options, scheme), "groups or fission");
     return slab_options(scheme, {.threads = options.threads, .flux = Flux::alternating}, false);
   }
 

@@ -84,17 +84,6 @@ enum class Find : std::uint8_t {
 
 namespace detail {
 
-inline void require_plain(const char* side, const Boundary& wall) {
-  if (!wall.beam.current.is_zero())
-    refuse({side, ": a beam is not allowed with groups or fission: use an inflow"});
-  if (wall.surface.index != 1) {
-    refuse({side, ".index = ", wall.surface.index,
-            " is not allowed with groups or fission: leave it at 1"});
-  }
-  if (wall.wall != Wall::upwind)
-    refuse({side, ": only the upwind wall is allowed with groups or fission"});
-}
-
 inline const groups::Stack& validated(const groups::Stack& stack) {
   const Index count = stack.groups();
   const std::vector<double>* energies = nullptr;
@@ -117,8 +106,8 @@ inline const groups::Stack& validated(const groups::Stack& stack) {
   }
   require_spectrum("left_spectrum", stack.left_spectrum, count);
   require_spectrum("right_spectrum", stack.right_spectrum, count);
-  require_plain("left", stack.left);
-  require_plain("right", stack.right);
+  require_plain("left", stack.left, "groups or fission");
+  require_plain("right", stack.right, "groups or fission");
   require_positive("fission_scale", stack.fission_scale);
   if (stack.reactivity) require_between("reactivity", *stack.reactivity, -1e6, 0.999);
   return stack;

@@ -50,7 +50,7 @@ inline void set_initial(const groups::Problem& problem, GroupModel& model) {
 inline Options with_step_limit(Options options, const GroupModel& model) {
   if (!options.time_step && !options.tolerance) options.tolerance = 1e-6;
   const double growth = ModeFinder(model, {}).rate_above(-1e-8);
-  const double longest = growth > 0 ? 1 / growth : 1e300;
+  const double longest = growth > 0 ? 1 / growth : no_cap;
   if (!options.tolerance && *options.time_step > longest) {
     refuse({"time_step = ", *options.time_step,
             " is not allowed: the slab multiplies so fast that ", "it must be at most ",

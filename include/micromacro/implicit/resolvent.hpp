@@ -99,6 +99,7 @@ class Resolvent {
   }
 
   /// Marks each cell that equals the one before it. Returns whether that calls for a new plan.
+  /// Cells that keep changing count as unequal, since new plans would cost more than they save.
   bool find_repeats(const Slab& slab) {
     bool is_new = repeats_.empty() || is_symmetric_ != is_symmetric(slab);
     is_symmetric_ = is_symmetric(slab);
@@ -113,7 +114,7 @@ class Resolvent {
         }
         return true;
       };
-      const bool repeats = j > 0 && agrees(slab.width, 1) && agrees(slab.slowness, 1) &&
+      const bool repeats = j > 0 && !slab.absorption.varies_in_time && agrees(slab.width, 1) && agrees(slab.slowness, 1) &&
                            slab.is_upwind(j) == slab.is_upwind(j - 1) &&
                            slab.phases.kind(slab.cell(j)) == slab.phases.kind(slab.cell(j - 1)) &&
                            agrees(slab.scattering.blocks, Order * Order) &&

@@ -14,7 +14,7 @@
 
 namespace micromacro {
 namespace detail {
-inline constexpr Hdf5File::Format series_format{"micromacro time series", 4};
+inline constexpr Hdf5File::Format series_format{"micromacro time series", 5};
 }  // namespace detail
 
 /// A file that gains a record for each solution appended. Each append replaces it atomically, so
@@ -156,7 +156,7 @@ class TimeSeries {
     }
     if (const auto& overlay = setting_of(solution).overlay) {
       entries.push_back({detail::text({overlay->name, "_modes"}),
-                         modes(data_of(solution).profiles()),
+                         modes(overlay->records(data_of(solution).overlay)),
                          "[time, profile, cell, mode]: Legendre coefficients of each"});
     }
     if (content_ == Content::with_micro) {
@@ -270,6 +270,24 @@ inline void read_time_series(const std::filesystem::path& path,
         {time, {w[0], w[1], w[2]}, {w[3], w[4], w[5]}, {{{p[0], p[1], p[2]}, {p[3], p[4], p[5]}}}});
     ++record;
   }
+}
+
+/// What one record, counted from 0, holds beside the radiation: rho of each group, or T and e.
+inline std::vector<Field> read_further_fields(const std::filesystem::path& path, Index record) {
+  const detail::Hdf5File file(path, detail::series_format, detail::Hdf5File::Mode::read);
+  const char* name = file.has("groups_modes") ? "groups_modes" : "thermal_modes";
+  if (!file.has(name)) return {};
+  const std::vector<Index> shape = file.shape(name);
+  const Mesh mesh(file.read("edges").values);
+  if (shape.size() != 4 || shape[2] != mesh.cells())
+    detail::refuse({path.string(), " is damaged: ", name, " does not fit the mesh"});
+  detail::require_between("record", record, 0, shape[0] - 1);
+  const std::vector<double> modes = file.read(name, record).values;
+  std::vector<Field> fields;
+  for (Index n = 0; n < shape[1]; ++n) {
+    fields.emplace_back(mesh, Eigen::MatrixXd::Map(modes.data() + n * shape[2] * shape[3], shape[3], shape[2]));
+  }
+  return fields;
 }
 
 /// rho and <v g> of each record in a TimeSeries.

@@ -116,6 +116,17 @@ MICROMACRO_COLD void require_valid(const Boundary& wall, const std::string& side
   }
 }
 
+/// For further `physics` that takes only an upwind wall, with no beam and no refraction.
+inline void require_plain(const char* side, const Boundary& wall, const char* physics) {
+  if (!wall.beam.current.is_zero())
+    refuse({side, ": a beam is not allowed with ", physics, ": use an inflow"});
+  if (wall.surface.index != 1) {
+    refuse({side, ".index = ", wall.surface.index, " is not allowed with ", physics,
+            ": leave it at 1"});
+  }
+  if (wall.wall != Wall::upwind) refuse({side, ": only the upwind wall is allowed with ", physics});
+}
+
 }  // namespace detail
 
 }  // namespace micromacro

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <utility>
 #include <vector>
 
 #include "micromacro/core/lanes.hpp"
@@ -19,6 +20,14 @@ class Overlay {
 
   virtual ~Overlay() = default;
   [[nodiscard]] virtual std::vector<Field> profiles(const Buffer<Lanes>& state) const = 0;
+  /// What a time series holds of a state.
+  [[nodiscard]] virtual std::vector<Field> records(const Buffer<Lanes>& state) const {
+    return profiles(state);
+  }
+  /// The share of a state that its results have had to hide, and the cell that has most of that.
+  [[nodiscard]] virtual std::pair<double, Index> undershoot(const Buffer<Lanes>& /*state*/) const {
+    return {0, 0};
+  }
 
   const char* name = "";  // in files
   Index entries = 0;      // in a row of a state
@@ -27,6 +36,8 @@ class Overlay {
   /// The range of its speeds, where the slab's own is 1.
   double slowest = 1;
   double fastest = 1;
+  /// If it is not, nothing bounds how fast a state can change, and an error may never fade.
+  bool is_linear = true;
   std::vector<double> samples;  // by which files tell it from another
 };
 
@@ -38,6 +49,10 @@ struct Demands {
   Index moments = 1;
   bool is_implicit = false;
   bool has_eigenvalue = false;
+  /// It can carry waves, and hold far more than the particles do.
+  bool has_matter = false;
+  /// By functions of time that the slab does not show.
+  bool is_driven = false;
 };
 
 /// An eigenvalue, and the size against which its error is judged.

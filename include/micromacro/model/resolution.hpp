@@ -29,6 +29,7 @@ class Resolution {
 
   [[nodiscard]] std::vector<Warning> warnings() const {
     std::vector<Warning> found = data_.warnings;
+    if (const auto& overlay = data_.setting->overlay) warn_of_undershoot(*overlay, found);
     if (scale_ == 0) return found;
     collect(Warning::Kind::mesh, "the mesh does", "use smaller cells there, or a higher order",
             found, [&](Index j) { return mesh_defect(j); });
@@ -113,6 +114,15 @@ class Resolution {
     null_rule_ = null_rule(1);
     if (Buffer<double> grazing = null_rule(0.5); spread(grazing) > 2 * spread(null_rule_))
       null_rule_ = std::move(grazing);
+  }
+
+  void warn_of_undershoot(const Overlay& overlay, std::vector<Warning>& found) const {
+    const auto [share, j] = overlay.undershoot(data_.overlay);
+    if (share <= threshold) return;
+    found.push_back({Warning::Kind::mesh, mesh_.edge(j), mesh_.edge(j + 1), share,
+                     text({"the mesh does not resolve the front near x = ", Piece(mesh_.centre(j), 6),
+                           ", which undershoots by ", Piece(100 * share, 3),
+                           "% of the energy: use smaller cells there"})});
   }
 
   /// One warning for each run of cells whose defect is too large.

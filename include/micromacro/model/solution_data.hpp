@@ -54,8 +54,7 @@ struct Warning {
 namespace detail {
 
 /// The samples that a Setting has only if its problem uses those features.
-inline constexpr std::array<const char*, 5> optional_samples{"phase", "surfaces", "beams", "planes",
-                                                             "groups"};
+inline constexpr std::array<const char*, 6> optional_samples{"phase", "surfaces", "beams", "planes", "groups", "thermal"};
 
 /// What all the solutions of one problem share.
 struct Setting {

@@ -130,10 +130,10 @@ struct Scales {
 
 /// A current is judged against the largest, and against the mean supply, so that a late output
 /// alone does not ask for the digits of a remnant. For rho, that supply fills one `mean_free_path`.
-inline Scales scales_of(const Outputs& run, double duration, double mean_free_path) {
+inline Scales scales_of(const Outputs& run, double duration, double mean_free_path, bool counts_initial) {
   const Tally tally = run.last->tally();
   const Figures sizes = gaps_between(run, run, 0);
-  double supply = std::abs(tally.emitted) + std::abs(tally.initial);
+  double supply = std::abs(tally.emitted) + (counts_initial ? std::abs(tally.initial) : 0);
   for (const double light : tally.incoming) supply += std::isnan(light) ? 0 : std::abs(light);
   for (Index i = Figures::left_outgoing; i < sizes.count(); ++i)
     supply = std::fmax(supply, sizes[i]);

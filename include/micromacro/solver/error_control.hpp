@@ -78,7 +78,9 @@ class ErrorControl {
     if (settled != 0 && (rest > 0 || step.leg.is_aside)) return {trajectory.take(step, true)};
     const Slab& slab = trajectory.slab();
     const auto& [from, dt, segment] = step.span;
-    const bool by_halves = !estimate.is_ready() && settled == 0 && dt > trusted;
+    // Only a linear slab is sure to forget the error of a first step that is short for the run.
+    const bool is_linear = !slab.overlay || slab.overlay->is_linear;
+    const bool by_halves = !estimate.is_ready() && settled == 0 && (dt > trusted || !is_linear);
     if (by_halves) draw(slab, trajectory.in_halves(step), other_);
     Trial trial{trajectory.take(step, settled != 0)};
     trial.size = draw(slab, trajectory.stepper.level(trial.slot), sketch_);
@@ -86,7 +88,8 @@ class ErrorControl {
     const double rounded =
         std::max(trial.size, size) +
         (slab.is_driven() ? std::abs(from * (trial.size - size)) / (64 * dt) : 0);
-    if (by_halves) trial.error = 2 * std::max(apart() - 256 * round_off * rounded, 0.0);
+    const bool had_nothing = dt <= trusted && size < tolerance_ * trial.size;
+    if (by_halves && !had_nothing) trial.error = 2 * std::max(apart() - 256 * round_off * rounded, 0.0);
     if (estimate.is_ready()) trial.error = estimate.error(sketch_, dt, rounded);
     if (!slab.beams.empty()) {
       trial.error = std::max(

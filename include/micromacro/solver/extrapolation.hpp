@@ -89,8 +89,8 @@ struct Extrapolation {
   }
 
   /// C, by family and index. tests/solver/time_accuracy.cpp holds each scheme to its tolerance.
-  static constexpr Small<Small<double, 5>, 3> constants{
-      {{0.5, 0.3, 0.1, 0.15, 0.15}, {0.5, 0.1, 0.03}, {0.5, 0.007, 1e-4, 2e-6}}};
+  static constexpr Small<Small<double, 5>, 4> constants{
+      {{0.5, 0.3, 0.1, 0.15, 0.15}, {0.5, 0.1, 0.03}, {0.5, 0.007, 1e-4, 2e-6}, {0.5, 0.05, 0.03}}};
 };
 
 }  // namespace micromacro::detail

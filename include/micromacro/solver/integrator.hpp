@@ -84,6 +84,7 @@ class TimeLoop {
   BlowUpGuard guard;
   DataGuard data;
   std::optional<ErrorControl> control;
+  std::int64_t retried = 0;  // the steps that were given up for shorter ones
 
  private:
   /// Moves the time on by one step, which ends at `target` if that is within reach.
@@ -100,7 +101,7 @@ class TimeLoop {
       Leg leg = clock.leg(starter.next_size(clock, trajectory, span(pace.step)), stop);
       if (leg.is_aside && realigns(leg.dt)) leg.is_aside = false;
       const Step next = starter.step(clock, trajectory.history, leg, span(leg.dt));
-      const int slot = control ? try_step(next) : trajectory.take(next, true);
+      const int slot = attempt(next);
       if (slot != no_slot) keep(slot, next);
     }
     // An instability in g soon shows in rho.
@@ -142,7 +143,7 @@ class TimeLoop {
   /// Whether the grid of steps moves to an output time that is dt away. Under a cap that is the
   /// spacing of those times, the later ones then lie on it, and cost no factorisation.
   [[nodiscard]] bool realigns(double dt) const {
-    return options.tolerance && options.time_step && pace.ceiling < 1e200 &&
+    return options.tolerance && options.time_step && pace.ceiling < no_cap &&
            scheme.time.family == TimeFamily::radau && dt > pace.step / 1024 &&
            starter.is_free(clock);
   }
@@ -151,6 +152,21 @@ class TimeLoop {
   [[nodiscard]] bool has_reached(double stop) const {
     const double instant = round_off * std::min(instant_, segment.end - clock.origin);
     return clock.until(stop) <= std::max({slack(stop), instant, shortest_time * instant_});
+  }
+
+  /// Returns no slot if the step has to be shorter.
+  int attempt(const Step& next) try {
+    return control ? try_step(next) : trajectory.take(next, true);
+  } catch (const StepTooLong& trouble) {
+    // Ever more failures at ever shorter steps may creep on for days.
+    if (next.leg.dt < 1e-6 * clock.elapsed()) ++stalls_;
+    if (stalls_ > 200 || next.leg.dt <= std::max(4 * slack(clock.newest()), instant_)) {
+      stalls_ = 0;
+      fail({"the run cannot go on from t = ", clock.time, ", even with a step of ",
+            Piece(next.leg.dt, 3), ": ", trouble.what()});
+    }
+    shorten(next.leg.dt / 2);
+    return no_slot;
   }
 
   /// Takes a step under error control. If that rejects it, returns no slot and plans another.
@@ -216,6 +232,7 @@ class TimeLoop {
   }
 
   void shorten(double dt) {
+    ++retried;
     pace.step = dt;
     starter.cut_short(clock, dt);
   }
@@ -225,6 +242,10 @@ class TimeLoop {
     const double shown = clock.time;
     clock.advance(leg, pace.goal);
     trajectory.keep(slot, taken, leg.arrives || clock.newest() >= shown);
+    if (leg.dt >= std::min(1e-4 * clock.elapsed(), pace.ceiling)) stalls_ = 0;
+    // With no error control, a step that a stage has refused grows back by itself.
+    if (!control && clock.count >= 4 && leg.dt == pace.step)
+      pace.step = std::min(2 * pace.step, pace.ceiling);
     guard.after_step(leg.dt, trajectory.stepper.take_data_size());
     const bool in_place =
         starter.works_in_place(clock, trajectory.history) && (!control || control->settled != 0);
@@ -241,6 +262,7 @@ class TimeLoop {
 
   double instant_;  // the shortest time over which the slab changes by itself
   bool in_place_ = false;
+  int stalls_ = 0;
 };
 
 using Integrator = TimeLoop<Trajectory>;

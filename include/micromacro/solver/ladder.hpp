@@ -40,7 +40,7 @@ class Ladder {
       : Ladder(stack.problem(Mesh(stack.edges()), telegraph()), wanted, scheme, wanted.accuracy,
                demands) {
     const auto is_declared = [](const Signal* signal) { return is_stepwise(*signal); };
-    if (!stack.left.data.depends_on_time() && !stack.right.data.depends_on_time() &&
+    if (!demands.is_driven && !stack.left.data.depends_on_time() && !stack.right.data.depends_on_time() &&
         std::ranges::all_of(signals_in(problem_), is_declared))
       goal.options.shortest_feature = infinity;  // every switch is a breakpoint
     const std::vector<double> switches = switches_in(problem_);
@@ -95,7 +95,7 @@ class Ladder {
 
   [[nodiscard]] Scales scales(const Outputs& run) const {
     const double duration = goal.times.empty() ? 1 : goal.times.back() - problem_.start_time;
-    return scales_of(run, duration, std::min(problem_.mesh.length(), 1 / grading_.most_opacity()));
+    return scales_of(run, duration, std::min(problem_.mesh.length(), 1 / grading_.most_opacity()), !demands_.has_matter);
   }
 
   /// What the accuracy is a share of.
@@ -179,6 +179,8 @@ class Ladder {
     if (scheme ? !validated(*scheme).partition().streaming && !goal.times.empty()
                : can_follow_fronts())
       regime_ = front_regime;
+    if (demands.has_matter)
+      regime_ = grading_.least_opacity() * shortest_flight() > 1000 ? wave_regime : glow_regime;
     if (scheme) regime_.scheme = *scheme;
   }
 
@@ -200,12 +202,12 @@ class Ladder {
   /// if the step stays within their spacing.
   [[nodiscard]] double longest_step() const {
     const std::vector<double>& times = goal.times;
-    if (times.size() < 16 || !is_implicit()) return 1e300;
+    if (times.size() < 16 || !is_implicit()) return no_cap;
     const double gap = (times.back() - times.front()) / static_cast<double>(times.size() - 1);
     const auto is_uneven = [&](double a, double b) { return std::abs(b - a - gap) > 1e-11 * gap; };
     const bool is_even = std::ranges::adjacent_find(times, is_uneven) == times.end();
     return is_even && times.front() - problem_.start_time < times.back() - times.front() ? gap
-                                                                                         : 1e300;
+                                                                                         : no_cap;
   }
 
   static Goal with_times(Goal goal, const Outputs& run) {

@@ -66,6 +66,10 @@ struct Options {
 
 namespace detail {
 
+/// A time_step beside a tolerance that caps nothing. Unlike the usual step, it has no units to
+/// change the first one.
+inline constexpr double no_cap = 1e300;
+
 inline const Options& validated(const Options& options, const Scheme& scheme) {
   if (options.time_step) require_positive("time_step", *options.time_step);
   if (options.tolerance) require_between("tolerance", *options.tolerance, 1e-12, 0.1);
@@ -85,6 +89,15 @@ inline const Options& validated(const Options& options, const Scheme& scheme) {
             ": it needs BDF1, BDF2 or BDF3 and no tolerance"});
   }
   return options;
+}
+
+/// For further `physics` that has its own faces.
+inline void require_plain(const Options& options, const char* physics) {
+  if (options.limiter == Limiter::none && !options.mirrored_fluxes &&
+      options.flux != Flux::alternating)
+    return;
+  refuse({options.limiter != Limiter::none ? "a limiter" : "a choice of fluxes",
+          " is not allowed with ", physics, ": leave it as it is by default"});
 }
 
 inline void require_walls_fit(const Slab& slab) {

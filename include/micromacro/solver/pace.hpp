@@ -18,7 +18,7 @@ struct Pace {
 
   /// At most `longest`. Under a cap that `is_given`, doubling leads from there to the cap itself.
   [[nodiscard]] double first_step(double longest, bool is_given) const {
-    if (longest >= ceiling || !is_given || ceiling > 1e200) return std::min(longest, ceiling);
+    if (longest >= ceiling || !is_given || ceiling >= no_cap) return std::min(longest, ceiling);
     return std::ldexp(ceiling, std::ilogb(longest / ceiling));
   }
 

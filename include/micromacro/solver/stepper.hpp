@@ -70,6 +70,7 @@ class Stepper {
   }
 
   [[nodiscard]] const Slab& slab() const { return slab_; }
+  [[nodiscard]] const Stage& stage() const { return *stage_; }
   [[nodiscard]] const Level& level(int slot) const { return levels_[slot]; }
   /// Allocates the level if it is not there.
   Level& claim(int slot) {

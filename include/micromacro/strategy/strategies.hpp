@@ -18,7 +18,7 @@ namespace detail {
 struct StrategyRow {
   const char* name;
   Partition partition;
-  Small<int, 3> most_index = {limits::order, 3, 0};  // of each TimeFamily
+  Small<int, 4> most_index = {limits::order, 3, 0, 0};  // of each TimeFamily
 };
 
 inline constexpr Small<StrategyRow, 4> strategy_rows{{
@@ -27,7 +27,7 @@ inline constexpr Small<StrategyRow, 4> strategy_rows{{
     {"S3", {.current = true, .gradient = true, .absorption = true}},
     {"implicit",
      {.current = true, .gradient = true, .absorption = true, .streaming = true},
-     {2, 0, 4}},
+     {2, 0, 4, 3}},
 }};
 
 constexpr const StrategyRow& strategy_row(StrategyKind kind) {
@@ -98,7 +98,7 @@ struct Scheme {
 
   /// Such as "BDF3-DG3-S3".
   [[nodiscard]] std::string name() const {
-    constexpr detail::Small<const char*, 3> families{"BDF", "RK", "Radau"};
+    constexpr detail::Small<const char*, 4> families{"BDF", "RK", "Radau", "SDIRK"};
     return detail::text({families[static_cast<int>(time.family)], time.index, "-DG", order, "-",
                          detail::strategy_row(strategy).name});
   }
@@ -116,7 +116,7 @@ inline const Scheme& validated(const Scheme& scheme) {
   if (scheme.exists()) return scheme;
   refuse({"scheme = ", scheme.name(),
           " is not allowed: Strategies 1 to 3 take BDF1 to BDF5 or RK1 to RK3, and the implicit "
-          "strategy takes BDF1, BDF2 or Radau1 to Radau4"});
+          "strategy takes BDF1, BDF2, Radau1 to Radau4 or SDIRK1 to SDIRK3"});
 }
 
 }  // namespace detail

@@ -8,10 +8,10 @@
 
 namespace micromacro {
 
-enum class TimeFamily : std::uint8_t { imex_bdf, imex_rk, radau };
+enum class TimeFamily : std::uint8_t { imex_bdf, imex_rk, radau, sdirk };
 
-/// A time scheme chosen at run time. `index` is the template argument of ImexBdf, ImexRk or
-/// RadauIIA.
+/// A time scheme chosen at run time. `index` is the template argument of ImexBdf, ImexRk,
+/// RadauIIA or Sdirk.
 struct TimeMethod {
   TimeFamily family = TimeFamily::imex_bdf;
   int index = 3;

@@ -1,0 +1,214 @@
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <string>
+
+#include "micromacro/discrete/stage.hpp"
+#include "micromacro/thermal/model.hpp"
+
+namespace micromacro::detail {
+
+/// Integrals of |e| and of |a T^4|, or of their changes. Each is judged by its own size, since
+/// either of matter and radiation may hold nearly all the energy.
+using Energies = Small<double, 2>;
+
+/// e = e* + r (rho - B),    e = e0 + C (B - B0),    r = gamma c Sigma_a(T0)
+///
+/// The matter of one cell in a stage of length gamma, linearised about T0 at each node. It absorbs
+/// the share C / (r + C) of what it takes from the radiation, and scatters the rest.
+class Exchange {
+ public:
+  /// The linear medium, in the scaled form of a Problem.
+  struct Medium {
+    CellModes scattering{}, absorption{}, source{};
+  };
+
+  /// Of an iterate: its size, and how far it is from the last level and from T0.
+  struct Progress {
+    Energies size{}, change{}, miss{};
+    double radiation = 0;   // the integral of |rho|
+    double undershoot = 0;  // by how much more e is below 0 than it was
+
+    void add(const Progress& part) {
+      *this = {size + part.size, change + part.change, miss + part.miss,
+               radiation + part.radiation, undershoot + part.undershoot};
+    }
+  };
+
+  Exchange(const ThermalModel& model, Index j, const StageTask& task, const Range& data)
+      : model_(&model),
+        j_(j),
+        count_(model.rule.count),
+        width_(model.outline.mesh.width(j)),
+        gamma_(task.c),
+        flight_(task.c * model.stack.speed),
+        data_(data) {
+    const Buffer<Lanes>& last = task.terms.back().level->overlay;
+    for (const Term& term : task.terms)
+      old_ = old_ + term.alpha * model.read(term.level->overlay, j, ThermalModel::energy);
+    e_ = last_e_ = model.read(last, j, ThermalModel::energy);
+    heat_ = last_heat_ = model.read(last, j, ThermalModel::temperature);
+    result_ = old_ + gamma_ * model.read(last, j, ThermalModel::heating);
+  }
+
+  /// Guesses that the heating goes on as it was, up to a factor.
+  void predict() {
+    for (int n = 0; n < count_ && !is_void(); ++n) {
+      const double guess = std::clamp(result_[n], last_e_[n] - std::abs(last_e_[n]) / 2,
+                                      last_e_[n] + std::abs(last_e_[n]));
+      if (guess == last_e_[n]) continue;
+      e_[n] = guess;
+      heat_[n] = matter(n).temperature(guess, 0, heat_[n]);
+    }
+  }
+
+  [[nodiscard]] Medium linearise() {
+    ++rounds_;
+    take_opacities();
+    double weakest = infinity;
+    for (int n = 0; n < count_; ++n) {
+      capacity_[n] = is_void() ? 1 : matter(n).capacity(heat_[n]);
+      weakest = std::min({weakest, r(n), capacity_[n]});
+    }
+    Medium medium;
+    for (int n = 0; n < count_; ++n) {
+      // Any C leads to the same root. A cold node's own would magnify the rounding of a hot
+      // neighbour's rho, and spoil the balance.
+      if (const double most = 1e3 * (1 + weakest); r(n) > most)
+        capacity_[n] = std::min(capacity_[n], most);
+      medium.scattering[n] = (scattering_[n] + returned(n) * absorption_[n]) / model_->stack.speed;
+      medium.absorption[n] = returned(n) * capacity_[n] / gamma_;
+      medium.source[n] = medium.absorption[n] * matter(n).emission(heat_[n]) -
+                         returned(n) * (e_[n] - old_[n]) / gamma_;
+    }
+    return medium;
+  }
+
+  /// Takes exactly the energy that the radiation has lost, and chooses the next T0.
+  Progress update(const CellModes& rho) {
+    Progress progress;
+    for (int n = 0; n < count_; ++n) {
+      const double weight = width_ * model_->rule.weights[n];
+      if (!std::isfinite(rho[n])) throw StepTooLong(trouble("is not finite"));
+      progress.radiation += weight * std::abs(rho[n]);
+      if (is_void()) continue;
+      const Matter& here = matter(n);
+      const Energies before{e_[n], here.emission(heat_[n])};
+      const double excess = rho[n] - before[1];
+      const double gained = e_[n] - old_[n];
+      result_[n] = old_[n] + returned(n) * (capacity_[n] * excess + gained);
+      follow(n, rho[n], before[1] + returned(n) * excess - gained / (r(n) + capacity_[n]));
+
+      const double b = here.emission(heat_[n]);
+      const auto part = [&](double matter, double radiation) {
+        return weight * Energies{std::abs(matter), std::abs(radiation)};
+      };
+      progress.add({part(e_[n], b), part(e_[n] - last_e_[n], b - here.emission(last_heat_[n])),
+                    part(std::abs(e_[n] - before[0]) + std::abs(e_[n] - result_[n]), b - before[1]),
+                    0, weight * (std::min(last_e_[n], 0.0) - std::min(result_[n], 0.0))});
+    }
+    return progress;
+  }
+
+  void store(Buffer<Lanes>& state, double radiation) const {
+    const CellModes& e = is_void() ? last_e_ : result_;
+    model_->store(state, j_, e, heat_, radiation, data_);
+    model_->write(state, j_, ThermalModel::heating, (1 / gamma_) * (e - old_));
+  }
+
+  /// Whether T0 is hardly different from the last level's.
+  [[nodiscard]] bool is_near(double share) const {
+    double apart = 0;
+    double size = 0;
+    for (int n = 0; n < count_; ++n) {
+      apart = std::max(apart, std::abs(heat_[n] - last_heat_[n]));
+      size = std::max(size, std::abs(last_heat_[n]));
+    }
+    return apart <= share * size;
+  }
+
+  [[nodiscard]] std::string trouble(const char* what) const {
+    const Mesh& mesh = model_->outline.mesh;
+    return text({"the temperature ", what, " in cell ", j_, ", from x = ", Piece(mesh.edge(j_), 6),
+                 " to ", Piece(mesh.edge(j_ + 1), 6), ", where it was about T = ",
+                 Piece(std::max(model_->rule.mean(last_heat_), 0.0), 4)});
+  }
+
+ private:
+  [[nodiscard]] const Matter& matter(int n) const { return model_->matter(j_, n); }
+  [[nodiscard]] bool is_void() const { return matter(0).is_void(); }
+  [[nodiscard]] double r(int n) const { return flight_ * absorption_[n]; }
+  [[nodiscard]] double returned(int n) const { return r(n) / (r(n) + capacity_[n]); }
+  /// The temperature at which the opacities are taken.
+  [[nodiscard]] double seen(double heat) const {
+    return std::clamp(std::abs(heat), data_.least, data_.most);
+  }
+
+  void take_opacities() {
+    double least = 1e50 / width_;
+    for (int n = 0; n < count_; ++n) {
+      const double heat = seen(heat_[n]);
+      absorption_[n] = matter(n).absorption(heat);
+      scattering_[n] = matter(n).scattering(heat);
+      least = std::min(least, absorption_[n] + scattering_[n]);
+    }
+    // A node that is far more opaque would change nothing, but round the others away.
+    most_opacity_ = 1e7 * (least + 1 / width_);
+    for (int n = 0; n < count_; ++n) {
+      absorption_[n] = std::min(absorption_[n], most_opacity_);
+      scattering_[n] = std::min(scattering_[n], most_opacity_);
+    }
+  }
+
+  /// e(T) - e* = share (outside - B(T)),    1 / share = 1 / r + 1 / reach
+  ///
+  /// Moves T0 to the root of this: the node, and the radiation that it draws on, by a rough measure
+  /// of that. Newton's method in e would overshoot a cold node, and in B it would creep.
+  void follow(int n, double rho, double emission) {
+    const Matter& here = matter(n);
+    const double reach = 1 + flight_ / (width_ * (1 + width_ * (absorption_[n] + scattering_[n])));
+    const auto share_of = [&](double rate) { return rate * (reach / (rate + reach)); };
+    const double share = share_of(r(n));
+    const double total = result_[n] + share * emission;
+    double from = heat_[n];
+    double& to = heat_[n] = here.temperature(total, share, from);
+    e_[n] = here.energy(to);
+    // At a latent heat, T does not tell e.
+    const double rest = total - share * here.emission(to);
+    if (std::abs(e_[n] - rest) > 1e-9 * std::abs(total)) e_[n] = rest;
+    if (rounds_ < 3) return;
+
+    // A steep opacity can make T swing about the root, so from here on it varies too.
+    const double outside = rho + (result_[n] - old_[n]) / reach;
+    const auto own_share = [&](double heat) {
+      return share_of(flight_ * std::min(here.absorption(seen(heat)), most_opacity_));
+    };
+    const auto is_past = [&, sign = to - from](double heat) {
+      return sign * (here.energy(heat) - old_[n] - own_share(heat) * (outside - here.emission(heat))) > 0;
+    };
+    if (std::abs(own_share(to) - share) < 1e-3 * share || !is_past(to)) return;
+    for (int halving = 0; halving < 30; ++halving) {
+      const double middle = std::midpoint(from, to);
+      (is_past(middle) ? to : from) = middle;
+    }
+    e_[n] = here.energy(to);
+  }
+
+  const ThermalModel* model_;
+  Index j_;
+  int count_;
+  double width_, gamma_;
+  double flight_;  // gamma c
+  Range data_;
+  CellModes last_e_{}, last_heat_{};
+  CellModes old_{};         // e*
+  CellModes e_{}, heat_{};  // e0 and T0
+  CellModes absorption_{}, scattering_{}, capacity_{};
+  CellModes result_{};
+  double most_opacity_ = 0;
+  int rounds_ = 0;
+};
+
+}  // namespace micromacro::detail

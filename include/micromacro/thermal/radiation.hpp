@@ -1,0 +1,126 @@
+#pragma once
+
+#include <algorithm>
+#include <memory>
+#include <utility>
+
+#include "micromacro/thermal/exchange.hpp"
+
+namespace micromacro::detail {
+
+/// (1 / gamma - L) u = sum_k alpha_k u_k / gamma + data + source
+///
+/// The radiation in a stage, where L and the source are those of the cells' linear media. Every
+/// face is upwind, since the paper's flux would make a mirror of the cold cell ahead of a wave.
+class Radiation {
+ public:
+  Radiation(const Slab& outline, const ThermalModel& model)
+      : model_(&model),
+        slab_(outline),
+        per_row_((1 + outline.ordinates) * outline.order),
+        resolvent_(model.make_resolvent(false)),
+        load_(outline.layout.rows() * per_row_),
+        inflow_(outline.ordinates) {
+    Buffer<std::uint8_t> upwind(slab_.layout.cells());
+    std::fill(upwind.begin() + (slab_.is_periodic() ? 0 : 1), upwind.end(), 1);
+    slab_.set_upwind(std::move(upwind));
+    for (Material* material : {&slab_.scattering, &slab_.absorption}) {
+      material->blocks = Buffer<Lanes>(slab_.macro_size() * slab_.order);
+      material->varies_in_cells = material->varies_in_time = true;
+    }
+  }
+
+  [[nodiscard]] const Slab& slab() const { return slab_; }
+
+  void begin(const StageTask& task) {
+    const Forcing& forcing = *task.forcing;
+    const double epsilon = slab_.problem.epsilon;
+    z_ = 1 / task.c;
+    std::ranges::copy(forcing.inflow, inflow_.begin());
+    const auto gather = [&](Index to, Buffer<Lanes> Level::*field, const Buffer<Lanes>& source,
+                            Index from, double scale) {
+      for (int i = 0; i < slab_.order; ++i) {
+        Lanes old{};
+        for (const Term& term : task.terms) old += term.alpha * (term.level->*field)[from + i];
+        load_[to + i] = scale * (scale * z_ * old + (source.empty() ? Lanes{} : source[from + i]));
+      }
+    };
+    for (Index row = 0; row < slab_.layout.rows(); ++row) {
+      gather(row * per_row_, &Level::density, forcing.source, row * slab_.order, 1);
+      for (Index k = 0; k < slab_.ordinates; ++k)
+        gather(micro(row, k), &Level::micro, forcing.micro_source, slab_.offset(row, k), epsilon);
+    }
+  }
+
+  void solve(std::invocable<Index> auto&& medium_of) {
+    field_[0] = load_;
+    slab_.layout.for_each_cell([&](Index j, Place at) { put(medium_of(j), j, at); });
+    resolvent_->factor(slab_, z_);
+    currents_ = resolvent_->solve(slab_, field_, inflow_.data());
+  }
+
+  /// The modes of rho in a cell.
+  [[nodiscard]] CellModes density(Index j) const {
+    const Place at = slab_.layout.place(j);
+    return model_->read(&field_[0][at.row * per_row_], at.lane);
+  }
+
+  /// Writes all of a level but its overlay.
+  void store(const StageTask& task, Level& out) const {
+    const Forcing& forcing = *task.forcing;
+    out.totals = carried(task.terms, &Level::totals);
+    out.totals[Level::emitted] += task.c * forcing.emission;
+    out.supplied = carried(task.terms, &Level::supplied) + task.c * forcing.incoming;
+    for (int s = 0; s < 2; ++s) {
+      out.net[s] = inward(s) * currents_[s].real();
+      if (slab_.is_open(s)) out.totals[s] += task.c * out.net[s];
+    }
+    out.take_inflow(forcing);
+    for (Index row = 0, at = 0; row < slab_.layout.rows(); ++row) {
+      for (int i = 0; i < slab_.order; ++i, ++at) {
+        out.density[at] = field_[0][row * per_row_ + i];
+        out.current[at] = Lanes{};
+        for (Index k = 0; k < slab_.ordinates; ++k) {
+          const Lanes g = out.micro[slab_.offset(row, k) + i] = field_[0][micro(row, k) + i];
+          out.current[at] += slab_.w[k] * slab_.v[k] * g;
+        }
+      }
+    }
+    out.size = largest(out.density);
+  }
+
+ private:
+  [[nodiscard]] Index micro(Index row, Index k) const {
+    return row * per_row_ + (1 + k) * slab_.order;
+  }
+
+  void put(const Exchange::Medium& medium, Index j, Place at) {
+    const Lobatto& rule = model_->rule;
+    const int order = rule.count;
+    const auto put_block = [&](const CellModes& sigma, Material& material) {
+      for (int k = 0; k < order; ++k) {
+        CellModes product{};
+        for (int n = 0; n < order; ++n)
+          product[n] = slab_.problem.mesh.width(j) * sigma[n] * rule.basis[n][k];
+        slab_.put(&material.blocks[(at.row * order + k) * order], at.lane, rule.moments(product));
+      }
+    };
+    put_block(medium.scattering, slab_.scattering);
+    put_block(medium.absorption, slab_.absorption);
+    CellModes source = rule.moments(medium.source);
+    for (int i = 0; i < order; ++i) source[i] /= mode_mass(i);
+    slab_.add(&field_[0][at.row * per_row_], at.lane, source);
+  }
+
+  const ThermalModel* model_;
+  Slab slab_;
+  Index per_row_;
+  std::unique_ptr<FieldResolvent> resolvent_;
+  double z_ = 0;
+  Buffer<Lanes> load_;
+  Buffer<Complex> inflow_;
+  ComplexField field_;
+  PerWall<Complex> currents_{};
+};
+
+}  // namespace micromacro::detail
