@@ -7,8 +7,8 @@ find_library(MICROMACRO_ARKODE sundials_arkode)
 micromacro_report(MICROMACRO_ARKODE "SUNDIALS" "the comparison with ARKODE")
 
 function(micromacro_add_benchmarks name kernels)
-  add_executable(${name} main.cpp suite.cpp steps.cpp implicit.cpp light.cpp memory.cpp time_to_error.cpp
-                 ../support/figure.cpp)
+  add_executable(${name} main.cpp suite.cpp steps.cpp implicit.cpp light.cpp thermal.cpp memory.cpp
+                 time_to_error.cpp ../support/figure.cpp)
   target_link_libraries(${name} PRIVATE ${kernels} benchmark::benchmark)
 endfunction()
 micromacro_add_benchmarks(benchmarks micromacro_kernels)

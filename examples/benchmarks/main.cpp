@@ -1,5 +1,5 @@
-// Usage: benchmarks [steps] [implicit] [light] [groups] [scaling] [memory] [time_to_error],
-// and Google's flags.
+// Usage: benchmarks [steps] [implicit] [light] [groups] [thermal] [scaling] [memory]
+// [time_to_error], and Google's flags.
 #include <benchmark/benchmark.h>
 
 #include <Eigen/Core>
@@ -19,13 +19,15 @@ int main(int argc, char** argv) try {
 #ifdef MICROMACRO_TIMES_GROUPS
       {"groups", bench::add_groups},
 #endif
+      {"thermal", bench::add_thermal},
       {"scaling", bench::add_scaling},
       {"memory", [](bench::Suite& /*suite*/) { bench::print_memory(); }},
       {"time_to_error", bench::add_time_to_error}};
   std::vector<std::string> chosen(argv + 1, argv + argc);
   const bool is_named = !chosen.empty();
   if (!is_named)
-    chosen = {"memory", "steps", "implicit", "light", "groups", "scaling", "time_to_error"};
+    chosen = {"memory", "steps",   "implicit", "light",
+              "groups", "thermal", "scaling",  "time_to_error"};
   for (const std::string& name : chosen) {
     if (!groups.contains(name)) {
       if (!is_named) continue;

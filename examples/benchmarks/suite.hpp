@@ -47,6 +47,7 @@ void add_steps(Suite& suite);
 void add_implicit(Suite& suite);
 void add_light(Suite& suite);
 void add_groups(Suite& suite);
+void add_thermal(Suite& suite);
 void add_scaling(Suite& suite);
 void print_memory();
 /// Searches for each method's quickest setting, and draws error against time.

@@ -5,6 +5,7 @@
 
 #include "groups/group_case.hpp"
 #include "support/messages.hpp"
+#include "thermal/thermal_case.hpp"
 
 namespace slab {
 namespace {
@@ -164,10 +165,28 @@ void read_task(const Entries& entries, Settings& settings) {
   if (!settings.find.empty()) settings.steady = true;
 }
 
-bool any_has(const std::vector<Entries>& tables, std::initializer_list<const char*> keys) {
-  return std::ranges::any_of(tables, [&](const Entries& table) {
-    return std::ranges::any_of(keys, [&](const char* key) { return table.find(key) != nullptr; });
-  });
+/// The first of these keys in any of the tables; null if there is none.
+const Entry* any_of_keys(const std::vector<Entries>& tables,
+                         std::initializer_list<const char*> keys) {
+  for (const Entries& table : tables) {
+    for (const char* key : keys) {
+      if (const Entry* entry = table.find(key)) return entry;
+    }
+  }
+  return nullptr;
+}
+
+/// What the user has not chosen, an automatic solve does.
+void leave_to_accuracy(const Entries& given, const Settings& settings, Case& result) {
+  const auto has = [&](const char* key) { return given.find(key) != nullptr; };
+  if (settings.wall != mm::Wall::upwind)
+    given.find("wall")->refuse("upwind with an automatic mesh, which resolves the boundary layers");
+  if (settings.goal.options.limiter != mm::Limiter::none)
+    given.find("limiter")->refuse("false with an automatic mesh, whose errors it would spoil");
+  if (has("velocities") || has("ordinates")) result.goal.velocities = velocities_of(settings);
+  if (!has("order") && !has("strategy")) result.scheme.reset();
+  if (result.scheme && !has("order") && (settings.steady || result.scheme->partition().streaming))
+    result.scheme = mm::Scheme{mm::limits::order, settings.strategy};
 }
 
 }  // namespace
@@ -199,11 +218,17 @@ Case make_case(const std::vector<Document>& documents) {
             "scattering=5"});
   }
   const auto has = [&](const char* key) { return given.find(key) != nullptr; };
+  std::vector<Entries> tables = regions;
+  tables.insert(tables.end(), {given, given.table("left"), given.table("right")});
+  const Entry* heat =
+      any_of_keys(tables, {"opacity", "opacity_power", "heat_capacity", "heat_capacity_power",
+                           "temperature", "radiation_temperature", "radiation_constant"});
   const bool has_groups =
-      !settings.find.empty() || has("reactivity") || has("speeds") ||
-      any_has(regions, {"library", "nu_fission", "group", "spectrum"}) ||
-      any_has({given.table("left"), given.table("right")}, {"group", "spectrum"});
-  const bool is_physical = has("speed") || has("speeds") || any_has(regions, {"library"});
+      !settings.find.empty() || any_of_keys(tables, {"reactivity", "speeds", "library",
+                                                     "nu_fission", "group", "spectrum"}) != nullptr;
+  if (heat != nullptr && has_groups) heat->refuse("left out with groups or fission");
+  const bool is_physical =
+      heat != nullptr || any_of_keys(tables, {"speed", "speeds", "library"}) != nullptr;
   const std::vector<mm::Region> meshes = add_layers(regions, is_physical, settings.stack, doubts);
   const bool is_automatic = !has_cells(regions, meshes, settings);
   reconcile(given, settings);
@@ -221,27 +246,19 @@ Case make_case(const std::vector<Document>& documents) {
               stack.origin,
               meshes.back().end,
               doubts,
-              settings.depths,
-              has_groups};
+              settings.depths};
   if (has_groups) {
     add_groups(given, regions, folder, settings, result);
     result.stack.speed = 1;  // since their results are physical as they are
   }
   choose_view(given.find("view"), settings.view, result);
-  const mm::Quadrature velocities = velocities_of(settings);
-  if (!is_automatic) {
+  if (is_automatic) {
+    leave_to_accuracy(given, settings, result);
+  } else {
     result.problem = stack.problem(mm::Mesh::regions(stack.origin, meshes),
-                                   velocities.observing(leaving_speeds(settings)));
-    return result;
+                                   velocities_of(settings).observing(leaving_speeds(settings)));
   }
-  if (settings.wall != mm::Wall::upwind)
-    given.find("wall")->refuse("upwind with an automatic mesh, which resolves the boundary layers");
-  if (settings.goal.options.limiter != mm::Limiter::none)
-    given.find("limiter")->refuse("false with an automatic mesh, whose errors it would spoil");
-  if (has("velocities") || has("ordinates")) result.goal.velocities = velocities;
-  if (!has("order") && !has("strategy")) result.scheme.reset();
-  if (result.scheme && !has("order") && (settings.steady || result.scheme->partition().streaming))
-    result.scheme = mm::Scheme{mm::limits::order, settings.strategy};
+  if (heat != nullptr) add_thermal(given, regions, settings, result);
   return result;
 }
 

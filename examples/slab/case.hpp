@@ -28,13 +28,12 @@ struct Case {
 
   /// Where to give the currents in each direction; by default on the edges of the cells.
   std::vector<double> depths = {};
-  /// With groups, `stack` and `problem` give only the layers, the walls and the mesh.
-  bool has_groups = false;
+  /// With groups or heat, `stack` and `problem` give only the layers, the walls and the mesh.
   std::shared_ptr<const Physics> physics = std::make_shared<Physics>();
   std::vector<std::filesystem::path> libraries = {};
 
   [[nodiscard]] bool is_steady() const { return goal.times.empty(); }
-  /// Takes <v g>, and the terms of a Balance, to the user's units.
+  /// Takes <v g>, and the terms of a Balance of particles, to the user's units.
   [[nodiscard]] double unit() const { return 1 / stack.speed; }
 };
 

@@ -34,6 +34,10 @@ void Journal::resume(const mm::Solution& now, const Visitor& visit) {
   storage_.clear(true);
 }
 
+std::vector<mm::Field> Journal::further_fields(mm::Index record) const {
+  return mm::read_further_fields(storage_.series(), record);
+}
+
 void Journal::begin(const mm::Solution& like) {
   storage_.clear(false);
   files_ = std::make_unique<Files>(Files{mm::TimeSeries::create(storage_.series(), like)});
@@ -72,6 +76,9 @@ void Journal::admit(const Storage& storage) {
 }
 void Journal::load(const Storage& /*storage*/, micromacro::Solver& /*solver*/) {}
 void Journal::resume(const micromacro::Solution& /*now*/, const Visitor& /*visit*/) {}
+std::vector<micromacro::Field> Journal::further_fields(micromacro::Index /*record*/) const {
+  return {};
+}
 void Journal::begin(const micromacro::Solution& /*like*/) {
   // What a build with HDF5 left is its own to resume.
   storage_.clear(true);

@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <memory>
+#include <vector>
 
 #include <micromacro/model/answer.hpp>
 #include <micromacro/solver/solver.hpp>
@@ -28,6 +29,8 @@ class Journal {
 
   /// Goes on from a loaded solver, and hands over the outputs before it.
   void resume(const micromacro::Solution& now, const Visitor& visit);
+  /// What a record of the series holds beside its frame.
+  [[nodiscard]] std::vector<micromacro::Field> further_fields(micromacro::Index record) const;
   void record(const micromacro::Solution& solution);
   /// Returns false if there are no checkpoints.
   bool checkpoint(const micromacro::Solver& solver);

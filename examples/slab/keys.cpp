@@ -58,9 +58,11 @@ const std::vector<Key<Settings>> slab_table{
    [](auto& e, auto& s) { s.stack.epsilon = e.number(1e-100, 1e100); }},
   {"speed", "The particles' speed, in place of epsilon, for cross sections per length",
    [](auto& e, auto& s) { s.stack.speed = e.number(1e-100, 1e100); }},
+  {"radiation_constant", "a, for thermal radiation (1)",
+   [](const Entry& e, Settings&) { static_cast<void>(e.number(1e-100, 1e100)); }},
   {"origin", "x at the left wall (0)",
    [](auto& e, auto& s) { s.stack.origin = e.number(-1e300, 1e300); }},
-  {"left", "vacuum (the default), reflective, periodic, the inflow a + b |v| + ... as a b ..., or words key=value with any of inflow or current, beam, cosine, albedo, specular, index, group or spectrum, from and until",
+  {"left", "vacuum (the default), reflective, periodic, the inflow a + b |v| + ... as a b ..., or words key=value with any of inflow or current or temperature, beam, cosine, albedo, specular, index, group or spectrum, from and until",
    [](auto& e, auto& s) { read_wall(e, s.stack.left, s.stack.left_on); }, Takes::list},
   {"right", "As for left",
    [](auto& e, auto& s) { read_wall(e, s.stack.right, s.stack.right_on); }, Takes::list},
@@ -146,6 +148,18 @@ const std::vector<Key<Region>> region_table{
    [](auto& e, auto&) { static_cast<void>(e.positive()); }},
   {"group", "that of the source and of initial; 1 is the fastest (1)", read_later<Region>},
   {"spectrum", "in its place, the share of each group", read_later<Region>},
+  {"opacity", "for thermal radiation, in place of absorption: Sigma_a at T = 1 (0)",
+   [](auto& e, auto&) { static_cast<void>(e.number(0, 1e100)); }},
+  {"opacity_power", "the power of T in it (0)",
+   [](auto& e, auto&) { static_cast<void>(e.number(-100, 100)); }},
+  {"heat_capacity", "de/dT per volume, at T = 1",
+   [](auto& e, auto&) { static_cast<void>(e.positive()); }},
+  {"heat_capacity_power", "the power of T in it (0)",
+   [](auto& e, auto&) { if (e.number(-99, 99) <= -1) e.refuse("above -1, or the energy is infinite"); }},
+  {"temperature", "T at t = 0 (0)",
+   [](auto& e, auto&) { static_cast<void>(e.number(0, 1e50)); }},
+  {"radiation_temperature", "that of the radiation (the same)",
+   [](auto& e, auto&) { static_cast<void>(e.number(0, 1e50)); }},
   {"source", "G (0)",
    [](auto& e, auto& r) { r.layer.source = e.finite(); }},
   {"from", "when the source comes on (0)",
@@ -193,6 +207,23 @@ Region read_region(const Entries& entries) {
   if (!region.layer.source_on.is_always() && entries.find("source") == nullptr)
     refuse({entries.where, ": the region needs 'source', which is what from and until switch"});
   return region;
+}
+
+void require_plain(const Entries& given, const Settings& settings, const char* with_physics) {
+  const auto refuse_key = [&](const char* key, const char* allowed) {
+    given.find(key)->refuse(text({allowed, " ", with_physics}));
+  };
+  if (settings.stack.epsilon != 1)
+    refuse_key("epsilon", "left out, with cross sections per length,");
+  if (settings.strategy != mm::StrategyKind::fully_implicit) refuse_key("strategy", "implicit");
+  if (settings.wall != mm::Wall::upwind) refuse_key("wall", "upwind");
+  if (settings.goal.options.limiter != mm::Limiter::none) refuse_key("limiter", "false");
+  for (const char* side : {"left", "right"}) {
+    for (const Entry& entry : given.table(side).list) {
+      if (entry.key == "beam" || entry.key == "index")
+        entry.refuse(text({"left out ", with_physics}));
+    }
+  }
 }
 
 std::vector<KeyHelp> slab_keys() { return help_of(slab_table); }

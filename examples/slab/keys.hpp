@@ -45,6 +45,9 @@ struct Region {
 void read_keys(const Entries& entries, Settings& settings);
 Region read_region(const Entries& entries);
 
+/// Refuses what only one group of plain particles can have, such as "with thermal radiation".
+void require_plain(const Entries& given, const Settings& settings, const char* with_physics);
+
 enum class Takes : std::uint8_t { word, list, truth };
 
 struct KeyHelp {

@@ -50,6 +50,7 @@ const std::vector<Key<Light>> wall_table{
   {"inflow", "",
    [](auto& e, auto& w) { w.wall = polynomial_inflow(e, "f, or a list a, b, ... for f = a + b |v| + ..."); }},
   {"current", "", [](auto& e, auto& w) { w.wall = mm::inflow_current(e.finite()); }},
+  {"temperature", "", [](auto& e, auto&) { static_cast<void>(e.number(0, 1e50)); }},
   {"beam", "", [](auto& e, auto& w) { w.beam.current = e.finite(); }},
   {"cosine", "", [](auto& e, auto& w) { w.beam.cosine = cosine_of(e); }},
   {"albedo", "", [](auto& e, auto& w) { w.surface.albedo = e.number(0, 1); }},
@@ -77,7 +78,8 @@ const std::vector<Key<Range>> range_table{
 
 void require_coherent(const Entries& parts, const Light& light) {
   const auto has = [&](const char* key) { return parts.find(key) != nullptr; };
-  const bool is_dark = !has("inflow") && !has("current") && !has("beam");
+  const bool is_dark = !has("inflow") && !has("current") && !has("beam") && !has("temperature");
+  for (const char* key : {"inflow", "current"}) require_not_both(parts, "temperature", key);
   require_not_both(parts, "inflow", "current");
   require_not_both(parts, "group", "spectrum");
   if ((has("group") || has("spectrum")) && is_dark)
@@ -85,7 +87,8 @@ void require_coherent(const Entries& parts, const Light& light) {
         {parts.where, ": the wall needs 'inflow' or 'current', to put in its group or spectrum"});
   if (has("cosine")) require_key(parts, "a cosine", "beam");
   if ((has("from") || has("until")) && is_dark)
-    refuse({parts.where, ": the wall needs 'inflow' or 'current', or a 'beam', to switch"});
+    refuse({parts.where,
+            ": the wall needs 'inflow' or 'current', or a 'beam' or a 'temperature', to switch"});
   require_window(parts, light.on);
   if (light.surface.albedo + light.surface.specular > 1 + 4e-16) {
     parts.find("specular")

@@ -39,6 +39,17 @@ Panel panel_in_x(const Case& given, const std::string& title, const std::string&
   return panel;
 }
 
+std::vector<std::size_t> frames_to_draw(std::size_t count) {
+  std::vector<std::size_t> chosen(std::min<std::size_t>(count, 6));
+  // Of many times, the early ones differ most.
+  for (std::size_t n = chosen.size(), index = count; n > 0; --n) {
+    const double share = std::pow(static_cast<double>(n) / static_cast<double>(chosen.size()), 2.5);
+    index = chosen[n - 1] =
+        std::clamp(static_cast<std::size_t>(share * static_cast<double>(count)), n - 1, index - 1);
+  }
+  return chosen;
+}
+
 void trace(const Case& given, const mm::Field& field, double factor, support::Series& curve) {
   const mm::Mesh& mesh = field.mesh();
   const mm::Index first = mesh.locate(given.view_from);
@@ -81,18 +92,13 @@ std::vector<Panel> profile_panels(const Case& given, const Results& results) {
   std::vector<Panel> panels{panel_in_x(given, "Density", "ρ"),
                             panel_in_x(given, "Current", given.has_speed ? "<vf>" : "<vg>")};
   const std::vector<mm::Frame>& frames = results.outputs.frames;
-  // Of many times, the early ones differ most.
-  const std::size_t curves = std::min<std::size_t>(frames.size(), 6);
   double density = 0;
-  for (std::size_t n = curves, index = frames.size(); n > 0; --n) {
-    const double share = std::pow(static_cast<double>(n) / static_cast<double>(curves), 2.5);
-    index = std::clamp(static_cast<std::size_t>(share * static_cast<double>(frames.size())), n - 1,
-                       index - 1);
+  for (const std::size_t index : frames_to_draw(frames.size())) {
     const mm::Frame& frame = frames[index];
     const std::string label = given.is_steady() ? "" : "t = " + show(frame.time);
-    for (Panel& panel : panels) panel.series.push_front({label});
-    trace(given, frame.density, 1, panels[0].series.front());
-    trace(given, frame.current, given.unit(), panels[1].series.front());
+    for (Panel& panel : panels) panel.series.push_back({label});
+    trace(given, frame.density, 1, panels[0].series.back());
+    trace(given, frame.current, given.unit(), panels[1].series.back());
     density = std::max(density, frame.density.coefficients().cwiseAbs().maxCoeff());
   }
   const double floor = floor_of(given, panels[0], std::ranges::min(panels[0].series.back().y));

@@ -33,10 +33,12 @@ class Recorder {
 
   Journal journal;
   mm::Outputs outputs;
+  /// The further ones of the physics, for each of the frames.
+  std::vector<std::vector<mm::Field>> fields;
   Least least;
 
  private:
-  void keep(const mm::Frame& frame, const mm::WallRecord& walls);
+  void keep(const mm::Frame& frame, const mm::WallRecord& walls, std::vector<mm::Field> further);
 
   const Case& given_;
   std::string path_;

@@ -103,12 +103,12 @@ std::string describe(const Case& given, const mm::Plan& plan) {
 }
 
 void print_results(const Case& given, const Results& results, const Recorder::Least& least) {
-  if (results.balance) print_balance(*results.balance, given.unit());
+  if (results.balance) print_balance(*results.balance, given.unit() * given.physics->count_unit());
   if (!results.balance) print_steady_balance(results.last(), given.unit());
   std::cout << "Least density:  " << show(least.density) << " at x = " << show(least.x)
             << (given.is_steady() ? "" : ", t = " + show(least.time))
             << (least.density < 0 ? " (the schemes do not keep it positive)\n" : "\n");
-  print_fates(given, results.last().tally(), results.answer ? &*results.answer : nullptr);
+  print_fates(given, results.tally, results.answer ? &*results.answer : nullptr);
   if (const auto& answer = results.answer) {
     std::cout << "Other errors:   " << show(answer->density_error, 2)
               << " of the density, in the mean";

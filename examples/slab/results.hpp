@@ -20,6 +20,10 @@ struct Results {
   /// Of a transient.
   std::optional<mm::Balance> balance = {};
   std::int64_t steps = 0;
+  /// Those of the physics, for each frame.
+  std::vector<std::vector<mm::Field>> fields = {};
+  /// At the last time. It is in the units of the results, and so are the answer's errors of it.
+  mm::Tally tally = {};
 
   [[nodiscard]] const mm::Solution& last() const { return *outputs.last; }
 };

@@ -19,6 +19,19 @@ namespace {
 using support::show;
 using support::text;
 
+void count(double unit, Results& results) {
+  mm::Tally& tally = results.tally = results.last().tally();
+  for (double* value : {&tally.emitted, &tally.initial, &tally.content}) *value *= unit;
+  for (double& value : tally.absorbed) value *= unit;
+  for (const std::size_t side : {0U, 1U}) {
+    mm::Parts& parts = tally.parts.at(side);
+    for (double* value : {&tally.incoming.at(side), &tally.outgoing.at(side), &parts.specular,
+                          &parts.direct, &parts.diffuse})
+      *value *= unit;
+    if (results.answer) results.answer->outgoing.at(side).error *= unit;
+  }
+}
+
 /// One run of slab, from its first solve to its pictures.
 class Run {
  public:
@@ -91,6 +104,8 @@ class Run {
       results.balance = solver_->balance();
       results.steps = solver_->steps();
     }
+    results.fields = recorder_->fields;
+    count(physics().count_unit(), results);
     print_results(given_, results, recorder_->least);
     results.warnings.insert(results.warnings.begin(), warnings_.begin(), warnings_.end());
     write_tables(given_, storage_, results);

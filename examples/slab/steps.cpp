@@ -21,17 +21,18 @@ std::string account_of(const mm::Options& options, const mm::StepLimit& limit) {
                std::isfinite(limit.step) ? "; at most " + most : ""});
 }
 
+constexpr std::array<double, 5> tight{1e-4, 1e-6, 1e-7, 1e-8, 1e-9};
+
 }  // namespace
+
+double tight_tolerance(int order) { return tight.at(static_cast<std::size_t>(order - 1)); }
 
 std::vector<Stepping> ways_to_step(const Case& given) {
   mm::Plan plain{*given.problem, *given.scheme, given.goal.options};
   plain.options.shortest_feature = HUGE_VAL;  // every switch is a breakpoint
-  constexpr std::array<double, 5> tight{1e-4, 1e-6, 1e-7, 1e-8, 1e-9};
-  if (given.has_groups) {
-    // Their speeds differ too much for any one step to be usual.
+  if (const std::optional<double> tolerance = given.physics->tolerance(plain.scheme.order)) {
     mm::Options& options = plain.options;
-    if (!options.time_step && !options.tolerance)
-      options.tolerance = tight.at(static_cast<std::size_t>(plain.scheme.order - 1));
+    if (!options.time_step && !options.tolerance) options.tolerance = tolerance;
     return {{plain, account_of(options,
                                {options.time_step.value_or(HUGE_VAL), -1, "the given time_step"})}};
   }

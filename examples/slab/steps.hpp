@@ -22,4 +22,7 @@ std::vector<Stepping> ways_to_step(const Case& given);
 /// Refuses a run that its step budget cannot finish, before it has replaced anything.
 void require_budget(const mm::Solver& solver, const std::vector<double>& times);
 
+/// One that keeps the error in time below that of a fine mesh.
+double tight_tolerance(int order);
+
 }  // namespace slab

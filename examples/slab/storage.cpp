@@ -15,9 +15,10 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr std::array result_endings{".csv",        ".png",        ".json",        "_f.csv",
-                                    "_f.png",      "_walls.csv",  "_flows.csv",   "_leaving.csv",
-                                    "_groups.csv", "_groups.png", "_spectrum.csv"};
+constexpr std::array result_endings{".csv",        ".png",          ".json",
+                                    "_f.csv",      "_f.png",        "_walls.csv",
+                                    "_flows.csv",  "_leaving.csv",  "_groups.csv",
+                                    "_groups.png", "_spectrum.csv", "_temperature.png"};
 
 /// A link, a pipe or a device is the user's own, and is written through.
 void remove_if_plain(const fs::path& path) {

@@ -25,7 +25,7 @@ Json walls_of(const mm::Tally& tally, const mm::Answer& errors) {
 
 Json layers_of(const Case& given, const Results& results, const mm::Answer& errors) {
   const std::vector<double> x = given.stack.edges();
-  const mm::Tally tally = results.last().tally();
+  const mm::Tally& tally = results.tally;
   std::vector<Json> layers;
   for (std::size_t i = 0; i + 1 < x.size(); ++i) {
     Json::Members members{{"name", given.stack.layers[i].name},
@@ -54,7 +54,7 @@ mm::Answer unknown_errors(std::size_t layers) {
 }  // namespace
 
 void write_summary(const Case& given, const Storage& storage, const Results& results) {
-  const mm::Tally tally = results.last().tally();
+  const mm::Tally& tally = results.tally;
   const mm::Answer errors = results.answer.value_or(unknown_errors(tally.absorbed.size()));
   Json::Members members{{"error", errors.error}};
   if (tally.reflectance()) {

@@ -20,7 +20,8 @@ RandomHeat random_heat(support::Random& random) {
   double hottest = heat;
   std::vector<mm::Region> regions;
   for (int n = random.integer(1, 4); n > 0; --n) {
-    thermal::Layer& layer = stack.layers.emplace_back(thermal::Layer{length * random.log_uniform(0.1, 1)});
+    thermal::Layer& layer =
+        stack.layers.emplace_back(thermal::Layer{length * random.log_uniform(0.1, 1)});
     regions.push_back({(regions.empty() ? 0 : regions.back().end) + layer.thickness,
                        random.integer(2, 6), random.log_uniform(0.2, 5)});
     if (random.chance(0.3)) layer.scattering = random.log_uniform(1e-2, 1e3) / length;
@@ -32,8 +33,10 @@ RandomHeat random_heat(support::Random& random) {
     if (random.chance(0.15)) continue;
     const double p = random.chance(0.3) ? 0 : random.uniform(-3.5, 1);
     const double q = random.chance(0.5) ? 0 : random.uniform(0, 3);
-    layer.opacity = thermal::power_law(random.log_uniform(1e-2, 1e4) / length / std::pow(heat, p), p);
-    layer.energy = thermal::heat_capacity(random.log_uniform(1e-3, 1e3) * glow / std::pow(heat, q + 1), q);
+    layer.opacity =
+        thermal::power_law(random.log_uniform(1e-2, 1e4) / length / std::pow(heat, p), p);
+    layer.energy =
+        thermal::heat_capacity(random.log_uniform(1e-3, 1e3) * glow / std::pow(heat, q + 1), q);
     layer.temperature = p >= 0 && random.chance(0.4) ? 0 : heat * random.log_uniform(1e-4, 1);
     if (random.chance(0.3)) layer.radiation_temperature = heat * random.uniform(0, 1);
   }
@@ -59,9 +62,8 @@ TEST_CASE("Random thermal slabs keep their energy, however loose the iteration",
     mm::Solver solver =
         thermal::make_solver(thermal::scheme(random.integer(2, 5)), problem, {.tolerance = 0.05});
     double most = 0;  // a pulse may have left nothing behind
-    solver.advance_to(duration, [&](const mm::Solver& now) {
-      most = std::max(most, now.balance().content);
-    });
+    solver.advance_to(duration,
+                      [&](const mm::Solver& now) { most = std::max(most, now.balance().content); });
     const mm::Balance books = solver.balance();
     const thermal::Solution now = heat_of(solver);
     CHECK(std::abs(now.material_energy().integral() + now.density().integral() - books.initial -
@@ -122,12 +124,12 @@ TEST_CASE("Unlike temperatures end where their energy puts them", "[unit]") {
       layer.radiation_temperature = first == 1 ? 0.0 : 1.0;
       const double total = capacity * first + (first == 1 ? 0 : 1);
       CHECK_THAT(end_of({layer}).temperature()(0.5),
-                 WithinRel(root_of([&](double t) { return capacity * t + std::pow(t, 4) - total; }), 1e-6));
+                 WithinRel(root_of([&](double t) { return capacity * t + std::pow(t, 4) - total; }),
+                           1e-6));
     }
     const thermal::Solution joined = end_of({hot, {1}, cold});
-    const double common = root_of([&](double t) {
-      return capacity * (2 * t - 1.001) + 3 * std::pow(t, 4) - 1 - 1e-12;
-    });
+    const double common = root_of(
+        [&](double t) { return capacity * (2 * t - 1.001) + 3 * std::pow(t, 4) - 1 - 1e-12; });
     CHECK_THAT(joined.temperature()(0.1), WithinRel(common, 1e-6));
     CHECK_THAT(joined.temperature()(2.9), WithinRel(common, 1e-6));
     CHECK_THAT(joined.radiation_temperature()(1.5), WithinRel(common, 1e-6));
@@ -176,14 +178,15 @@ TEST_CASE("Functions serve as laws, with a latent heat too", "[unit]") {
 
   // The radiation has the energy to melt half of it.
   const thermal::Layer ice{1, 5.0, [](double t) { return t + (t > 0.5 ? 0.875 : 0); }, 0.0, 1.0};
-  const thermal::Solution now =
-      heat_of(run_to(20, thermal::scheme(2), on_cells(between_mirrors({ice}), 1, 2), {.tolerance = 1e-3}));
+  const thermal::Solution now = heat_of(
+      run_to(20, thermal::scheme(2), on_cells(between_mirrors({ice}), 1, 2), {.tolerance = 1e-3}));
   CHECK_THAT(now.temperature()(0.5), WithinRel(0.5, 1e-9));
   CHECK_THAT(now.material_energy()(0.5), WithinRel(0.5 + 0.875 / 2, 1e-6));
 }
 
 TEST_CASE("Each kind of source brings its energy", "[unit]") {
-  thermal::Stack stack = between_mirrors({{1, 2.0, thermal::heat_capacity(1)}, {1, 2.0, thermal::heat_capacity(1)}});
+  thermal::Stack stack =
+      between_mirrors({{1, 2.0, thermal::heat_capacity(1)}, {1, 2.0, thermal::heat_capacity(1)}});
   stack.speed = 3;
   stack.layers[0].source = [](double x, double v, double t) { return x * (1 + v) * t; };
   stack.layers[1].source = 0.25;

@@ -9,11 +9,12 @@ double ripple(double x) { return 1 + 0.2 * std::sin(2 * std::numbers::pi * x); }
 
 /// A ring with the opacity depth / T^3. Its speed gives heat about the same pace at any depth.
 thermal::Problem ring(Index cells, double depth) {
-  return on_cells({.layers = {{1, thermal::power_law(depth, -3), thermal::heat_capacity(1), ripple}},
-                   .left = mm::periodic(),
-                   .right = mm::periodic(),
-                   .speed = 1 + depth / 10},
-                  cells);
+  return on_cells(
+      {.layers = {{1, thermal::power_law(depth, -3), thermal::heat_capacity(1), ripple}},
+       .left = mm::periodic(),
+       .right = mm::periodic(),
+       .speed = 1 + depth / 10},
+      cells);
 }
 
 constexpr double ring_time = 0.25;

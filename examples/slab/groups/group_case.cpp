@@ -97,22 +97,6 @@ std::vector<double> speeds_in(const Entry& entry, const std::vector<double>& ope
   return speeds;
 }
 
-void require_supported(const Entries& given, const Settings& settings) {
-  const auto refuse = [&](const char* key, const char* allowed) {
-    given.find(key)->refuse(text({allowed, " with groups or fission"}));
-  };
-  if (settings.stack.epsilon != 1) refuse("epsilon", "left out, with cross sections per length,");
-  if (settings.strategy != mm::StrategyKind::fully_implicit) refuse("strategy", "implicit");
-  if (settings.wall != mm::Wall::upwind) refuse("wall", "upwind");
-  if (settings.goal.options.limiter != mm::Limiter::none) refuse("limiter", "false");
-  for (const char* side : {"left", "right"}) {
-    for (const Entry& entry : given.table(side).list) {
-      if (entry.key == "beam" || entry.key == "index")
-        entry.refuse("left out with groups or fission");
-    }
-  }
-}
-
 void note_unused(const Entries& given, const std::vector<Entries>& regions,
                  const Settings& settings, Case& result) {
   const auto is_lit = [](const mm::Boundary& wall) {
@@ -142,7 +126,7 @@ void note_unused(const Entries& given, const std::vector<Entries>& regions,
 
 void add_groups(const Entries& given, const std::vector<Entries>& regions,
                 const std::filesystem::path& folder, const Settings& settings, Case& result) {
-  require_supported(given, settings);
+  require_plain(given, settings, "with groups or fission");
   note_unused(given, regions, settings, result);
   const mm::Stack& plain = settings.stack;
   mm::groups::Stack stack{{},          plain.left,    plain.right,    {},

@@ -5,6 +5,7 @@
 
 #include "../case.hpp"
 #include "../progress.hpp"
+#include "../steps.hpp"
 #include "support/messages.hpp"
 
 namespace slab {
@@ -31,6 +32,8 @@ mm::Refinement GroupPhysics::assessment(const mm::Plan& plan, mm::Outputs run,
                                         const mm::Goal& goal) const {
   return mm::groups::refinement(problem(plan), std::move(run), goal, find_);
 }
+
+std::optional<double> GroupPhysics::tolerance(int order) const { return tight_tolerance(order); }
 
 std::string GroupPhysics::subject() const {
   using enum mm::groups::Find;

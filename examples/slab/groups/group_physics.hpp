@@ -20,6 +20,8 @@ class GroupPhysics final : public Physics {
   [[nodiscard]] mm::Refinement refinement(const Case& given) const override;
   [[nodiscard]] mm::Refinement assessment(const mm::Plan& plan, mm::Outputs run,
                                           const mm::Goal& goal) const override;
+  /// Their speeds differ too much for any one step to be usual.
+  [[nodiscard]] std::optional<double> tolerance(int order) const override;
 
   [[nodiscard]] std::string subject() const override;
   [[nodiscard]] std::string setting(const Case& given) const override;

@@ -42,12 +42,13 @@ inline double draw(const Slab& slab, const Level& level, Sketch& sketch) {
     *out++ = 0.125 * micro;
     for (Index n = 0; n < overlay_modes(slab); ++n, ++out) {
       *out = mode_mass(n % slab.order) * width *
-               level.overlay[row * slab.overlay->entries + Overlay::first_profile + n];
+             level.overlay[row * slab.overlay->entries + Overlay::first_profile + n];
       profiles += magnitude(*out);
     }
   }
   const PerWall<double>& beams = level.light.in_flight;
-  return std::max({sum(density), sum(rest), sum(profiles)}) + (std::abs(beams[0]) + std::abs(beams[1])) / epsilon;
+  return std::max({sum(density), sum(rest), sum(profiles)}) +
+         (std::abs(beams[0]) + std::abs(beams[1])) / epsilon;
 }
 
 /// The norm of a - sum_k weights[k] others[k].

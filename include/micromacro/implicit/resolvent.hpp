@@ -114,8 +114,8 @@ class Resolvent {
         }
         return true;
       };
-      const bool repeats = j > 0 && !slab.absorption.varies_in_time && agrees(slab.width, 1) && agrees(slab.slowness, 1) &&
-                           slab.is_upwind(j) == slab.is_upwind(j - 1) &&
+      const bool repeats = j > 0 && !slab.absorption.varies_in_time && agrees(slab.width, 1) &&
+                           agrees(slab.slowness, 1) && slab.is_upwind(j) == slab.is_upwind(j - 1) &&
                            slab.phases.kind(slab.cell(j)) == slab.phases.kind(slab.cell(j - 1)) &&
                            agrees(slab.scattering.blocks, Order * Order) &&
                            agrees(slab.absorption.blocks, Order * Order);

@@ -285,7 +285,8 @@ inline std::vector<Field> read_further_fields(const std::filesystem::path& path,
   const std::vector<double> modes = file.read(name, record).values;
   std::vector<Field> fields;
   for (Index n = 0; n < shape[1]; ++n) {
-    fields.emplace_back(mesh, Eigen::MatrixXd::Map(modes.data() + n * shape[2] * shape[3], shape[3], shape[2]));
+    fields.emplace_back(
+        mesh, Eigen::MatrixXd::Map(modes.data() + n * shape[2] * shape[3], shape[3], shape[2]));
   }
   return fields;
 }

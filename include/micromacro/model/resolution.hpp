@@ -120,9 +120,9 @@ class Resolution {
     const auto [share, j] = overlay.undershoot(data_.overlay);
     if (share <= threshold) return;
     found.push_back({Warning::Kind::mesh, mesh_.edge(j), mesh_.edge(j + 1), share,
-                     text({"the mesh does not resolve the front near x = ", Piece(mesh_.centre(j), 6),
-                           ", which undershoots by ", Piece(100 * share, 3),
-                           "% of the energy: use smaller cells there"})});
+                     text({"the mesh does not resolve the front near x = ",
+                           Piece(mesh_.centre(j), 6), ", which undershoots by ",
+                           Piece(100 * share, 3), "% of the energy: use smaller cells there"})});
   }
 
   /// One warning for each run of cells whose defect is too large.

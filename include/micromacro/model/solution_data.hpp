@@ -54,7 +54,8 @@ struct Warning {
 namespace detail {
 
 /// The samples that a Setting has only if its problem uses those features.
-inline constexpr std::array<const char*, 6> optional_samples{"phase", "surfaces", "beams", "planes", "groups", "thermal"};
+inline constexpr std::array<const char*, 6> optional_samples{"phase",  "surfaces", "beams",
+                                                             "planes", "groups",   "thermal"};
 
 /// What all the solutions of one problem share.
 struct Setting {

@@ -130,7 +130,8 @@ struct Scales {
 
 /// A current is judged against the largest, and against the mean supply, so that a late output
 /// alone does not ask for the digits of a remnant. For rho, that supply fills one `mean_free_path`.
-inline Scales scales_of(const Outputs& run, double duration, double mean_free_path, bool counts_initial) {
+inline Scales scales_of(const Outputs& run, double duration, double mean_free_path,
+                        bool counts_initial) {
   const Tally tally = run.last->tally();
   const Figures sizes = gaps_between(run, run, 0);
   double supply = std::abs(tally.emitted) + (counts_initial ? std::abs(tally.initial) : 0);

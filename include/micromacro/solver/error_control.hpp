@@ -29,6 +29,7 @@ class ErrorControl {
             options.tolerance.value_or(guard_tolerances[std::min({order_, scheme.order, 3}) - 1])),
         may_rest_(!options.tolerance && !trajectory.slab().is_driven()),
         checks_start_(options.tolerance || is_graded(options.start)),
+        is_linear_(!trajectory.slab().overlay || trajectory.slab().overlay->is_linear),
         rate_(fastest_rate(trajectory.slab())),
         sketch_(estimate.past[0]),
         other_(sketch_) {
@@ -79,8 +80,7 @@ class ErrorControl {
     const Slab& slab = trajectory.slab();
     const auto& [from, dt, segment] = step.span;
     // Only a linear slab is sure to forget the error of a first step that is short for the run.
-    const bool is_linear = !slab.overlay || slab.overlay->is_linear;
-    const bool by_halves = !estimate.is_ready() && settled == 0 && (dt > trusted || !is_linear);
+    const bool by_halves = !estimate.is_ready() && settled == 0 && (dt > trusted || !is_linear_);
     if (by_halves) draw(slab, trajectory.in_halves(step), other_);
     Trial trial{trajectory.take(step, settled != 0)};
     trial.size = draw(slab, trajectory.stepper.level(trial.slot), sketch_);
@@ -89,7 +89,8 @@ class ErrorControl {
         std::max(trial.size, size) +
         (slab.is_driven() ? std::abs(from * (trial.size - size)) / (64 * dt) : 0);
     const bool had_nothing = dt <= trusted && size < tolerance_ * trial.size;
-    if (by_halves && !had_nothing) trial.error = 2 * std::max(apart() - 256 * round_off * rounded, 0.0);
+    if (by_halves && !had_nothing)
+      trial.error = 2 * std::max(apart() - 256 * round_off * rounded, 0.0);
     if (estimate.is_ready()) trial.error = estimate.error(sketch_, dt, rounded);
     if (!slab.beams.empty()) {
       trial.error = std::max(
@@ -130,9 +131,11 @@ class ErrorControl {
     if (settled != 0 && excess > 1) pace.step = dt / 2;
     // BDF must keep a step for a while to stay zero-stable.
     const int doublings = estimate.takes_long_steps() ? 4 : 2;
+    // The error at a nonlinear front comes in bursts, as it reaches each node.
+    const double margin = is_linear_ ? safety : safety / 4;
     for (int n = 1; n <= (multistep ? 1 : doublings) && held > (multistep ? order_ : 2); ++n) {
       const double longer = std::ldexp(dt, n);
-      if (std::ldexp(trial.error, n * (order_ + 1)) <= safety * allowed(clock, longer, size))
+      if (std::ldexp(trial.error, n * (order_ + 1)) <= margin * allowed(clock, longer, size))
         pace.step = std::min(longer, pace.ceiling);
     }
     // A rest would delay the growth of a step that is still short.
@@ -197,6 +200,7 @@ class ErrorControl {
   double floor_ = 0;  // the scale never falls below this share of the largest size
   bool may_rest_;
   bool checks_start_;  // the paper's starts take the steps that the paper gives them
+  bool is_linear_;
   double rate_;
   Sketch sketch_, other_;  // of the last trial, and of what it was checked against
 };

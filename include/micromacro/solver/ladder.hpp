@@ -40,7 +40,8 @@ class Ladder {
       : Ladder(stack.problem(Mesh(stack.edges()), telegraph()), wanted, scheme, wanted.accuracy,
                demands) {
     const auto is_declared = [](const Signal* signal) { return is_stepwise(*signal); };
-    if (!demands.is_driven && !stack.left.data.depends_on_time() && !stack.right.data.depends_on_time() &&
+    if (!demands.is_driven && !stack.left.data.depends_on_time() &&
+        !stack.right.data.depends_on_time() &&
         std::ranges::all_of(signals_in(problem_), is_declared))
       goal.options.shortest_feature = infinity;  // every switch is a breakpoint
     const std::vector<double> switches = switches_in(problem_);
@@ -95,7 +96,8 @@ class Ladder {
 
   [[nodiscard]] Scales scales(const Outputs& run) const {
     const double duration = goal.times.empty() ? 1 : goal.times.back() - problem_.start_time;
-    return scales_of(run, duration, std::min(problem_.mesh.length(), 1 / grading_.most_opacity()), !demands_.has_matter);
+    return scales_of(run, duration, std::min(problem_.mesh.length(), 1 / grading_.most_opacity()),
+                     !demands_.has_matter);
   }
 
   /// What the accuracy is a share of.

@@ -12,8 +12,8 @@ namespace micromacro::detail {
 /// e(coldest) <= e <= e(hottest), with the same integral
 ///
 /// Brings the nodes that have left the range of the data back into it, with energy from the others
-/// of their cell, and then from the nearest in their layer. It acts on results alone. In each step it
-/// would push a front ahead, and its kinks would defeat the control of errors.
+/// of their cell, and then from the nearest in their layer. It acts on results alone. In each step
+/// it would push a front ahead, and its kinks would defeat the control of errors.
 class Bounds {
  public:
   Bounds(const Buffer<Matter>& matter, const Lobatto& rule, const Mesh& mesh, const Range& data)

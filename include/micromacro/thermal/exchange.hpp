@@ -32,8 +32,8 @@ class Exchange {
     double undershoot = 0;  // by how much more e is below 0 than it was
 
     void add(const Progress& part) {
-      *this = {size + part.size, change + part.change, miss + part.miss,
-               radiation + part.radiation, undershoot + part.undershoot};
+      *this = {size + part.size, change + part.change, miss + part.miss, radiation + part.radiation,
+               undershoot + part.undershoot};
     }
   };
 
@@ -186,7 +186,9 @@ class Exchange {
       return share_of(flight_ * std::min(here.absorption(seen(heat)), most_opacity_));
     };
     const auto is_past = [&, sign = to - from](double heat) {
-      return sign * (here.energy(heat) - old_[n] - own_share(heat) * (outside - here.emission(heat))) > 0;
+      return sign *
+                 (here.energy(heat) - old_[n] - own_share(heat) * (outside - here.emission(heat))) >
+             0;
     };
     if (std::abs(own_share(to) - share) < 1e-3 * share || !is_past(to)) return;
     for (int halving = 0; halving < 30; ++halving) {

@@ -84,8 +84,9 @@ class Matter {
       root = next;
     }
     if (high < infinity) return std::copysign(high, total);
-    refuse({"the heat capacity at x = ", Piece(place_, 6), " is not allowed: no temperature up to T = ",
-            Piece(root, 3), " has the energy ", Piece(wanted, 6), ". It must be positive"});
+    refuse({"the heat capacity at x = ", Piece(place_, 6),
+            " is not allowed: no temperature up to T = ", Piece(root, 3), " has the energy ",
+            Piece(wanted, 6), ". It must be positive"});
   }
 
   /// The laws at the first temperature and a little above, by which files tell them from others.
@@ -118,7 +119,8 @@ class Matter {
 
   [[nodiscard]] double log_slope(double temperature, double e) const {
     const double slope = layer_->energy.log_slope(x, temperature, e + offset_);
-    if (!(slope >= -1e-8 * std::abs(e + offset_) && slope < infinity) || layer_->energy.is_constant())
+    if (!(slope >= -1e-8 * std::abs(e + offset_) && slope < infinity) ||
+        layer_->energy.is_constant())
       refuse_capacity(slope / temperature, temperature == faint ? 0 : temperature);
     return std::max(slope, 0.0);
   }
@@ -131,7 +133,8 @@ class Matter {
   [[noreturn]] void refuse_value(const char* name, double value, double temperature,
                                  const char* rule) const {
     refuse({layer_->name, layer_->name.empty() ? "" : ": ", name, " = ", Piece(value, 6),
-            " at x = ", Piece(place_, 6), " and T = ", Piece(temperature, 6), " is not allowed: ", rule});
+            " at x = ", Piece(place_, 6), " and T = ", Piece(temperature, 6),
+            " is not allowed: ", rule});
   }
 
   const thermal::Layer* layer_;

@@ -152,8 +152,10 @@ class ThermalModel final : public Overlay {
         const double inset = std::min(mesh.rounding(), mesh.width(j) / 16);
         for (int n = 0; n < rule.count; ++n) {
           const bool is_last = n == rule.count - 1;
-          const double x = n == 0 || is_last ? mesh.edge(j + (is_last ? 1 : 0)) : mesh.point(j, rule.nodes[n]);
-          matter_.emplace_back(stack.layers[i], x, -inset * rule.nodes[n], stack.radiation_constant);
+          const double x =
+              n == 0 || is_last ? mesh.edge(j + (is_last ? 1 : 0)) : mesh.point(j, rule.nodes[n]);
+          matter_.emplace_back(stack.layers[i], x, -inset * rule.nodes[n],
+                               stack.radiation_constant);
         }
       }
     }

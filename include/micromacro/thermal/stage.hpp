@@ -79,7 +79,8 @@ class ThermalStage final : public Stage {
       std::pair<double, Index> worst{0, 0};
       std::pair<double, Index> lowest{0, 0};
       for (Index j = 0; j < cells_.count(); ++j) {
-        const Exchange::Progress part = cells_[j].update(model_->rule.values(radiation_.density(j)));
+        const Exchange::Progress part =
+            cells_[j].update(model_->rule.values(radiation_.density(j)));
         total.add(part);
         worst = std::max(worst, {part.miss[0] + part.miss[1], j});
         lowest = std::max(lowest, {part.undershoot, j});
@@ -104,8 +105,7 @@ class ThermalStage final : public Stage {
   void require_no_drain(const Slab& slab, const Forcing& forcing) const {
     for (Index j = 0; j < cells_.count() && !forcing.source.empty(); ++j) {
       const Place at = slab.layout.place(j);
-      if (get(forcing.source[at.row * slab.order], at.lane) < 0 &&
-          radiation_.density(j)[0] < 0) {
+      if (get(forcing.source[at.row * slab.order], at.lane) < 0 && radiation_.density(j)[0] < 0) {
         throw StepTooLong(cells_[j].trouble("of the radiation falls below 0") +
                           ", since the source takes more energy than there is");
       }

@@ -51,7 +51,8 @@ template <int Order, TimeScheme Time = Sdirk<std::clamp(Order, 1, 3)>>
   requires(ValidOrder<Order> && Order >= 2 && Time::method.family == TimeFamily::sdirk)
 Solver make_solver(const Problem& problem, const Options& options = {}) {
   return detail::make_thermal_solver<detail::ThermalStage>(
-      problem, scheme_of<Order, FullyImplicit, Time>, options, &detail::make_field_resolvent<Order>);
+      problem, scheme_of<Order, FullyImplicit, Time>, options,
+      &detail::make_field_resolvent<Order>);
 }
 
 /// What a solver has done since it was made.

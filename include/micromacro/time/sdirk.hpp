@@ -15,8 +15,7 @@ inline StepTable sdirk_table(int order) {
   constexpr double b1 = (-6 * g * g + 16 * g - 1) / 4;
   constexpr double b2 = 1 - g - b1;
   // There are no explicit terms, so their rows only give the times.
-  return stage_form(
-      {3, {{{g}, {second + g}, {1}}}, {{{0, g}, {0, second, g}, {0, b1, b2, g}}}});
+  return stage_form({3, {{{g}, {second + g}, {1}}}, {{{0, g}, {0, second, g}, {0, b1, b2, g}}}});
 }
 
 }  // namespace detail
