@@ -51,14 +51,14 @@ void add_thermal(Suite& suite) {
   for (int order = 2; order <= 5; ++order) row(order, std::min(order, 3), 1e-2);
 
   const Eigen::VectorXd fine = branson_wave(100, 8, 3, 2e-2);
-  const double error = (branson_wave(10, 4, 2, 0.1) - fine).cwiseAbs().sum() / fine.sum();
+  const double error = (branson_wave(14, 4, 2, 0.1) - fine).cwiseAbs().sum() / fine.sum();
   std::cout << "Branson's problem is off by " << support::show(error, 2) << '\n';
   require_same("Branson's problem", error, 3e-2);
   suite.compare(
       "Marshak to 0.3% / Branson's problem to 3%",
       suite.time("Marshak",
                  []() -> Suite::Work { return [] { wave(Marshak::on(20), 3, 2, 0.1); }; }),
-      suite.time("Branson's", []() -> Suite::Work { return [] { branson_wave(10, 4, 2, 0.1); }; }));
+      suite.time("Branson's", []() -> Suite::Work { return [] { branson_wave(14, 4, 2, 0.1); }; }));
 }
 
 }  // namespace bench

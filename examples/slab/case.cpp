@@ -136,18 +136,6 @@ mm::Quadrature velocities_of(const Settings& settings) {
                          settings.stack.right.surface.index);
 }
 
-/// The speeds inside of the light that leaves at the cosines that are asked for.
-std::vector<double> leaving_speeds(const Settings& settings) {
-  std::vector<double> speeds;
-  for (const double cosine : settings.goal.cosines) {
-    for (const mm::Boundary* wall : {&settings.stack.left, &settings.stack.right}) {
-      const double speed = wall->surface.inner_cosine(cosine);
-      if (speed > 0 && std::ranges::count(speeds, speed) == 0) speeds.push_back(speed);
-    }
-  }
-  return speeds;
-}
-
 /// A document that says what to solve for overrides what those before it said.
 void read_task(const Entries& entries, Settings& settings) {
   const bool has_times = entries.find("times") != nullptr;
@@ -256,7 +244,8 @@ Case make_case(const std::vector<Document>& documents) {
     leave_to_accuracy(given, settings, result);
   } else {
     result.problem = stack.problem(mm::Mesh::regions(stack.origin, meshes),
-                                   velocities_of(settings).observing(leaving_speeds(settings)));
+                                   velocities_of(settings).observing(mm::leaving_speeds(
+                                       stack.left, stack.right, settings.goal.cosines)));
   }
   if (heat != nullptr) add_thermal(given, regions, settings, result);
   return result;

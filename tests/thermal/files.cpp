@@ -39,13 +39,18 @@ TEST_CASE("Files that hold temperatures go on to the exact solution", "[unit]") 
              mentions("These differ: thermal"));
 }
 
-TEST_CASE("A Marshak wave resumes bit for bit", "[unit]") {
+TEST_CASE("A Marshak wave resumes bit for bit, and only with its own matter", "[unit]") {
   for (const mm::Options& options : {mm::Options{.tolerance = 5e-2}, {.time_step = 0.5}}) {
     const Scratch scratch;
     mm::Solver whole = run_to(0.6, thermal::scheme(3), support::Marshak::on(10), options);
     mm::save_checkpoint(scratch / "run.h5", whole);
     mm::Solver resumed = thermal::make_solver<3>(support::Marshak::on(10), options);
     mm::load_checkpoint(scratch / "run.h5", resumed);
+    thermal::Problem other = support::Marshak::on(10);
+    other.stack.layers[0].energy = thermal::heat_capacity(0.3001);
+    mm::Solver stranger = thermal::make_solver<3>(other, options);
+    CHECK_THAT(refusal([&] { mm::load_checkpoint(scratch / "run.h5", stranger); }),
+               mentions("thermal"));
     whole.advance_to(2);
     resumed.advance_to(2);
     CHECK(distance(resumed.solution(), whole.solution()) == 0);

@@ -38,14 +38,15 @@ TEST_CASE("A Marshak wave crosses thick cells at its speed, and within its data"
 TEST_CASE("A Marshak wave from the right wall is the mirror image", "[ap]") {
   for (int order = 2; order <= 5; ++order) {
     thermal::Problem problem = Marshak::on(20);
+    // Error control watches one ordinate, and so would take other steps.
     const auto heat = [&] {
-      return heat_of(run_to(2, thermal::scheme(order), problem, {.tolerance = 1e-2})).temperature();
+      return heat_of(run_to(2, thermal::scheme(order), problem, {.time_step = 0.02})).temperature();
     };
     const mm::Field from_left = heat();
     std::swap(problem.stack.left, problem.stack.right);
     const mm::Field from_right = heat();
     for (double x = 0.001; x < 0.2; x += 0.004)
-      CHECK_THAT(from_right(0.2 - x), WithinAbs(from_left(x), 1e-6));
+      CHECK_THAT(from_right(0.2 - x), WithinAbs(from_left(x), 1e-9));
   }
 }
 

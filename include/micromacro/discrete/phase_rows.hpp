@@ -95,8 +95,6 @@ class ModeTransform {
  public:
   using Vector = Small<Value, Order>;
 
-  ModeTransform() = default;
-
   ModeTransform(Index ordinates, Index modes)
       : moments(modes), last_(ordinates - 1), pairs_((ordinates + 1) / 2), folded_(2 * pairs_) {}
 
@@ -163,8 +161,7 @@ class ModeTransform {
     for (int k = 0; k < Rows * Order; ++k) out[first + k / Order][k % Order] = sums[k];
   }
 
-  Index last_ = 0;
-  Index pairs_ = 0;
+  Index last_, pairs_;
   Buffer<Vector> folded_;
 };
 

@@ -95,22 +95,32 @@ class Stage {
   virtual ~Stage() = default;
   [[nodiscard]] virtual std::unique_ptr<Stage> clone() const = 0;
 
-  /// Solves, and advances the accounts of the light that no ordinate carries by the same rule.
-  /// `out` may be one of the task's own levels.
+  /// Solves, and advances by the same rule the accounts of the data and of the light that no
+  /// ordinate carries. `out` may be one of the task's own levels.
   void run(const Slab& slab, const StageTask& task, Level& out) {
     Light::Accounts totals = carried(task.terms, &Level::light_totals);
+    PerWall<double> supplied = carried(task.terms, &Level::supplied);
+    double emitted = carried(task.terms, &Level::totals)[Level::emitted];
     solve(slab, task, out);
     for (int n = 0; n < task.rule->node_count; ++n) {
       const Forcing& forcing = task.forcing[n];
       const double weight = duration_of(task) * task.rule->weight(n);
       totals = totals + weight * forcing.light.rates;
+      supplied = supplied + weight * forcing.incoming;
+      emitted += weight * forcing.emission;
       for (Index row = 0; row < forcing.beam_losses.count(); ++row) {
         out.losses[row] += weight * forcing.beam_losses[row];
         out.totals[Level::absorbed] += weight * sum(forcing.beam_losses[row]);
       }
     }
     out.light_totals = totals;
+    out.supplied = supplied;
+    out.totals[Level::emitted] = emitted;
+    out.take_inflow(task.forcing[task.rule->node_count - 1]);
   }
+
+  /// One that does must flush subnormal numbers itself, around its own arithmetic.
+  [[nodiscard]] virtual bool calls_user_code() const { return false; }
 
   /// After a change to the density that solve() gave, solves for g again if g came second.
   virtual void follow_density(const Slab& /*slab*/, Level& /*level*/) {}

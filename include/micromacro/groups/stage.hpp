@@ -145,13 +145,6 @@ class GroupStage final : public Stage {
       std::fill_n(&next.state[at], model().fluence(0), Lanes{});
     for (int n = 0; n < rule.pole_count; ++n) add_pole(slab, task, rule.poles[n], old, next);
     // Nothing is written before this, so a solve that fails loses no level.
-    out.supplied = carried(task.terms, &Level::supplied);
-    for (int n = 0; n < rule.node_count; ++n) {
-      const double span = duration_of(task) * rule.weight(n);
-      next.totals[Level::emitted] += span * task.forcing[n].emission;
-      out.supplied = out.supplied + span * task.forcing[n].incoming;
-    }
-    out.take_inflow(task.forcing[rule.node_count - 1]);
     next.show(model(), out);
   }
 

@@ -17,7 +17,7 @@ class GroupRun {
  public:
   GroupRun(const groups::Problem& problem, int order, const Options& options,
            ResolventFactory factory, groups::Find find)
-      : scheme_{order, StrategyKind::fully_implicit, {TimeFamily::imex_bdf, 1}},
+      : scheme_(steady_scheme(order)),
         model_(std::make_shared<GroupModel>(problem, scheme_, options, factory,
                                             find == groups::Find::alpha)),
         slab_(make_slab(model_->outline, scheme_, options, false, model_)),

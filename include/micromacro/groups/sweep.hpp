@@ -36,8 +36,6 @@ struct GroupFields {
 /// through the Legendre moments of f: [group][real or imaginary][l][cell][mode].
 class Sweep {
  public:
-  Sweep() = default;
-
   void factor(const GroupModel& model, Complex z) {
     const Index wanted = z.imag() == 0 ? 1 : 2;
     if (model_ != &model || parts_ != wanted) prepare(model, wanted);

@@ -151,15 +151,12 @@ class ImexStage final : public Stage {
       out.net[s] = gain / task.c;
       if (slab.is_open(s)) totals[s] += gain;
     }
-    totals[Level::emitted] += task.c * task.forcing->emission;
     out.size = 0;
     for (const Sums& sums : sums_) {
       totals[Level::absorbed] += sums.absorbed;
       out.size += sums.size / static_cast<double>(2 * slab.layout.cells());
     }
     out.totals = totals;
-    out.supplied = carried(task.terms, &Level::supplied) + task.c * task.forcing->incoming;
-    out.take_inflow(*task.forcing);
   }
 
   ImexWalls<Order> walls_;

@@ -54,8 +54,6 @@ class ImplicitStage final : public Stage {
     }
     out.net = accounts.net;
     out.totals = carried(task.terms, &Level::totals) + duration_of(task) * accounts.rates;
-    out.supplied = carried(task.terms, &Level::supplied) + duration_of(task) * accounts.incoming;
-    out.take_inflow(task.forcing[rule.node_count - 1]);
     Lanes size{};
     for (const Lanes& mode : out.density) size += magnitude(mode);
     out.size = sum(size) / static_cast<double>(slab.layout.cells());
@@ -65,11 +63,10 @@ class ImplicitStage final : public Stage {
   template <RealOrComplex Scalar>
   using Cache = ResolventCache<Resolvent<Order, Scalar>, Scalar>;
 
-  /// `net` at the end of the stage, and the others as means over it.
+  /// `net` at the end of the stage, and `rates` as means over it.
   struct Accounts {
     PerWall<double> net{};
     Small<double, 4> rates{};
-    PerWall<double> incoming{};
   };
 
   template <RealOrComplex Scalar>
@@ -80,11 +77,6 @@ class ImplicitStage final : public Stage {
         slab, [&](Index row) { return PoleRow<Order, Scalar>(slab, pole, part, row); },
         [&](Index k) { return pole.inflow(k); });
 
-    for (int n = 0; n < pole.task.rule->node_count; ++n) {
-      const double share = std::real(pole.shift * pole.data[n]);
-      accounts.rates[Level::emitted] += share * pole.task.forcing[n].emission;
-      accounts.incoming = accounts.incoming + share * pole.task.forcing[n].incoming;
-    }
     Lanes absorbed{};
     for (const Lanes& loss : part.loss) absorbed += loss;
     accounts.rates[Level::absorbed] += sum(absorbed);

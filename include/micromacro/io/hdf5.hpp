@@ -3,7 +3,7 @@
 #include <filesystem>
 
 #include "micromacro/io/run_state.hpp"
-#include "micromacro/io/time_series.hpp"
+#include "micromacro/io/series_records.hpp"
 
 // Checkpoints and time series. Link micromacro::hdf5. docs/file-formats.md has the layouts.
 namespace micromacro {

@@ -1,9 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <string>
 #include <utility>
+#include <vector>
 
 #include "micromacro/model/signal.hpp"
 #include "micromacro/model/surface.hpp"
@@ -98,6 +100,21 @@ inline Boundary beam(Signal current, double cosine = 1) {
 
 /// A dark wall that reflects.
 inline Boundary surface(const Surface& reflecting) { return vacuum().with(reflecting); }
+
+/// The speeds inside of the light that leaves by either wall at these cosines. Ordinates that are
+/// observing() them make Solution::leaving() exact there.
+inline std::vector<double> leaving_speeds(const Boundary& left, const Boundary& right,
+                                          const std::vector<double>& cosines) {
+  std::vector<double> speeds;
+  for (const double cosine : cosines) {
+    detail::require_cosine("cosines: a cosine", cosine);
+    for (const Boundary* wall : {&left, &right}) {
+      const double speed = wall->surface.inner_cosine(cosine);
+      if (speed > 0 && std::ranges::count(speeds, speed) == 0) speeds.push_back(speed);
+    }
+  }
+  return speeds;
+}
 
 namespace detail {
 

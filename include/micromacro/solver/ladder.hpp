@@ -159,12 +159,8 @@ class Ladder {
       if (const double cosine = wall.surface.inner_cosine(wall.beam.cosine);
           cosine > 0 && !wall.beam.current.is_zero())
         slant_ = std::min(slant_, std::max(4 * cosine, 1e-3));
-      for (const double cosine : goal.cosines) {
-        require_cosine("cosines: a cosine", cosine);
-        if (wall.surface.inner_cosine(cosine) > 0)
-          add_once(observed_, wall.surface.inner_cosine(cosine));
-      }
     }
+    observed_ = leaving_speeds(problem.left, problem.right, goal.cosines);
     for (Index j = 0; j < problem.mesh.cells(); ++j)
       moments_ = std::max(moments_, problem.phase(problem.mesh.centre(j)).size());
     double before = std::nextafter(problem.start_time, -infinity);

@@ -33,7 +33,7 @@ inline void require_unique_steady_state(const Slab& slab) {
 
 inline Solution solve_steady(const Problem& problem, int order, const Options& options,
                              StageFactory factory) {
-  const Scheme scheme{order, StrategyKind::fully_implicit, {TimeFamily::imex_bdf, 1}};
+  const Scheme scheme = steady_scheme(order);
   const Slab slab = make_slab(problem, scheme, validated(options, scheme), true);
   require_unique_steady_state(slab);
   const std::unique_ptr<Stage> stage = factory(slab);

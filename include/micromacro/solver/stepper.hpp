@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 #include <utility>
 
 #include "micromacro/discrete/initial_level.hpp"
@@ -154,7 +155,8 @@ class Stepper {
       forcings_[n].update(slab_, span.segment.clamp(t));
       note(forcings_[n]);
     }
-    const FlushSubnormals mode;
+    std::optional<FlushSubnormals> mode;
+    if (!stage_->calls_user_code()) mode.emplace();
     stage_->run(slab_, {terms, row.c * span.dt, partition, row.rule, forcings_.data()}, out);
   }
 

@@ -111,6 +111,11 @@ inline constexpr Scheme scheme_of{Order, Strategy::kind, Time::method};
 
 namespace detail {
 
+/// A steady state is one endless step of backward Euler.
+constexpr Scheme steady_scheme(int order) {
+  return {order, StrategyKind::fully_implicit, {TimeFamily::imex_bdf, 1}};
+}
+
 inline const Scheme& validated(const Scheme& scheme) {
   require_between("order", scheme.order, 1, limits::order);
   if (scheme.exists()) return scheme;

@@ -66,7 +66,7 @@ class Matter {
   /// law, and a bracket makes it safe for any other.
   [[nodiscard]] double temperature(double total, double share, double guess) const {
     const double wanted = std::abs(total);
-    if (wanted == 0) return 0;
+    if (wanted < 1e-280) return 0;
     double low = 0;
     double high = share > 0 ? 2 * std::sqrt(std::sqrt(wanted / (share * a_))) : infinity;
     double root = std::min(guess == 0 ? 1 : std::abs(guess), high);
@@ -90,13 +90,16 @@ class Matter {
   }
 
   /// The laws at the first temperature and a little above, by which files tell them from others.
+  /// As logarithms, or a cold opacity would drown the rest.
   void add_samples(std::vector<double>& samples) const {
-    samples.push_back(first);
-    for (const double heat : {first, 1.01 * first + (first == 0 ? 1e-3 : 0)}) {
-      for (const thermal::Law* law : {&layer_->opacity, &layer_->scattering, &layer_->energy}) {
-        const double value = (*law)(x, heat);
-        samples.push_back(std::isfinite(value) ? value : 0);
-      }
+    const auto add = [&](double value) {
+      samples.push_back(value > 0 && value < infinity ? std::log(value) : -1000);
+    };
+    add(first);
+    add(emission(first_radiation));
+    for (const double heat : {first, first > 0 ? 1.01 * first : 1e-3}) {
+      for (const thermal::Law* law : {&layer_->opacity, &layer_->scattering, &layer_->energy})
+        add((*law)(x, heat));
     }
   }
 

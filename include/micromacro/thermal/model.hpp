@@ -182,7 +182,7 @@ class ThermalModel final : public Overlay {
     });
     outline.initial = [radiation](double x) { return radiation(x); };
     initial = Buffer<Lanes>(layout.rows() * entries);
-    samples = {stack.radiation_constant};
+    samples = {std::log(stack.radiation_constant)};
     for (Index j = 0; j < layout.cells(); ++j) {
       store(initial, j, at_nodes(j, [](const Matter& here) { return here.energy(here.first); }),
             at_nodes(j, &Matter::first), radiation.coefficients()(0, j), data);

@@ -55,6 +55,7 @@ class Radiation {
   void solve(std::invocable<Index> auto&& medium_of) {
     field_[0] = load_;
     slab_.layout.for_each_cell([&](Index j, Place at) { put(medium_of(j), j, at); });
+    const FlushSubnormals mode;
     resolvent_->factor(slab_, z_);
     currents_ = resolvent_->solve(slab_, field_, inflow_.data());
   }
@@ -65,17 +66,13 @@ class Radiation {
     return model_->read(&field_[0][at.row * per_row_], at.lane);
   }
 
-  /// Writes all of a level but its overlay.
+  /// Writes the radiation of a level, and what has passed the walls.
   void store(const StageTask& task, Level& out) const {
-    const Forcing& forcing = *task.forcing;
     out.totals = carried(task.terms, &Level::totals);
-    out.totals[Level::emitted] += task.c * forcing.emission;
-    out.supplied = carried(task.terms, &Level::supplied) + task.c * forcing.incoming;
     for (int s = 0; s < 2; ++s) {
       out.net[s] = inward(s) * currents_[s].real();
       if (slab_.is_open(s)) out.totals[s] += task.c * out.net[s];
     }
-    out.take_inflow(forcing);
     for (Index row = 0, at = 0; row < slab_.layout.rows(); ++row) {
       for (int i = 0; i < slab_.order; ++i, ++at) {
         out.density[at] = field_[0][row * per_row_ + i];

@@ -29,6 +29,7 @@ class ThermalStage final : public Stage {
     return std::make_unique<ThermalStage>(radiation_.slab(), solves_);
   }
 
+  [[nodiscard]] bool calls_user_code() const override { return true; }
   [[nodiscard]] std::int64_t solves() const { return solves_; }
 
  private:
