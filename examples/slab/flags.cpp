@@ -90,8 +90,7 @@ std::vector<std::string> screened(const CLI::App& app, const std::vector<std::st
 }  // namespace
 
 std::optional<Command> read_command(int argc, char** argv, int& status) {
-  CLI::App app("Solves linear kinetic transport in a layered slab. Flags override the case file.",
-               "slab");
+  CLI::App app("Solves kinetic transport in a layered slab. Flags override the case file.", "slab");
   app.set_version_flag("--version", MICROMACRO_VERSION_STRING);
   Command command;
   auto& [file, flags, storage] = command;

@@ -186,9 +186,8 @@ class Exchange {
       return share_of(flight_ * std::min(here.absorption(seen(heat)), most_opacity_));
     };
     const auto is_past = [&, sign = to - from](double heat) {
-      return sign *
-                 (here.energy(heat) - old_[n] - own_share(heat) * (outside - here.emission(heat))) >
-             0;
+      const double gain = own_share(heat) * (outside - here.emission(heat));
+      return sign * (here.energy(heat) - old_[n] - gain) > 0;
     };
     if (std::abs(own_share(to) - share) < 1e-3 * share || !is_past(to)) return;
     for (int halving = 0; halving < 30; ++halving) {
