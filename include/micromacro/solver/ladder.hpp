@@ -177,8 +177,10 @@ class Ladder {
     if (scheme ? !validated(*scheme).partition().streaming && !goal.times.empty()
                : can_follow_fronts())
       regime_ = front_regime;
-    if (demands.has_matter)
-      regime_ = grading_.least_opacity() * shortest_flight() > 1000 ? wave_regime : glow_regime;
+    if (demands.has_matter) {
+      const double collisions = grading_.least_opacity() + 30 / problem.mesh.length();
+      regime_ = collisions * shortest_flight() > 1000 ? wave_regime : glow_regime;
+    }
     if (scheme) regime_.scheme = *scheme;
   }
 

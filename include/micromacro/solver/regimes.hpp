@@ -36,7 +36,7 @@ inline constexpr Regime smooth_regime{implicit_scheme, {8, 1},  {2, -1},   {0.3,
 inline constexpr Regime front_regime {explicit_scheme, {24, 2}, {0.7, -1}, {0.3, -1}, {0.15, -1}, {0.1, -1}, 1e-4, 3};
 /// A heat wave may be anywhere, and no order converges fast at its front.
 inline constexpr Regime wave_regime  {thermal_scheme,  {6, 0.8}, {0.5, -1.5}, {0.5, -1.5}, {0.1, -1}, {0.06, -1.5}, 0.1, 5};
-/// Where the radiation streams, the ordinates matter more.
+/// Before the radiation has met many atoms or walls, the ordinates matter more.
 inline constexpr Regime glow_regime  {thermal_scheme,  {12, 1.2}, {0.7, -1}, {0.3, -2}, {0.15, -1}, {0.1, -1}, 1e-2, 5};
 // clang-format on
 
