@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <cstdint>
 #include <functional>
 #include <string>
@@ -110,7 +109,7 @@ inline std::vector<double> leaving_speeds(const Boundary& left, const Boundary& 
     detail::require_cosine("cosines: a cosine", cosine);
     for (const Boundary* wall : {&left, &right}) {
       const double speed = wall->surface.inner_cosine(cosine);
-      if (speed > 0 && std::ranges::count(speeds, speed) == 0) speeds.push_back(speed);
+      if (speed > 0) detail::add_once(speeds, speed);
     }
   }
   return speeds;

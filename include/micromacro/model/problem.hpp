@@ -80,10 +80,6 @@ inline std::vector<const Signal*> signals_in(const Problem& problem) {
   return signals;
 }
 
-inline void add_once(std::vector<double>& values, double value) {
-  if (std::ranges::count(values, value) == 0) values.push_back(value);
-}
-
 /// The breakpoints, and the times at which a signal is known to jump.
 inline std::vector<double> switches_in(const Problem& problem) {
   std::vector<double> times = problem.breakpoints;

@@ -20,6 +20,10 @@ struct Window {
 
 namespace detail {
 
+inline void add_once(std::vector<double>& values, double value) {
+  if (std::ranges::count(values, value) == 0) values.push_back(value);
+}
+
 inline void require_valid(const Window& on, const std::string& name) {
   require_between((name + ".from").c_str(), on.from, 0, 1e300);
   if (on.until > on.from * (1 + 1e-12)) return;

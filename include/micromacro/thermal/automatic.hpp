@@ -32,8 +32,8 @@ inline Stack outline_for(const thermal::Stack& stack, const Goal& goal) {
     hottest = std::max({hottest, centre(i).first, centre(i).first_radiation});
   for (const double share : {0.0, 0.5, 1.0}) {
     const double t = share * goal.times.back();
-    const double f = std::max({outline.left.data(1, t), outline.right.data(-1, t), 0.0});
-    hottest = std::max(hottest, std::pow(f / stack.radiation_constant, 0.25));
+    const double f = std::max(outline.left.data(1, t), outline.right.data(-1, t));
+    hottest = std::max(hottest, temperature_of(f, stack));
   }
   for (std::size_t i = 0; i < stack.layers.size(); ++i) {
     outline.layers[i].scattering = centre(i).absorption(hottest) + centre(i).scattering(hottest);

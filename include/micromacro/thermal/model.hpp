@@ -123,10 +123,6 @@ class ThermalModel final : public Overlay {
     return {lack / size, worst.second};
   }
 
-  [[nodiscard]] double temperature_of(double radiation) const {
-    return std::sqrt(std::sqrt(std::max(radiation, 0.0) / stack.radiation_constant));
-  }
-
   thermal::Stack stack;
   Problem outline;
   Lobatto rule;

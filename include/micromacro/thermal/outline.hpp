@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <string>
 #include <vector>
 
@@ -10,6 +11,11 @@
 namespace micromacro::detail {
 
 inline double fourth(double x) { return x * x * (x * x); }
+
+/// That of a black body with this radiation; 0 where it undershoots.
+inline double temperature_of(double radiation, const thermal::Stack& stack) {
+  return std::sqrt(std::sqrt(std::max(radiation, 0.0) / stack.radiation_constant));
+}
 
 inline double checked_temperature(const char* name, double value, const char* argument, double at) {
   if (value >= 0 && value <= 1e50) return value;

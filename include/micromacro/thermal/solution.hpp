@@ -36,7 +36,7 @@ class Solution : public micromacro::Solution {
       detail::Range bounds = model_->range(data_of(*this).overlay).widened();
       detail::CellModes heat{};
       for (int n = 0; n < rule.count; ++n) {
-        heat[n] = model_->temperature_of(rho.in_cell(j, rule.nodes[n]));
+        heat[n] = detail::temperature_of(rho.in_cell(j, rule.nodes[n]), model_->stack);
         bounds = bounds.with(heat[n]);
       }
       return confined(rule.modes(heat), rule.count, bounds);

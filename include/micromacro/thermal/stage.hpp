@@ -66,7 +66,7 @@ class ThermalStage final : public Stage {
           refuse({slab.inflow_name(s), " = ", f, " at t = ", task.forcing->light.time,
                   " is not allowed with thermal radiation: it must be at least 0"});
         }
-        data = data.with(model_->temperature_of(f));
+        data = data.with(temperature_of(f, model_->stack));
       }
     }
     return data;

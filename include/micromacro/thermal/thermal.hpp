@@ -47,7 +47,7 @@ constexpr Scheme scheme(int order) {
 
 /// A solver in time. Its balance is that of the total energy, and Solution(solver.solution()) has
 /// the temperatures. With neither a time_step nor a tolerance, the tolerance is 1e-4.
-template <int Order, TimeScheme Time = Sdirk<std::clamp(Order, 1, 3)>>
+template <int Order, TimeScheme Time = Sdirk<scheme(Order).time.index>>
   requires(ValidOrder<Order> && Order >= 2 && Time::method.family == TimeFamily::sdirk)
 Solver make_solver(const Problem& problem, const Options& options = {}) {
   return detail::make_thermal_solver<detail::ThermalStage>(
