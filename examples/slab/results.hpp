@@ -20,8 +20,9 @@ struct Results {
   /// Of a transient.
   std::optional<mm::Balance> balance = {};
   std::int64_t steps = 0;
-  /// Those of the physics, for each frame.
+  /// Those of the physics, for each frame and for last(), which a resumed run may have no frame of.
   std::vector<std::vector<mm::Field>> fields = {};
+  std::vector<mm::Field> last_fields = {};
   /// At the last time. It is in the units of the results, and so are the answer's errors of it.
   mm::Tally tally = {};
 

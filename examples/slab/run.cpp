@@ -105,6 +105,7 @@ class Run {
       results.steps = solver_->steps();
     }
     results.fields = recorder_->fields;
+    results.last_fields = physics().fields(results.last());
     count(physics().count_unit(), results);
     print_results(given_, results, recorder_->least);
     results.warnings.insert(results.warnings.begin(), warnings_.begin(), warnings_.end());

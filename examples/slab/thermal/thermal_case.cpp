@@ -77,7 +77,7 @@ void add_thermal(const Entries& given, const std::vector<Entries>& regions,
   for (std::size_t i = 0; i < regions.size(); ++i)
     stack.layers.push_back(thermal_layer(regions[i], plain.layers[i]));
   result.scheme = mm::thermal::scheme(settings.order);
-  result.physics = std::make_shared<ThermalPhysics>(std::move(stack));
+  result.physics = std::make_shared<ThermalPhysics>(std::move(stack), plain.edges());
 }
 
 }  // namespace slab

@@ -12,6 +12,12 @@
 #include "support/text_table.hpp"
 
 namespace slab {
+namespace {
+
+const mm::Field& temperature(const std::vector<mm::Field>& fields) { return fields.at(0); }
+const mm::Field& energy(const std::vector<mm::Field>& fields) { return fields.at(1); }
+
+}  // namespace
 
 mm::Solver ThermalPhysics::solver(const mm::Plan& plan) const {
   return mm::thermal::make_solver(plan.scheme, problem(plan), plan.options);
@@ -48,28 +54,25 @@ std::vector<double> ThermalPhysics::values(const mm::Frame& frame,
                                            const std::vector<mm::Field>& fields,
                                            mm::Index cell) const {
   const double radiation = std::max(frame.density.in_cell(cell, 0), 0.0);
-  return {fields.at(0).in_cell(cell, 0), std::pow(radiation / stack_.radiation_constant, 0.25),
-          fields.at(1).in_cell(cell, 0)};
+  return {temperature(fields).in_cell(cell, 0),
+          std::pow(radiation / stack_.radiation_constant, 0.25), energy(fields).in_cell(cell, 0)};
 }
 
 double ThermalPhysics::in_layer(const mm::Field& field, std::size_t layer) const {
-  double from = stack_.origin;
-  for (std::size_t i = 0; i < layer; ++i) from += stack_.layers[i].thickness;
   const mm::Mesh& mesh = field.mesh();
   double total = 0;
   for (mm::Index j = 0; j < mesh.cells(); ++j) {
-    if (mesh.centre(j) > from && mesh.centre(j) < from + stack_.layers[layer].thickness)
+    if (mesh.centre(j) > edges_[layer] && mesh.centre(j) < edges_[layer + 1])
       total += mesh.width(j) * field.coefficients()(0, j);
   }
   return total;
 }
 
 void ThermalPhysics::print(const Case& /*given*/, const Results& results) const {
-  const mm::thermal::Solution now(results.last());
-  std::cout << "Energy:         " << support::show(now.material_energy().integral(), 7)
-            << " in the matter and " << support::show(now.density().integral(), 7)
+  std::cout << "Energy:         " << support::show(energy(results.last_fields).integral(), 7)
+            << " in the matter and " << support::show(results.last().density().integral(), 7)
             << " in the radiation\n";
-  const mm::Field heat = now.temperature();
+  const mm::Field& heat = temperature(results.last_fields);
   for (std::size_t i = 0; i < stack_.layers.size(); ++i) {
     const mm::thermal::Layer& layer = stack_.layers[i];
     if (layer.opacity.is_zero()) continue;
@@ -79,17 +82,15 @@ void ThermalPhysics::print(const Case& /*given*/, const Results& results) const 
 }
 
 void ThermalPhysics::add_to_summary(const Results& results, Json::Members& summary) const {
-  const mm::thermal::Solution now(results.last());
-  summary.insert(summary.end(), {{"material_energy", now.material_energy().integral()},
-                                 {"radiation_energy", now.density().integral()}});
+  summary.insert(summary.end(), {{"material_energy", energy(results.last_fields).integral()},
+                                 {"radiation_energy", results.last().density().integral()}});
 }
 
 void ThermalPhysics::add_to_layer(const Results& results, std::size_t layer,
                                   Json::Members& members) const {
-  const mm::thermal::Solution now(results.last());
-  members.insert(members.end(), {{"material_energy", in_layer(now.material_energy(), layer)},
-                                 {"radiation_energy", in_layer(now.density(), layer)},
-                                 {"temperature", in_layer(now.temperature(), layer) /
+  members.insert(members.end(), {{"material_energy", in_layer(energy(results.last_fields), layer)},
+                                 {"radiation_energy", in_layer(results.last().density(), layer)},
+                                 {"temperature", in_layer(temperature(results.last_fields), layer) /
                                                      stack_.layers.at(layer).thickness}});
 }
 
@@ -100,10 +101,10 @@ void ThermalPhysics::draw(const Case& given, const Storage& storage, const Resul
       panel_in_x(given, "Matter and radiation, t = " + support::show(now.time()), "T")};
   const std::vector<mm::Frame>& frames = results.outputs.frames;
   for (const std::size_t index : frames_to_draw(frames.size())) {
-    trace(given, results.fields.at(index).at(0), 1,
+    trace(given, temperature(results.fields.at(index)), 1,
           panels[0].add("t = " + support::show(frames[index].time), support::Style::line));
   }
-  trace(given, now.temperature(), 1, panels[1].add("matter", support::Style::line));
+  trace(given, temperature(results.last_fields), 1, panels[1].add("matter", support::Style::line));
   trace(given, now.radiation_temperature(), 1,
         panels[1].add("radiation", support::Style::reference));
   for (support::Panel& panel : panels) fit_scale(panel, {HUGE_VAL});

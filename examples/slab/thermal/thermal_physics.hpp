@@ -13,7 +13,8 @@ namespace slab {
 /// Grey radiation, and the matter that it heats.
 class ThermalPhysics final : public Physics {
  public:
-  explicit ThermalPhysics(mm::thermal::Stack stack) : stack_(std::move(stack)) {}
+  ThermalPhysics(mm::thermal::Stack stack, std::vector<double> edges)
+      : stack_(std::move(stack)), edges_(std::move(edges)) {}
 
   [[nodiscard]] mm::Solver solver(const mm::Plan& plan) const override;
   [[nodiscard]] mm::Refinement refinement(const Case& given) const override;
@@ -46,6 +47,7 @@ class ThermalPhysics final : public Physics {
   [[nodiscard]] double in_layer(const mm::Field& field, std::size_t layer) const;
 
   mm::thermal::Stack stack_;
+  std::vector<double> edges_;  // of its layers
 };
 
 }  // namespace slab
