@@ -37,7 +37,7 @@ struct PaperBlock {
       const double h = posed.mesh.width(0);
       const double dt = scheme.time.family == mm::TimeFamily::imex_rk
                             ? 0.13 * printed.epsilon * h + 0.015 * h * h
-                            : published_step(scheme, posed);
+                            : mm::published_time_step(scheme, posed);
       return solve(scheme, posed, 1, {.time_step = dt, .start = start});
     });
   }

@@ -121,23 +121,6 @@ inline mm::Problem milne(const mm::Mesh& mesh, double epsilon, mm::Wall wall) {
           .right = side};
 }
 
-/// published_time_step() for a scheme chosen at run time.
-inline double published_step(const mm::Scheme& scheme, const mm::Problem& problem) {
-  using Formula = double (*)(const mm::Problem&);
-  const std::vector<Formula> explicit_formulas{mm::published_time_step<1, mm::Strategy1>,
-                                               mm::published_time_step<2, mm::Strategy1>,
-                                               mm::published_time_step<3, mm::Strategy1>};
-  const std::vector<Formula> coupled_formulas{mm::published_time_step<1, mm::Strategy3>,
-                                              mm::published_time_step<2, mm::Strategy3>,
-                                              mm::published_time_step<3, mm::Strategy3>};
-  if (scheme.order < 1 || scheme.order > 3 || scheme.strategy == mm::StrategyKind::fully_implicit) {
-    throw mm::InvalidInput("the paper has no step for " + scheme.name() +
-                           ": it covers orders 1 to 3 and Strategies 1 to 3");
-  }
-  return (scheme.strategy == mm::StrategyKind::strategy3 ? coupled_formulas : explicit_formulas)
-      .begin()[scheme.order - 1](problem);
-}
-
 /// How far the cell averages of Example 4 leave [1, 2].
 inline double riemann_overshoot(const mm::Solution& solution) {
   return std::max(0.0, (solution.density().cell_averages().array() - 1.5).abs().maxCoeff() - 0.5);
@@ -145,7 +128,7 @@ inline double riemann_overshoot(const mm::Solution& solution) {
 
 /// The paper's step for Example 4.
 inline double riemann_step(const mm::Scheme& scheme, const mm::Problem& problem) {
-  const double fitted = published_step(scheme, problem);
+  const double fitted = mm::published_time_step(scheme, problem);
   if (scheme.strategy == mm::StrategyKind::strategy3) return fitted;
   const double h = problem.mesh.width(0);
   const std::vector<double> steps{0.5 * problem.epsilon + 0.25 * h,

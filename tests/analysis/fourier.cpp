@@ -65,14 +65,14 @@ TEST_CASE("The paper's fitted steps are stable for 16 ordinates", "[convergence]
   for (const mm::Scheme& scheme : schemes({1, 2, 3})) {
     for (const double alpha : {1e-5, 3e-3, 3e-2, 0.3, 3.0, 1e3}) {
       const mm::UniformMedium medium{.epsilon = 0.1 * alpha, .width = 0.1};
-      const double dt = support::published_step(scheme, ring(medium, 1));
+      const double dt = mm::published_time_step(scheme, ring(medium, 1));
       CAPTURE(scheme.name(), alpha);
       CHECK(mm::FourierAnalysis(scheme, medium).is_stable(dt, 8));
     }
   }
   const mm::UniformMedium two{mm::telegraph(), 1e-6};
   CHECK_FALSE(mm::FourierAnalysis({1, strategy1}, two)
-                  .is_stable(support::published_step({1, strategy1}, ring(two, 1))));
+                  .is_stable(mm::published_time_step({1, strategy1}, ring(two, 1))));
 }
 
 TEST_CASE("The solver is stable 5% under the Fourier limit and unstable 5% over it",

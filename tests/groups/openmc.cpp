@@ -20,7 +20,9 @@ struct Library {
   void write(const std::string& path) const {
     using mm::detail::Hdf5Id;
     const Hdf5Id access(H5Pcreate(H5P_FILE_ACCESS));
-    if (has_checksums) H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18);
+    // Both are asked for by name, since HDF5 2 changed the default.
+    H5Pset_libver_bounds(access, has_checksums ? H5F_LIBVER_V18 : H5F_LIBVER_EARLIEST,
+                         H5F_LIBVER_V18);
     const Hdf5Id file(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, access));
     const Hdf5Id links(H5Pcreate(H5P_LINK_CREATE));
     H5Pset_create_intermediate_group(links, 1);

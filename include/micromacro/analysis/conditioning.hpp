@@ -5,12 +5,14 @@
 #include <cmath>
 #include <numbers>
 
+#include "micromacro/analysis/matrix_form.hpp"
 #include "micromacro/strategy/schur_complement.hpp"
 
 namespace micromacro {
 
-/// The matrix H that SchurComplement<Order>(problem, c) inverts. It is symmetric and positive
-/// definite unless a wall is open.
+/// The matrix H that SchurComplement<Order>(problem, c) inverts: that of Strategy 3 with
+/// Flux::alternating, and not with the upwind faces that the default flux gives a layered slab. It
+/// is symmetric and positive definite unless a wall is open.
 template <int Order>
   requires ValidOrder<Order>
 Eigen::SparseMatrix<double> schur_matrix(const Problem& problem, double c) {
@@ -20,18 +22,11 @@ Eigen::SparseMatrix<double> schur_matrix(const Problem& problem, double c) {
   const Mesh& mesh = problem.mesh;
   const Sparse mass =
       mass_matrix<Order>(mesh, [&](double x) { return 1 + c * problem.absorption(x); });
-  Sparse mobility = problem.epsilon * problem.epsilon * mass +
-                    c * mass_matrix<Order>(mesh, [&](double x) {
-                      return slab.phases.of(mesh.locate(x)).transport * problem.scattering(x);
-                    });
-  for (Index at = 0; at < mobility.rows(); at += Order) {
-    const Eigen::MatrixXd block = Eigen::MatrixXd(mobility.block(at, at, Order, Order)).inverse();
-    for (Index k = 0; k < Order; ++k) {
-      for (Sparse::InnerIterator entry(mobility, at + k); entry; ++entry) {
-        entry.valueRef() = block(entry.row() - at, k);
-      }
-    }
-  }
+  const Sparse scattering = mass_matrix<Order>(mesh, [&](double x) {
+    return slab.phases.of(mesh.locate(x)).transport * problem.scattering(x);
+  });
+  const Sparse mobility =
+      detail::block_inverse(problem.epsilon * problem.epsilon * mass + c * scattering, Order);
 
   const Ends ends = slab.is_periodic() ? Ends::periodic : Ends::own_trace;
   Sparse minus = Derivative<Order>::minus(mesh, ends).matrix();

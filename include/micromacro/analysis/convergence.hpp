@@ -44,7 +44,7 @@ inline std::ostream& operator<<(std::ostream& stream, const ConvergenceTable& ta
   out << "   cells   error in rho   order  error in <vg>   order\n";
   const auto write = [&](double error, double order) {
     out << std::setw(15) << std::scientific << std::setprecision(3) << error << std::setw(8);
-    std::isnan(order) ? out << '-' : out << std::fixed << std::setprecision(2) << order;
+    detail::is_nan(order) ? out << '-' : out << std::fixed << std::setprecision(2) << order;
   };
   for (const ConvergenceTable::Row& row : table.rows) {
     out << std::setw(8) << row.cells;

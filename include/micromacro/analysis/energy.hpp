@@ -9,6 +9,18 @@
 namespace micromacro {
 namespace detail {
 
+/// The strategy as the theorem knows it, where 1 and 2 may have implicit absorption too.
+template <StrategyPolicy Strategy>
+constexpr StrategyKind theorem_kind() {
+  constexpr Partition given = Strategy::partition;
+  constexpr StrategyKind kind = kind_of(
+      {given.current, given.gradient, given.absorption && given.is_coupled(), given.streaming});
+  static_assert(kind != StrategyKind::custom,
+                "the energy theorem holds only for the partitions of Strategies 1 to 3 and of "
+                "FullyImplicit, and for those of 1 and 2 with implicit absorption");
+  return kind;
+}
+
 inline void require_isotropic(const Problem& problem) {
   if (problem.phase.is_isotropic()) return;
   refuse({"phase is not allowed in the energy theorem, which is for isotropic scattering"});
@@ -38,10 +50,10 @@ inline double micro_norm(const Solution& solution, const CrossSection& sigma) {
 template <StrategyPolicy Strategy>
 double discrete_energy(const Problem& problem, const Solution& before, const Solution& now) {
   detail::require_isotropic(problem);
-  if constexpr (Strategy::kind == StrategyKind::strategy2) {
+  if constexpr (detail::theorem_kind<Strategy>() == StrategyKind::strategy2) {
     return now.density().squared_norm() +
            now.epsilon() * now.epsilon() * detail::micro_norm(before, 1.0);
-  } else if constexpr (Strategy::kind == StrategyKind::strategy3) {
+  } else if constexpr (detail::theorem_kind<Strategy>() == StrategyKind::strategy3) {
     return now.energy() +
            (now.time() - before.time()) * detail::micro_norm(now, problem.scattering);
   } else {
@@ -59,16 +71,17 @@ double energy_time_step(const Problem& problem, const Options& options = {}) {
   const double speed = problem.velocities.max_speed();
   const double thickness = h * std::ranges::min(slab.scattering.least);
   const double streaming = 2 * speed * problem.epsilon;
-  if constexpr (Strategy::partition.streaming) {
+  if constexpr (detail::theorem_kind<Strategy>() == StrategyKind::fully_implicit) {
     return detail::infinity;
-  } else if constexpr (Strategy::kind == StrategyKind::strategy3) {
+  } else if constexpr (detail::theorem_kind<Strategy>() == StrategyKind::strategy3) {
     if (streaming <= thickness) return detail::infinity;
     return 2 * problem.epsilon * problem.epsilon * h / (streaming - thickness);
   } else {
     const double dt =
         (streaming + thickness) * h / (2 * speed * (speed + problem.velocities.mean_speed()));
-    return options.implicit_absorption ? dt
-                                       : dt / (1 + dt * std::ranges::max(slab.absorption.most) / 2);
+    return options.implicit_absorption || Strategy::partition.absorption
+               ? dt
+               : dt / (1 + dt * std::ranges::max(slab.absorption.most) / 2);
   }
 }
 

@@ -57,8 +57,9 @@ class FourierAnalysis {
       const detail::TableRow& row = table_.rows[s];
       Matrix rhs = Matrix::Zero(size_, total);
       for (int k = 0; k < row.count; ++k) {
-        const auto& [from, alpha, beta] = row.terms[k];
-        rhs += alpha * values[from] + (beta * dt) * (split.explicit_part * values[from]);
+        const auto& [from, alpha, beta, gamma] = row.terms[k];
+        const Matrix rate = beta * split.explicit_part + gamma * split.implicit_part;
+        rhs += alpha * values[from] + dt * (rate * values[from]);
       }
       values.push_back(solve_stage(row, dt, split.implicit_part, without_mean() * rhs));
     }
@@ -145,7 +146,7 @@ class FourierAnalysis {
   [[nodiscard]] Split operators(double xi) const {
     // The basis is hierarchical, so each order's blocks are corners of the highest order's.
     const detail::CellDerivative<limits::order> cell;
-    const detail::Complex shift = std::polar(1.0, xi);
+    const detail::ComplexNumber shift = std::polar(1.0, xi);
     Matrix minus = (cell.own(0, 1) + cell.previous() / shift).topLeftCorner(order_, order_);
     Matrix plus = (cell.own(1, 0) + cell.next() * shift).topLeftCorner(order_, order_);
     for (Index i = 0; i < order_; ++i) {
@@ -199,7 +200,7 @@ class FourierAnalysis {
 
   [[nodiscard]] Matrix solve_stage(const detail::TableRow& row, double dt, const Matrix& implicit,
                                    const Matrix& rhs) const {
-    const auto term = [&](detail::Complex shift, detail::Complex weight) -> Matrix {
+    const auto term = [&](detail::ComplexNumber shift, detail::ComplexNumber weight) -> Matrix {
       const Matrix system = Matrix::Identity(size_, size_) - (row.c * dt * shift) * implicit;
       return weight * Eigen::PartialPivLU<Matrix>(system).solve(rhs);
     };

@@ -36,7 +36,7 @@ double max_error(const Field& u, RealFunction<double> auto&& reference) {
     for (int point = -4; point <= 4; ++point) {
       const double y = inside * point / 4;
       const double error = std::abs(u.in_cell(j, y) - reference(u.mesh().point(j, y)));
-      if (std::isnan(error)) return error;
+      if (detail::is_nan(error)) return error;
       largest = std::max(largest, error);
     }
   }

@@ -8,14 +8,14 @@
 
 namespace micromacro::detail {
 
-using Complex = std::complex<double>;
+using ComplexNumber = std::complex<double>;
 
 template <class T>
-concept RealOrComplex = std::same_as<T, double> || std::same_as<T, Complex>;
+concept RealOrComplex = std::same_as<T, double> || std::same_as<T, ComplexNumber>;
 
 /// A value that is known to be a Scalar.
 template <RealOrComplex Scalar>
-Scalar narrowed(const Complex& value) {
+Scalar narrowed(const ComplexNumber& value) {
   if constexpr (std::same_as<Scalar, double>) {
     return value.real();
   } else {
@@ -52,14 +52,14 @@ using LanesOf = std::conditional_t<std::same_as<Scalar, double>, Lanes, ComplexL
 template <class T>
 concept AnyLanes = std::same_as<T, Lanes> || std::same_as<T, ComplexLanes>;
 
-MICROMACRO_INLINE Complex get(const ComplexLanes& a, int lane) {
+MICROMACRO_INLINE ComplexNumber get(const ComplexLanes& a, int lane) {
   return {get(a.re, lane), get(a.im, lane)};
 }
-MICROMACRO_INLINE void set(ComplexLanes& a, int lane, const Complex& value) {
+MICROMACRO_INLINE void set(ComplexLanes& a, int lane, const ComplexNumber& value) {
   set(a.re, lane, value.real());
   set(a.im, lane, value.imag());
 }
-MICROMACRO_INLINE ComplexLanes splat(const Complex& a) {
+MICROMACRO_INLINE ComplexLanes splat(const ComplexNumber& a) {
   return {splat(a.real()), splat(a.imag())};
 }
 

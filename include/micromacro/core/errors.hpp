@@ -11,6 +11,7 @@
 #include <variant>
 
 #include "micromacro/core/compiler.hpp"
+#include "micromacro/core/finite.hpp"
 
 namespace micromacro {
 
@@ -77,13 +78,13 @@ MICROMACRO_COLD std::string text(std::initializer_list<Piece> pieces) {
 template <std::totally_ordered T>
 void require_between(const char* name, T value, std::type_identity_t<T> least,
                      std::type_identity_t<T> most) {
-  if (value >= least && value <= most) return;
+  if (!is_nan(static_cast<double>(value)) && value >= least && value <= most) return;
   refuse({name, " = ", value, " is not allowed: it must be from ", least, " to ", most});
 }
 
 /// Refuses a value that is not positive and finite.
 inline void require_positive(const char* name, double value) {
-  if (value > 0 && std::isfinite(value)) return;
+  if (is_finite(value) && value > 0) return;
   refuse({name, " = ", value, " is not allowed: it must be positive and finite"});
 }
 

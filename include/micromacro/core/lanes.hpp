@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "micromacro/core/buffer.hpp"
+#include "micromacro/core/build_check.hpp"
 #include "micromacro/core/compiler.hpp"
 
 namespace micromacro::detail {
@@ -76,17 +77,17 @@ class Largest {
  public:
   MICROMACRO_INLINE void add(const Lanes& value) {
     most_ = magnitude(value) > most_ ? magnitude(value) : most_;
-    poison_ += 0.0 * value;
+    total_ += 0x1p-40 * magnitude(value);  // so small a share cannot overflow
   }
   [[nodiscard]] double value() const {
     double most = 0;
     for (int lane = 0; lane < lane_count; ++lane) most = std::max(most, get(most_, lane));
-    return most + sum(poison_);
+    return is_finite(sum(total_)) ? most : std::numeric_limits<double>::quiet_NaN();
   }
 
  private:
   Lanes most_{};
-  Lanes poison_{};
+  Lanes total_{};
 };
 
 inline double largest(const Buffer<Lanes>& values) {

@@ -5,6 +5,8 @@
 #include <cstdint>
 #include <limits>
 
+#include "micromacro/core/finite.hpp"
+
 namespace micromacro {
 
 using Index = Eigen::Index;
@@ -26,13 +28,23 @@ inline constexpr Index factor_bytes = static_cast<Index>(
     std::min<std::int64_t>(std::int64_t{16} << 30, std::numeric_limits<Index>::max()));
 }  // namespace limits
 
-/// An order of accuracy that the library has: polynomials of degree Order - 1.
-template <int Order>
-concept ValidOrder = Order >= 1 && Order <= limits::order;
-
 namespace detail {
+
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
 inline constexpr double round_off = std::numeric_limits<double>::epsilon();
+
+/// For a matrix that is read or written through a pointer. A user may have made Eigen's default
+/// row-major.
+using ByColumns = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::ColMajor>;
+
+/// A constraint with a sentence that says what is allowed. Compilers quote it when it fails.
+constexpr bool rule(bool holds, const char* /*sentence*/) { return holds; }
+
 }  // namespace detail
+
+/// An order of accuracy that the library has: polynomials of degree Order - 1.
+template <int Order>
+concept ValidOrder =
+    detail::rule(Order >= 1 && Order <= limits::order, "the order must be from 1 to 5");
 
 }  // namespace micromacro

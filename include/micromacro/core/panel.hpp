@@ -68,9 +68,9 @@ struct Panel {
 
 /// i times each of the complex numbers in a pack; of no use for real ones.
 template <class Pack>
-  requires std::same_as<Pack, Lanes> || std::same_as<Pack, Complex>
+  requires std::same_as<Pack, Lanes> || std::same_as<Pack, ComplexNumber>
 MICROMACRO_INLINE Pack turned(const Pack& pack) {
-  if constexpr (std::same_as<Pack, Complex>) {
+  if constexpr (std::same_as<Pack, ComplexNumber>) {
     return {-pack.imag(), pack.real()};
   } else if constexpr (std::same_as<Pack, double>) {
     return 0;

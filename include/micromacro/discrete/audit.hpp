@@ -36,7 +36,7 @@ inline double missed_share(const Quadrature& velocities, double from, double to,
                             }).moments();
     const double share =
         std::abs(discrete / measure - exact[0]) / std::max(size / measure, exact[2]);
-    return std::isfinite(share) ? share : 0;
+    return is_finite(share) ? share : 0;
   } catch (const std::exception&) {
     return 0;  // a table that knows only the ordinates is all there is to know
   }

@@ -68,6 +68,25 @@ inline void project_solution(const Slab& slab, const Solution& solution, Level& 
   }
 }
 
+/// Gives a level that has only rho and g its current and its values on the walls.
+inline void complete_level(const Slab& slab, const Forcing& forcing, Level& level) {
+  for (Index row = 0; row < slab.layout.rows(); ++row) {
+    for (Index k = 0; k < slab.ordinates; ++k) {
+      const Lanes* g = &level.micro[slab.offset(row, k)];
+      for (int i = 0; i < slab.order; ++i) {
+        level.current[row * slab.order + i] += slab.w[k] * slab.v[k] * g[i];
+      }
+    }
+  }
+  level.take_inflow(forcing);
+  for (int s = 0; s < 2; ++s) {
+    if (slab.is_periodic()) level.net[s] = inward(s) * slab.trace(0, level.current);
+    if (slab.is_open(s)) {
+      level.net[s] = (forcing.admitted[s] - outgoing(slab, level, s)) / slab.problem.epsilon;
+    }
+  }
+}
+
 /// The L2 projection of the initial data.
 inline Level initial_level(const Slab& slab, const Forcing& forcing) {
   Level level(slab);
@@ -77,22 +96,8 @@ inline Level initial_level(const Slab& slab, const Forcing& forcing) {
   } else {
     project_functions(slab, parts, level);
   }
-  for (Index row = 0; row < slab.layout.rows(); ++row) {
-    for (Index k = 0; k < slab.ordinates; ++k) {
-      const Lanes* g = &level.micro[slab.offset(row, k)];
-      for (int i = 0; i < slab.order; ++i) {
-        level.current[row * slab.order + i] += slab.w[k] * slab.v[k] * g[i];
-      }
-    }
-  }
   if (slab.overlay) level.overlay = slab.overlay->initial;
-  level.take_inflow(forcing);
-  for (int s = 0; s < 2; ++s) {
-    if (slab.is_periodic()) level.net[s] = inward(s) * slab.trace(0, level.current);
-    if (slab.is_open(s)) {
-      level.net[s] = (forcing.admitted[s] - outgoing(slab, level, s)) / slab.problem.epsilon;
-    }
-  }
+  complete_level(slab, forcing, level);
   return level;
 }
 

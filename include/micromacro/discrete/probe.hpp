@@ -33,18 +33,18 @@ class Probe {
         most_absorption_(std::ranges::max(slab.absorption.most)) {}
 
   [[nodiscard]] Signals operator()(const Slab& slab, double t) const {
-    Signals signals = constant_;
+    Signals readings = constant_;
     for (int s = 0; s < 2; ++s) {
-      if (slab.is_driven(s)) signals[s] = inflow(slab, s, t);
+      if (slab.is_driven(s)) readings[s] = inflow(slab, s, t);
     }
-    if (slab.problem.source.depends_on_time()) signals[source_signal] = emission(slab, t);
+    if (slab.problem.source.depends_on_time()) readings[source_signal] = emission(slab, t);
     for (const BeamDeposits& beam : slab.beams) {
-      signals[slab.side(beam.path.side)] +=
+      readings[slab.side(beam.path.side)] +=
           beam.path.admitted * beam.path.falling(t) / slab.half_speed;
     }
     for (Index n = 0; const PlaneSource& plane : slab.problem.planes)
-      signals[source_signal] += uneven_weight(++n) * Slab::strength(plane, t);
-    return signals;
+      readings[source_signal] += uneven_weight(++n) * Slab::strength(plane, t);
+    return readings;
   }
 
   /// The most that a unit of each signal can add to the content within dt.

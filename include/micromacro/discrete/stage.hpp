@@ -21,6 +21,9 @@ struct Partition {
   bool absorption = false;  ///< both terms with sigma_a
   bool streaming = false;   ///< v g_x - <v g_x>
 
+  /// Whether rho and g are solved for together, by the Schur complement, as in Strategy 3.
+  [[nodiscard]] constexpr bool is_coupled() const { return current && gradient; }
+
   friend bool operator==(const Partition&, const Partition&) = default;
 };
 
@@ -38,7 +41,8 @@ struct StageTask {
   double c;
   Partition partition;
   const Collocation* rule;
-  const Forcing* forcing;  // one for each node of the rule
+  const Forcing* forcing;    // one for each node of the rule
+  bool extrapolates = true;  // as in a TableRow
 };
 
 /// Thrown by a stage that may yet succeed with a shorter step. It says where, and why.
@@ -48,7 +52,7 @@ class StepTooLong : public SolveFailure {
 };
 
 /// A steady state counts for unit time.
-inline double duration_of(const StageTask& task) { return std::isfinite(task.c) ? task.c : 1; }
+inline double duration_of(const StageTask& task) { return detail::is_finite(task.c) ? task.c : 1; }
 
 /// sum_k weight_k field_k in one row, where the weight is alpha or beta.
 template <int Order>
@@ -69,13 +73,21 @@ Small<double, Size> carried(std::span<const Term> terms, Small<double, Size> Lev
   return total;
 }
 
-/// out = sum_k alpha_k u_k, for levels that are all at one time.
+/// out = sum_k alpha_k u_k, with the data of the last term. `out` may be one of the levels.
 inline void combine(std::span<const Term> terms, Level& out) {
+  const int count = static_cast<int>(terms.size());
+  Small<const Lanes*, most_terms + 1> from{};
+  Modes<most_terms + 1> alpha{};
   for (const auto field : level_fields) {
-    for (Index i = 0; i < (out.*field).count(); ++i) {
-      Lanes total{};
-      for (const Term& term : terms) total += term.alpha * (term.level->*field)[i];
-      (out.*field)[i] = total;
+    for (int k = 0; const Term& term : terms) {
+      from[k] = (term.level->*field).data();
+      alpha[k++] = splat(term.alpha);
+    }
+    Lanes* to = (out.*field).data();
+    for (Index i = 0, size = (out.*field).count(); i < size; ++i) {
+      Lanes total = alpha[0] * from[0][i];
+      for (int k = 1; k < count; ++k) total += alpha[k] * from[k][i];
+      to[i] = total;
     }
   }
   out.totals = carried(terms, &Level::totals);

@@ -44,8 +44,11 @@ Solution solve(const Problem& problem, Find find = Find::steady_state,
 
 /// A solver in time, whose own results are the sums over the groups; Solution(solver.solution())
 /// has each. With neither a time_step nor a tolerance, the tolerance is 1e-6.
-template <int Order, TimeScheme Time = FullyImplicit::DefaultTimeScheme<Order>>
-  requires(scheme_of<Order, FullyImplicit, Time>.exists())
+template <int Order, TimeScheme Time = DefaultTimeScheme<FullyImplicit, Order>>
+  requires(detail::rule(
+      scheme_of<Order, FullyImplicit, Time>.exists() &&
+          !scheme_of<Order, FullyImplicit, Time>.time.is_custom(),
+      "groups take an order from 1 to 5, with ImexBdf<1>, ImexBdf<2>, RadauIIA or Sdirk"))
 Solver make_solver(const Problem& problem, const Options& options = {}) {
   return detail::GroupsAt<Order>::solver(problem, scheme_of<Order, FullyImplicit, Time>, options);
 }

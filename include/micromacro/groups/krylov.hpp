@@ -1,7 +1,5 @@
 #pragma once
 
-#include <Spectra/GenEigsSolver.h>
-
 #include <Eigen/Core>
 #include <algorithm>
 #include <cmath>
@@ -12,6 +10,7 @@
 
 #include "micromacro/core/errors.hpp"
 #include "micromacro/core/limits.hpp"
+#include "micromacro/groups/spectra.hpp"
 
 // Eigen's GMRES and Spectra's Arnoldi, for an operator that is a function. They are templates so
 // that a project can compile them once.

@@ -32,7 +32,7 @@ struct Yield {
   Spectrum spectrum = {};
   double decay = detail::infinity;
 
-  [[nodiscard]] bool is_delayed() const { return decay < detail::infinity; }
+  [[nodiscard]] bool is_delayed() const { return detail::is_finite(decay); }
 };
 
 /// f_t / c_e + v f_x + total_e f = sum_l (2l + 1) P_l sum_h transfer[l][h][e] <P_l f_h> + yields
@@ -91,7 +91,7 @@ inline void require_list(const std::string& name, const std::vector<double>& val
   if (std::ssize(values) != count)
     refuse({name, " has ", values.size(), " values; it must have ", count});
   for (std::size_t e = 0; e < values.size(); ++e) {
-    if (!(values[e] >= least && values[e] <= 1e100))
+    if (!is_between(values[e], least, 1e100))
       require_between(text({name, "[", e, "]"}).c_str(), values[e], least, 1e100);
   }
 }

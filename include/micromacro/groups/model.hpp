@@ -54,8 +54,8 @@ class GroupModel final : public Overlay {
 
   /// The first entry of each field in a row.
   [[nodiscard]] Index flux(Index e) const { return first_profile + e * order; }
-  [[nodiscard]] Index micro(Index e, Index k = 0) const {
-    return flux(zones.groups + e * frame.ordinates + k);
+  [[nodiscard]] Index micro(Index e, Index ordinate = 0) const {
+    return flux(zones.groups + e * frame.ordinates + ordinate);
   }
   [[nodiscard]] Index precursor(Index slot) const { return micro(zones.groups, slot); }
   [[nodiscard]] Index fluence(Index e) const { return precursor(precursors) + e; }
@@ -79,7 +79,7 @@ class GroupModel final : public Overlay {
   }
 
   [[nodiscard]] Field field(const Buffer<Lanes>& state, Index entry) const {
-    Eigen::MatrixXd modes(order, frame.layout.cells());
+    ByColumns modes(order, frame.layout.cells());
     unpack(&state[entry], entries, modes.data());
     return {outline.mesh, std::move(modes)};
   }
@@ -157,6 +157,10 @@ class GroupModel final : public Overlay {
     if (!validated(scheme).partition().streaming)
       refuse({"scheme = ", scheme.name(),
               " is not allowed with groups or fission: it must be implicit"});
+    if (scheme.time.is_custom()) {
+      refuse({"scheme = ", scheme.name(), " is not allowed with groups or fission: ",
+              "its time scheme must be BDF1, BDF2, Radau or SDIRK"});
+    }
     require_plain(validated(options, scheme), "groups or fission");
     return slab_options(scheme, {.threads = options.threads, .flux = Flux::alternating}, false);
   }

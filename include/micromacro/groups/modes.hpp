@@ -114,7 +114,7 @@ class ModeFinder {
   /// Arnoldi's own estimate takes each solve for exact.
   void verify(const Eigenpair& found, const Eigen::VectorXd& image, const char* what) const {
     const double error = (image - found.value * found.vector).norm() / image.norm();
-    if (!(error <= std::max(1e-4, 100 * tolerance())))
+    if (!is_between(error, 0, std::max(1e-4, 100 * tolerance())))
       fail({"the mode for ", what, " misses its equation by ", Piece(error, 2)});
   }
 

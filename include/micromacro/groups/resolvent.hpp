@@ -24,7 +24,7 @@ struct GroupSystem {
 /// residual is about the error. A last pass from the answer checks it, and makes the whole of f.
 class GroupResolvent {
  public:
-  void factor(const GroupSystem& system, Complex z) {
+  void factor(const GroupSystem& system, ComplexNumber z) {
     system_ = system;
     rate_ = fastest_rate(system.model->frame) + std::abs(z) / system.model->slowest;
     sweep.factor(*system.model, z);
@@ -57,7 +57,7 @@ class GroupResolvent {
       const Eigen::VectorXd guess = moments.tail(size());
       pass(moments, round == 0 ? 0 : grid_->first(), &load, &result);
       const double largest = moments.cwiseAbs().maxCoeff<Eigen::PropagateNaN>();
-      if (!(largest < 1e290)) {
+      if (!is_between(largest, 0, 1e290)) {
         fail(
             {"the flux is not finite: the slab may have grown past the range of double precision"});
       }

@@ -14,7 +14,7 @@ namespace micromacro::detail {
 /// The state of a level, as a sum over poles, and the accounts that go with it.
 struct GroupSum {
   /// Adds Re(w), and Re(span w) to the integrals over time.
-  void add(const GroupModel& model, const GroupFields& w, Complex span) {
+  void add(const GroupModel& model, const GroupFields& w, ComplexNumber span) {
     for (Index at = 0; at < state.count(); at += model.entries) {
       for (Index i = at + model.flux(0); i < at + model.fluence(0); ++i) state[i] += w.state[0][i];
       for (Index e = 0; e < model.zones.groups; ++e) {
@@ -23,7 +23,7 @@ struct GroupSum {
         if (!w.state[1].empty()) fluence -= span.imag() * w.state[1][at + model.flux(e)];
       }
     }
-    for (const PerWall<Complex>& currents : w.walls) {
+    for (const PerWall<ComplexNumber>& currents : w.walls) {
       for (int s = 0; s < 2; ++s) {
         net[s] += inward(s) * currents[s].real();
         if (model.frame.is_open(s)) totals[s] += inward(s) * std::real(span * currents[s]);
@@ -150,13 +150,13 @@ class GroupStage final : public Stage {
 
   void add_pole(const Slab& slab, const StageTask& task, const Pole& pole, const Buffer<Lanes>& old,
                 GroupSum& next) {
-    const PoleTask<Complex> part(slab, task, pole);
+    const PoleTask<ComplexNumber> part(slab, task, pole);
     GroupResolvent& resolvent = caches_[pole.is_real() ? 0 : 1].at(system_, part.z);
     GroupFields load(model(), part.z);
     GroupFields w(model(), part.z);
     Eigen::VectorXd moments = Eigen::VectorXd::Zero(resolvent.sweep.size());
     for (Index p = 0; p < resolvent.sweep.parts(); ++p) {
-      const auto of = [&](Complex value) { return p == 0 ? value.real() : value.imag(); };
+      const auto of = [&](ComplexNumber value) { return p == 0 ? value.real() : value.imag(); };
       add_inertia(model(), old, of(part.old), load.state[p]);
       for (int n = 0; n < task.rule->node_count; ++n)
         add_source(task.forcing[n], of(part.data[n]), load.state[p]);
@@ -194,7 +194,7 @@ class GroupStage final : public Stage {
 
   GroupSystem system_;
   Buffer<Lanes> spectra_;  // [row][group]
-  std::array<ResolventCache<GroupResolvent, Complex>, 2>
+  std::array<ResolventCache<GroupResolvent, ComplexNumber>, 2>
       caches_;  // of real poles, and complex ones
 };
 

@@ -100,7 +100,7 @@ class GroupRun {
     for (const Field& group : model_->profiles(fields.state[0])) flux += group.integral();
     const double scale = slab_.problem.mesh.length() / flux;
     for (Lanes& value : fields.state[0]) value *= scale;
-    for (PerWall<Complex>& currents : fields.walls) currents = scale * currents;
+    for (PerWall<ComplexNumber>& currents : fields.walls) currents = scale * currents;
     GroupSum sum{Buffer<Lanes>(model_->state_size())};
     sum.add(*model_, fields, 1);
     sum.show(*model_, level_);

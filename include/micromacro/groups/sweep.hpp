@@ -10,7 +10,7 @@ namespace micromacro::detail {
 /// out += sum_n weights[n] column_n, where the columns have `rows` numbers and are `stride` apart.
 inline void add_columns(double* out, Index rows, const double* columns, Index stride,
                         const double* weights, Index count) {
-  using Strided = Eigen::Map<const Eigen::MatrixXd, 0, Eigen::OuterStride<>>;
+  using Strided = Eigen::Map<const ByColumns, 0, Eigen::OuterStride<>>;
   if (count <= 0) return;
   Eigen::VectorXd::Map(out, rows).noalias() +=
       Strided(columns, rows, count, stride) * Eigen::VectorXd::Map(weights, count);
@@ -18,15 +18,15 @@ inline void add_columns(double* out, Index rows, const double* columns, Index st
 
 /// Both sides of a solve for all groups: b and what enters, or w and the currents on the walls.
 struct GroupFields {
-  GroupFields(const GroupModel& model, Complex z)
+  GroupFields(const GroupModel& model, ComplexNumber z)
       : state{Buffer<Lanes>(model.state_size()),
               Buffer<Lanes>(z.imag() == 0 ? 0 : model.state_size())},
         inflow(model.zones.groups * model.frame.ordinates),
         walls(model.zones.groups) {}
 
   ComplexField state;
-  Buffer<Complex> inflow;  // [group][ordinate]
-  Buffer<PerWall<Complex>> walls;
+  Buffer<ComplexNumber> inflow;  // [group][ordinate]
+  Buffer<PerWall<ComplexNumber>> walls;
 };
 
 /// (z / c_e - L_e) w_e = b_e + sum_h transfer(h -> e) w_h + spectrum_e births,    e = 0, 1, ...
@@ -36,7 +36,7 @@ struct GroupFields {
 /// through the Legendre moments of f: [group][real or imaginary][l][cell][mode].
 class Sweep {
  public:
-  void factor(const GroupModel& model, Complex z) {
+  void factor(const GroupModel& model, ComplexNumber z) {
     const Index wanted = z.imag() == 0 ? 1 : 2;
     if (model_ != &model || parts_ != wanted) prepare(model, wanted);
     z_ = z;
@@ -75,9 +75,10 @@ class Sweep {
             born(n, part)[number] += get(load->state[part][entry], lane);
           });
         }
-        const Complex share = family.slot < 0 ? 1 : family.decay / (z_ + family.decay);
+        const ComplexNumber share = family.slot < 0 ? 1 : family.decay / (z_ + family.decay);
         for (Index i = first; i < first + rows && share != 1.0; ++i) {
-          const Complex value = share * Complex(born(n, 0)[i], parts_ == 1 ? 0 : born(n, 1)[i]);
+          const ComplexNumber value =
+              share * ComplexNumber(born(n, 0)[i], parts_ == 1 ? 0 : born(n, 1)[i]);
           born(n, parts_ - 1)[i] = value.imag();
           born(n, 0)[i] = value.real();
         }
@@ -109,8 +110,9 @@ class Sweep {
         collect(moments, e, part, load == nullptr ? first : 0, with_births);
         spread(e, part, load);
       }
-      const Complex* inflow = load == nullptr ? dark_.data() : &load->inflow[e * dark_.count()];
-      const PerWall<Complex> walls = resolvents_[e]->solve(*model_->slabs[e], field_, inflow);
+      const ComplexNumber* inflow =
+          load == nullptr ? dark_.data() : &load->inflow[e * dark_.count()];
+      const PerWall<ComplexNumber> walls = resolvents_[e]->solve(*model_->slabs[e], field_, inflow);
       if (result != nullptr) result->walls[e] = walls;
       for (Index part = 0; part < parts_; ++part) gather(e, part, moments, result);
     }
@@ -130,7 +132,7 @@ class Sweep {
     lanes_ = Buffer<Lanes>(frame.macro_size() * model.moments);
     sources_ = Buffer<double>(model.field_size() * model.moments);
     shares_ = Buffer<double>(model.families);
-    dark_ = Buffer<Complex>(frame.ordinates);
+    dark_ = Buffer<ComplexNumber>(frame.ordinates);
     births.setZero(model.families * parts * model.field_size());
     // The basis is that of a group's own scattering, so it is all one which group takes a particle.
     std::vector<double> halves(static_cast<std::size_t>(model.moments), 0.5);
@@ -235,14 +237,14 @@ class Sweep {
   }
 
   const GroupModel* model_ = nullptr;
-  Complex z_;
+  ComplexNumber z_;
   Index parts_ = 1;
   Buffer<std::unique_ptr<FieldResolvent>> resolvents_;
   Columns spread_, gather_;  // [l][ordinate]
   ComplexField field_;
   Buffer<Lanes> lanes_;  // [row][l][mode]
   Buffer<double> sources_, shares_;
-  Buffer<Complex> dark_;
+  Buffer<ComplexNumber> dark_;
 };
 
 }  // namespace micromacro::detail

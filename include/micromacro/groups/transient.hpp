@@ -23,8 +23,8 @@ inline void start_from(const Solution& start, GroupModel& model) {
   require(std::ranges::equal(start.mesh().edges(), model.outline.mesh.edges()), "mesh");
   require_compatible(model.outline, start);
   for (Index entry = model.flux(0); entry < model.fluence(0); entry += model.order) {
-    model.pack(theirs->field(data_of(start).overlay, entry).coefficients().data(),
-               &model.initial[entry], model.entries);
+    const ByColumns modes = theirs->field(data_of(start).overlay, entry).coefficients();
+    model.pack(modes.data(), &model.initial[entry], model.entries);
   }
   model.outline.initial = start;
 }

@@ -113,7 +113,7 @@ class SlowestModes {
 /// suits thick cells, thin ones and every wall.
 class TwoGrid {
  public:
-  TwoGrid(const GroupModel& model, Complex z, bool with_fission)
+  TwoGrid(const GroupModel& model, ComplexNumber z, bool with_fission)
       : model_(&model), slowest_(model, z.imag() == 0 ? z.real() : std::abs(z), with_fission) {
     if (slowest_.modes.empty()) return;
     // A medium that multiplies could make this solve singular. One that absorbs as much cannot.
@@ -154,7 +154,7 @@ class TwoGrid {
       field[part] = Buffer<Lanes>(slab_->layout.rows() * stride);
       model.pack(grey.data(), field[part].data(), stride);
     }
-    resolvent_->solve(*slab_, field, Buffer<Complex>(slab_->ordinates).data());
+    resolvent_->solve(*slab_, field, Buffer<ComplexNumber>(slab_->ordinates).data());
     for (Index part = 0; part < sweep.parts(); ++part) {
       model.unpack(field[part].data(), stride, grey.data());
       for_each_zone(part, [&](const auto& mode, Index start, Index rows, double* rho) {

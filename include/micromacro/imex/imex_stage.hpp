@@ -10,8 +10,8 @@ namespace micromacro::detail {
 
 /// g = micro - <micro> - v W D- rho*,    (M + c Sigma_a) rho + D+ J* = M A_rho + c M <G>
 ///
-/// A stage of Strategy 1, 2 or 3. rho* and J* are c times the new values where the partition makes
-/// them implicit, and the beta-weighted old ones where it does not.
+/// A stage of any strategy with explicit streaming. rho* and J* are c times the new values where
+/// the partition makes them implicit, and the beta-weighted old ones where it does not.
 template <int Order>
   requires ValidOrder<Order>
 class ImexStage final : public Stage {
@@ -149,6 +149,8 @@ class ImexStage final : public Stage {
     for (int s = 0; s < 2; ++s) {
       const double gain = inward(s) * schur_.walls()[s].current;
       out.net[s] = gain / task.c;
+      if (!task.partition.current && !task.extrapolates)
+        out.net[s] += inward(s) * walls_.lag(slab, task, out, s, schur_.walls());
       if (slab.is_open(s)) totals[s] += gain;
     }
     out.size = 0;

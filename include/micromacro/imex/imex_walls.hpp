@@ -94,6 +94,18 @@ class ImexWalls {
     return result;
   }
 
+  /// For a stage with an explicit current: by how much the explicit part of J / c on wall s, which
+  /// is from the old levels, falls short of that of the new one. `old` is the weighted own trace.
+  [[nodiscard]] double lag(const Slab& slab, const StageTask& task, const Level& out, int s,
+                           const PerWall<WallValues>& old) const {
+    const int from = slab.is_periodic() ? 0 : s;
+    const double current = slab.trace(from, out.current) - old[from].own_current / task.c;
+    if (slab.is_periodic() || slab.is_close_loop(s)) return current;
+    if (!slab.is_open(s)) return 0;
+    const double even = even_on_wall(slab, out, out.mean, s) - old_even_[s] / task.c;
+    return slab.walls[s].passing_share * current - inward(s) * even;
+  }
+
   PerWall<double> density{};  // what an explicit D- takes on each wall
   Buffer<double> entering;    // for each ordinate, epsilon g on the wall by which it enters
 

@@ -6,14 +6,18 @@ namespace micromacro {
 
 /// H = M + c Sigma_a - <v^2> c^2 D+ (eps^2 M + c (Sigma_s + eps^2 Sigma_a))^-1 D-
 ///
-/// The matrix that Strategy 3 inverts, with the terms of the problem's walls, where c is the step
-/// times the time scheme's implicit coefficient. It is factored once, and a solve is linear in the
-/// cells. Unknowns are numbered cell * Order + mode.
+/// The matrix that Strategy 3 inverts with Flux::alternating, with the terms of the problem's
+/// walls, where c is the step times the time scheme's implicit coefficient. In a layered slab the
+/// default flux has upwind faces, and so another matrix. H is factored once, and a solve is linear
+/// in the cells. Unknowns are numbered cell * Order + mode.
 template <int Order>
   requires ValidOrder<Order>
 class SchurComplement {
  public:
-  SchurComplement(const Problem& problem, double c) : slab_(problem, {Order}), system_(slab_) {
+  static constexpr Flux flux = Flux::alternating;
+
+  SchurComplement(const Problem& problem, double c)
+      : slab_(problem, {.order = Order, .flux = flux}), system_(slab_) {
     detail::require_positive("c", c);
     system_.factor(slab_, c, {.current = true, .gradient = true, .absorption = true});
   }

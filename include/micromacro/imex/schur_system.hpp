@@ -39,7 +39,7 @@ class SchurSystem {
     if (c == c_ && partition == partition_) return;
     c_ = c;
     partition_ = partition;
-    kappa_ = partition.current && partition.gradient ? c * c * slab.second_moment : 0;
+    kappa_ = partition.is_coupled() ? c * c * slab.second_moment : 0;
     absorbs_ = partition.absorption && slab.absorbs();
     inverse_.reshape(kappa_ != 0 || mobility_.is_dense());
     slab.layout.for_each_strip([&](int strip) {
@@ -56,7 +56,8 @@ class SchurSystem {
       sweep(slab, Eigen::Vector4d::Unit(i));
       closure.col(i) = wall_equations(slab, c, walls_);
     }
-    closure_ = closure.inverse();
+    // Eigen's own path for doubles flips signs with a mask of -0.0, which -ffast-math makes 0.0.
+    closure_ = closure.cast<long double>().eval().inverse().eval().cast<double>();
   }
 
   /// Gives b and J0 of one row.

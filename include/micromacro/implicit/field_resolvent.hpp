@@ -15,10 +15,11 @@ using ComplexField = Small<Buffer<Lanes>, 2>;
 class FieldResolvent {
  public:
   virtual ~FieldResolvent() = default;
-  virtual void factor(const Slab& slab, Complex z) = 0;
+  virtual void factor(const Slab& slab, ComplexNumber z) = 0;
   /// Turns the modes of b into those of w, as [row][rho, then each g][mode], and returns J on each
   /// wall. inflow[k] is f on the open wall by which ordinate k enters.
-  virtual PerWall<Complex> solve(const Slab& slab, ComplexField& field, const Complex* inflow) = 0;
+  virtual PerWall<ComplexNumber> solve(const Slab& slab, ComplexField& field,
+                                       const ComplexNumber* inflow) = 0;
   [[nodiscard]] virtual Index bytes() const = 0;
 };
 
@@ -26,11 +27,12 @@ template <int Order, RealOrComplex Scalar>
   requires ValidOrder<Order>
 class FieldResolventOf final : public FieldResolvent {
  public:
-  void factor(const Slab& slab, Complex z) override {
+  void factor(const Slab& slab, ComplexNumber z) override {
     resolvent_.factor(slab, narrowed<Scalar>(z));
   }
 
-  PerWall<Complex> solve(const Slab& slab, ComplexField& field, const Complex* inflow) override {
+  PerWall<ComplexNumber> solve(const Slab& slab, ComplexField& field,
+                               const ComplexNumber* inflow) override {
     const Index per_row = 1 + slab.ordinates;
     // It is freed at once, since there may be hundreds of these and each uses it in turn.
     const auto held = std::make_unique_for_overwrite<Vector[]>(  // NOLINT(*-avoid-c-arrays)
@@ -73,7 +75,7 @@ class FieldResolventOf final : public FieldResolvent {
 template <int Order>
   requires ValidOrder<Order>
 std::unique_ptr<FieldResolvent> make_field_resolvent(bool is_complex) {
-  if (is_complex) return std::make_unique<FieldResolventOf<Order, Complex>>();
+  if (is_complex) return std::make_unique<FieldResolventOf<Order, ComplexNumber>>();
   return std::make_unique<FieldResolventOf<Order, double>>();
 }
 

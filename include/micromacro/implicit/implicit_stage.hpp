@@ -18,7 +18,7 @@ inline void require_factors_fit(const Problem& problem, Index order, Index poles
   if (modes > 1) modes = order * std::min<std::int64_t>(modes, moments_carried(problem.velocities));
   const std::int64_t per_cell = modes * modes + 6 * ports * ports + order * (order + 2) * ordinates;
   require_between("the bytes of the implicit factors (they grow as cells x ordinates^2)",
-                  per_cell * poles * problem.mesh.cells() * Index{sizeof(Complex)}, 0,
+                  per_cell * poles * problem.mesh.cells() * Index{sizeof(ComplexNumber)}, 0,
                   limits::factor_bytes);
 }
 
@@ -88,7 +88,7 @@ class ImplicitStage final : public Stage {
   }
 
   Cache<double> real_;
-  Cache<Complex> complex_;
+  Cache<ComplexNumber> complex_;
   Level partial_;       // the sum of the poles before the last
   Buffer<Lanes> loss_;  // the rate of absorption in each cell, of one pole
 };

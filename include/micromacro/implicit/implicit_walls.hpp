@@ -21,19 +21,19 @@ class ImplicitWall {
 
   /// Calls add(a, b, row, column, value) for the terms of block [a][b] of the link.
   void write(std::invocable<int, int, Index, Index, double> auto&& add) const {
-    const int near = 1 - s_;
+    const int inner = 1 - s_;
     const Reflector& wall = slab_.walls[s_];
     for (Index i = 0; i < ports_.main; ++i) {
-      add(near, near, i, i, slab_.is_open(s_) ? wall.rays[i].mirrored : 1);
-      if (slab_.is_open(s_)) add(near, s_, i, rho, -wall.rays[i].passed);
+      add(inner, inner, i, i, slab_.is_open(s_) ? wall.rays[i].mirrored : 1);
+      if (slab_.is_open(s_)) add(inner, s_, i, rho, -wall.rays[i].passed);
       for (Index j = 0; j < slab_.backward && wall.albedo > 0; ++j)
-        add(near, near, i, j, wall.diffused(j));
+        add(inner, inner, i, j, wall.diffused(j));
     }
-    add(near, s_, ports_.main, main, 1);
-    add(near, s_, ports_.extra, extra, 1);
+    add(inner, s_, ports_.main, main, 1);
+    add(inner, s_, ports_.extra, extra, 1);
 
     const auto unknown = [&](Index row, Index port, double a) { add(s_, s_, row, port, a); };
-    const auto leaving = [&](Index row, Index port, double a) { add(s_, near, row, port, a); };
+    const auto leaving = [&](Index row, Index port, double a) { add(s_, inner, row, port, a); };
     const auto current = [&](Index row, double a) {
       s_ == 0 ? leaving(row, ports_.main, a) : unknown(row, main, a);
     };
@@ -67,12 +67,12 @@ class ImplicitWall {
 
   /// Sets the loads on the near and the far side, where inflow(k) is f of an entering ordinate.
   template <RealOrComplex Scalar>
-  void load(std::invocable<Index> auto&& inflow, const Panel<Scalar>& near,
-            const Panel<Scalar>& far) const {
-    for (const Panel<Scalar>& side : {near, far}) std::fill(side.column(0), side.column(1), 0.0);
+  void load(std::invocable<Index> auto&& inflow, const Panel<Scalar>& inner,
+            const Panel<Scalar>& outer) const {
+    for (const Panel<Scalar>& side : {inner, outer}) std::fill(side.column(0), side.column(1), 0.0);
     for (Index i = 0; i < slab_.backward && slab_.is_open(s_); ++i) {
-      near.set(i, 0, inflow(slab_.entering(s_, i)));
-      far.set(balance, 0, far(balance, 0) + inflow_weight(i) * near(i, 0));
+      inner.set(i, 0, inflow(slab_.entering(s_, i)));
+      outer.set(balance, 0, outer(balance, 0) + inflow_weight(i) * inner(i, 0));
     }
   }
 

@@ -46,9 +46,9 @@ class Resolvent {
   void solve(const Slab& slab, const Rows& data_of, std::invocable<Index> auto&& inflow) {
     const Layout& layout = slab.layout;
     for (int s = 0; s < 2 && !slab.is_periodic(); ++s) {
-      const Index near = wall_face(slab, s);
-      ImplicitWall(slab, s).load(inflow, chain_.faces(1 - s).from(near),
-                                 chain_.faces(s).from(s == 0 ? near - 1 : near + 1));
+      const Index inner = wall_face(slab, s);
+      ImplicitWall(slab, s).load(inflow, chain_.faces(1 - s).from(inner),
+                                 chain_.faces(s).from(s == 0 ? inner - 1 : inner + 1));
     }
     layout.for_each_strip([&](int strip) {
       for (Index row = layout.first_row(strip); row <= layout.last_row(strip); ++row) {

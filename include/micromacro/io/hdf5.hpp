@@ -8,7 +8,7 @@
 // Checkpoints and time series. Link micromacro::hdf5. docs/file-formats.md has the layouts.
 namespace micromacro {
 namespace detail {
-inline constexpr Hdf5File::Format checkpoint_format{"micromacro checkpoint", 6};
+inline constexpr Hdf5File::Format checkpoint_format{"micromacro checkpoint", 7};
 }  // namespace detail
 
 /// Saves all that the run needs to go on, from an observer too. The file is replaced atomically.

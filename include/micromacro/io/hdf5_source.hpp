@@ -73,7 +73,7 @@ class Hdf5Source {
     if (count > 0)
       checked(place, H5Dread(set, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
     for (std::size_t i = 0; i < values.size(); ++i) {
-      if (!(values[i] >= least && values[i] <= 1e100))
+      if (!is_between(values[i], least, 1e100))
         refuse_at(place,
                   {"entry ", i, " is ", values[i], "; it must be from ", least, " to 1e100"});
     }

@@ -53,7 +53,7 @@ void transfer(Run& run, Archive& archive, std::invocable<int> auto&& level_in) {
     archive.scalar(group + "size", level.size);
   };
   for (int k = 0; k < history.size; ++k) {
-    transfer_level(text({"history/", k, "/"}), level_in(history.slots[k]));
+    transfer_level(text({"history/", k, "/"}), level_in(history.places[k]));
   }
   if (run.trajectory.aside != no_slot) transfer_level("aside/", level_in(run.trajectory.aside));
 }
@@ -123,8 +123,7 @@ struct Loader {
   }
   void count(const std::string& name, int& value, int least, int most) const {
     const double stored = find(name, 1)[0];
-    if (!(stored >= least && stored <= most))
-      refuse({origin, " is damaged: ", name, " = ", stored});
+    if (!is_between(stored, least, most)) refuse({origin, " is damaged: ", name, " = ", stored});
     value = static_cast<int>(stored);
   }
   void list(const std::string& name, std::span<double> values) const {
@@ -210,7 +209,7 @@ inline void complete_tallies(Integrator& run) {
   };
   double time = run.clock.newest();
   for (int k = 0; k < trajectory.history.size; time -= trajectory.history.gaps[k++])
-    complete(trajectory.history.slots[k], time);
+    complete(trajectory.history.places[k], time);
   if (trajectory.is_aside()) complete(trajectory.aside, run.clock.time);
 }
 
@@ -222,7 +221,7 @@ inline void load_run(Solver& solver, const NamedArrays& arrays, int version,
   Trajectory& trajectory = run.trajectory;
   Loader loader{slab, arrays, origin, version};
   require_same_problem(run, loader);
-  trajectory.history.slots = {0, 1, 2, 3, 4};
+  trajectory.history.places = {0, 1, 2, 3, 4};
   trajectory.aside = arrays.contains("aside/size") ? most_terms : no_slot;
   trajectory.stepper.keep_only(0);
   transfer(run, loader, [&](int slot) -> Level& { return trajectory.stepper.claim(slot); });

@@ -18,7 +18,7 @@ inline void read_time_series(const std::filesystem::path& path,
     const detail::Array modes = file.read(name, record);
     if (modes.shape.size() != 2 || modes.shape[0] != mesh.cells())
       detail::refuse({path.string(), " is damaged: the modes do not fit record ", record});
-    return {mesh, Eigen::MatrixXd::Map(modes.values.data(), modes.shape[1], mesh.cells())};
+    return {mesh, detail::ByColumns::Map(modes.values.data(), modes.shape[1], mesh.cells())};
   };
   Index record = 0;
   for (const double time : file.read("time").values) {
@@ -48,7 +48,7 @@ inline std::vector<Field> read_further_fields(const std::filesystem::path& path,
   std::vector<Field> fields;
   for (Index n = 0; n < shape[1]; ++n) {
     fields.emplace_back(
-        mesh, Eigen::MatrixXd::Map(modes.data() + n * shape[2] * shape[3], shape[3], shape[2]));
+        mesh, detail::ByColumns::Map(modes.data() + n * shape[2] * shape[3], shape[3], shape[2]));
   }
   return fields;
 }

@@ -70,6 +70,11 @@ inline NamedArrays signature(const Integrator& run, double time) {
     array.values.insert(array.values.end(), more.values.begin(), more.values.end());
     array.shape = {std::ssize(array.values)};
   };
+  if (run.scheme.strategy == StrategyKind::custom) {
+    const auto [current, gradient, absorption, streaming] = run.scheme.partition();
+    append("strategy", {number(current), number(gradient), number(absorption), number(streaming)});
+  }
+  append("time_scheme", coefficients_of(run.scheme.time));
   append("velocities", problem.velocities.weights());
   append("scattering", slab.scattering.most);
   append("absorption", slab.absorption.most);

@@ -100,7 +100,7 @@ class TimeSeries {
       : path_(std::move(path)), content_(content) {}
 
   static detail::Array modes(const Field& field) {
-    const Eigen::MatrixXd& columns = field.coefficients();
+    const detail::ByColumns& columns = field.coefficients();
     return {{columns.cols(), columns.rows()}, {columns.data(), columns.data() + columns.size()}};
   }
 

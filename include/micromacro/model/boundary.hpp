@@ -34,6 +34,11 @@ class Inflow {
   template <RealFunction<double, double> F>
   Inflow(F f) : function_(detail::callable("inflow", std::move(f))), depends_on_time_(true) {}
 
+  template <detail::OtherFunction<1, 2> F>
+  Inflow(F /*function*/) {
+    static_assert(detail::never<F>, "an inflow must be a number, f(v) or f(v, t)");
+  }
+
   double operator()(double v, double t) const { return function_ ? function_(v, t) : value_; }
   [[nodiscard]] bool is_constant() const { return !function_; }
   [[nodiscard]] bool depends_on_time() const { return depends_on_time_; }

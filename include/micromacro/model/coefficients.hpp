@@ -49,7 +49,7 @@ class Piecewise {
     }
     double previous = -detail::infinity;
     for (const double x : interfaces_) {
-      if (!(x > previous)) {
+      if (detail::is_nan(x) || x <= previous) {
         detail::refuse({"piecewise: interface ", x, " follows ", previous, "; they must increase"});
       }
       previous = x;
@@ -111,6 +111,13 @@ class CrossSection {
       : layers_(detail::interfaces_of(sigma)),
         function_(detail::callable("a cross section", std::move(sigma))) {}
 
+  template <detail::OtherFunction<1, 1> F>
+  CrossSection(F /*function*/) {
+    static_assert(
+        detail::never<F>,
+        "a cross section must be a number or a function of x alone: it cannot depend on t or v");
+  }
+
   double operator()(double x) const { return function_ ? function_(x) : value_; }
   [[nodiscard]] bool is_constant() const { return !function_; }
 
@@ -156,6 +163,11 @@ class Source {
         function_(detail::callable("source", std::move(g))),
         depends_on_time_(true),
         depends_on_velocity_(true) {}
+
+  template <detail::OtherFunction<1, 3> F>
+  Source(F /*function*/) {
+    static_assert(detail::never<F>, "a source must be a number, G(x), G(x, t) or G(x, v, t)");
+  }
 
   double operator()(double x, double v, double t) const {
     return function_ ? function_(x, v, t) : value_;

@@ -36,6 +36,13 @@ class Initial {
   Initial(Solution solution) : parts_{.solution = std::move(solution)} {}
   explicit Initial(detail::InitialParts parts) : parts_(std::move(parts)) {}
 
+  template <detail::OtherFunction<1, 2> F>
+  Initial(F /*function*/) {
+    static_assert(
+        detail::never<F>,
+        "initial data must be a number, f(x), f(x, v), micro_macro(rho, g) or a Solution");
+  }
+
   /// For the library's own use.
   friend const detail::InitialParts& parts_of(const Initial& initial) { return initial.parts_; }
 

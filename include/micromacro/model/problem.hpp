@@ -64,7 +64,7 @@ inline const Problem& validated(const Problem& problem, int order) {
   require_between("start_time", problem.start_time, -1e300, 1e300);
   const double earliest = std::min(0.0, problem.start_time);
   for (const double time : problem.breakpoints) {
-    if (time >= earliest && std::isfinite(time)) continue;
+    if (time >= earliest && is_finite(time)) continue;
     refuse({"breakpoints: ", time, " is not allowed: each must be finite and at least ", earliest});
   }
   return problem;
@@ -72,12 +72,12 @@ inline const Problem& validated(const Problem& problem, int order) {
 
 /// The signals of the beams and of the plane sources.
 inline std::vector<const Signal*> signals_in(const Problem& problem) {
-  std::vector<const Signal*> signals;
+  std::vector<const Signal*> found;
   for (const Boundary* wall : {&problem.left, &problem.right}) {
-    if (!wall->beam.current.is_zero()) signals.push_back(&wall->beam.current);
+    if (!wall->beam.current.is_zero()) found.push_back(&wall->beam.current);
   }
-  for (const PlaneSource& plane : problem.planes) signals.push_back(&plane.strength);
-  return signals;
+  for (const PlaneSource& plane : problem.planes) found.push_back(&plane.strength);
+  return found;
 }
 
 /// The breakpoints, and the times at which a signal is known to jump.
@@ -118,7 +118,7 @@ inline std::vector<double> landmarks_in(const Problem& problem) {
 /// A sample of a cross section, checked.
 inline double cross_section(const char* name, const CrossSection& sigma, double x) {
   const double value = sigma(x);
-  if (value >= 0 && std::isfinite(value)) return value;
+  if (value >= 0 && is_finite(value)) return value;
   refuse({name, " = ", value, " at x = ", x, " is not allowed: it must be finite and at least 0"});
 }
 
@@ -130,7 +130,7 @@ inline constexpr double unused = infinity;
   std::string where;
   for (const auto& [argument, at] :
        {std::pair("x = ", x), std::pair("v = ", v), std::pair("t = ", t)}) {
-    if (at != unused) where += text({where.empty() ? "" : ", ", argument, at});
+    if (is_finite(at)) where += text({where.empty() ? "" : ", ", argument, at});
   }
   refuse({name, " = ", value, " at ", where, " is not allowed: it must be finite"});
 }
@@ -138,7 +138,7 @@ inline constexpr double unused = infinity;
 /// A sample of the user's data, checked.
 inline double finite(const char* name, double value, double x, double v = unused,
                      double t = unused) {
-  if (!std::isfinite(value)) refuse_sample(name, value, x, v, t);
+  if (!is_finite(value)) refuse_sample(name, value, x, v, t);
   return value;
 }
 

@@ -15,7 +15,9 @@ struct Window {
   double until = detail::infinity;
 
   [[nodiscard]] bool contains(double t) const { return t >= from && t < until; }
-  [[nodiscard]] bool is_always() const { return from == 0 && until == detail::infinity; }
+  [[nodiscard]] bool is_always() const {
+    return from == 0 && until > 0 && !detail::is_finite(until);
+  }
 };
 
 namespace detail {
@@ -26,7 +28,7 @@ inline void add_once(std::vector<double>& values, double value) {
 
 inline void require_valid(const Window& on, const std::string& name) {
   require_between((name + ".from").c_str(), on.from, 0, 1e300);
-  if (on.until > on.from * (1 + 1e-12)) return;
+  if (!is_nan(on.until) && on.until > on.from * (1 + 1e-12)) return;
   refuse({name, ".until = ", on.until, " is not allowed: it must be later than from = ", on.from,
           ", by more than rounding"});
 }
@@ -43,6 +45,11 @@ class Signal {
   Signal(F strength) : is_stepwise_(detail::interfaces_of(strength) != nullptr) {
     if (is_stepwise_) jumps_ = *detail::interfaces_of(strength);
     function_ = detail::callable("a signal", std::move(strength));
+  }
+
+  template <detail::OtherFunction<1, 1> F>
+  Signal(F /*function*/) {
+    static_assert(detail::never<F>, "a strength must be a number or a function of t alone");
   }
 
   double operator()(double t) const { return function_ ? value_ * function_(t) : value_; }
@@ -65,7 +72,7 @@ class Signal {
       return on.contains(t) ? (shape ? shape(t) : 1) : 0;
     };
     gated.jumps_.push_back(on.from);
-    if (on.until < detail::infinity) gated.jumps_.push_back(on.until);
+    if (detail::is_finite(on.until)) gated.jumps_.push_back(on.until);
     std::sort(gated.jumps_.begin(), gated.jumps_.end());
     return gated;
   }

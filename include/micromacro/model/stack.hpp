@@ -65,7 +65,7 @@ struct SwitchedSource {
 inline void add_switches(const std::string& name, const Window& on, std::vector<double>& times) {
   require_valid(on, name);
   for (const double t : {on.from, on.until}) {
-    if (t > 0 && t < infinity) add_once(times, t);
+    if (t > 0 && is_finite(t)) add_once(times, t);
   }
 }
 

@@ -47,7 +47,7 @@ struct Tally {
   [[nodiscard]] std::optional<double> share(bool by_right) const {
     const double light = incoming[0] + incoming[1];
     const bool is_one_sided = (incoming[0] == 0) != (incoming[1] == 0);
-    if (!is_one_sided || std::isnan(light) || emitted != 0 || initial != 0) return {};
+    if (!is_one_sided || detail::is_nan(light) || emitted != 0 || initial != 0) return {};
     return (by_right ? outgoing[1] : outgoing[0]) / light;
   }
 };

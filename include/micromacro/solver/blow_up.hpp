@@ -22,7 +22,7 @@ struct BlowUpGuard {
   }
 
   /// Overshoots stay far below this many times the bound.
-  [[nodiscard]] bool allows(double size) const { return size <= 1e4 * bound; }
+  [[nodiscard]] bool allows(double size) const { return is_between(size, 0, 1e4 * bound); }
 
   [[noreturn]] void report(const Scheme& scheme, double time, double size, const Pace& pace,
                            bool is_graded) const {
@@ -30,7 +30,10 @@ struct BlowUpGuard {
         is_graded
             ? "The data may be too large for double precision, or the step too long for the walls"
             : "This start may not cope with an initial layer: try Start::automatic";
-    if (pace.step > pace.stable.step) {
+    if (!pace.is_stable_known) {
+      cause = text({"The step, ", Piece(pace.step, 4), ", may be above the stability limit, which ",
+                    "FourierAnalysis finds. Or the scheme may not cope with an initial layer"});
+    } else if (pace.step > pace.stable.step) {
       cause = text({"The step, ", Piece(pace.step, 4), ", is above the safe step, ",
                     Piece(pace.stable.step, 4), ", which is set by ", pace.stable.reason,
                     ". Leave time_step unset, or use FullyImplicit"});

@@ -8,9 +8,7 @@
 namespace micromacro::detail {
 
 /// Times this close to `time` are the same but for rounding.
-inline double slack(double time) {
-  return std::isfinite(time) ? 4 * round_off * std::abs(time) : 0;
-}
+inline double slack(double time) { return is_finite(time) ? 4 * round_off * std::abs(time) : 0; }
 
 /// One step on the way to a stop.
 struct Leg {

@@ -135,7 +135,7 @@ inline Scales scales_of(const Outputs& run, double duration, double mean_free_pa
   const Tally tally = run.last->tally();
   const Figures sizes = gaps_between(run, run, 0);
   double supply = std::abs(tally.emitted) + (counts_initial ? std::abs(tally.initial) : 0);
-  for (const double light : tally.incoming) supply += std::isnan(light) ? 0 : std::abs(light);
+  for (const double light : tally.incoming) supply += is_nan(light) ? 0 : std::abs(light);
   for (Index i = Figures::left_outgoing; i < sizes.count(); ++i)
     supply = std::fmax(supply, sizes[i]);
   const double rate = duration > 0 ? supply / duration : 0;

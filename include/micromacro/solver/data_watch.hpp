@@ -117,7 +117,7 @@ class DataWatch {
   struct Filling {
     Probe::Reservoir model;
     double time;
-    Signals signals, content = {};
+    Signals readings, content = {};
     double most = 0, when = 0;
   };
 
@@ -127,7 +127,7 @@ class DataWatch {
     Signals least{};
     bool is_steep = false;
     for (int n = 0; n < 3; ++n) {
-      const auto [low, high] = std::minmax(state.signals[n], next[n]);
+      const auto [low, high] = std::minmax(state.readings[n], next[n]);
       least[n] = std::clamp(0.0, low, high);
       is_steep |=
           high - low > std::abs(least[n]) && state.model.gain[n] * (high - low) * dt > state.most;
@@ -145,7 +145,7 @@ class DataWatch {
       state.most = std::max(state.most, std::abs(content));
     }
     state.time = t;
-    state.signals = next;
+    state.readings = next;
   }
 
   [[nodiscard]] Signals allowed_miss(const Slab& slab, const Small<Signals, most_nodes>& values,

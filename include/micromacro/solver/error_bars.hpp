@@ -38,6 +38,18 @@ struct ErrorBars {
   Figures gaps_;
 };
 
+inline bool is_all_finite(const Outputs& run) {
+  const auto has_profiles = [](const Frame& frame) {
+    return is_finite(frame.density.coefficients().sum() + frame.current.coefficients().sum());
+  };
+  const auto has_currents = [](const WallRecord& walls) {
+    return is_finite(walls.left.outgoing + walls.right.outgoing);
+  };
+  return std::ranges::all_of(run.frames, has_profiles) &&
+         std::ranges::all_of(run.walls, has_currents) &&
+         std::ranges::all_of(figures_of(*run.last, run.last->tally()), is_finite);
+}
+
 inline Answer answer_of(const Outputs& run, const Figures& errors, const Scales& scales) {
   const Tally tally = run.last->tally();
   const Figures values = figures_of(*run.last, tally);

@@ -108,7 +108,7 @@ class ErrorControl {
     const bool follows_shorter = estimate.is_ready() && estimate.gaps[order_ - 1] < dt;
     if (grace > clock.elapsed() + dt / 2 && (excess <= 100 || follows_shorter)) return dt;
     const double halvings =
-        std::isfinite(excess) ? std::ceil(std::log2(excess / safety) / (order_ + 1)) : 4;
+        is_finite(excess) ? std::ceil(std::log2(excess / safety) / (order_ + 1)) : 4;
     return dt * std::exp2(-std::min(halvings, 4.0));
   }
 

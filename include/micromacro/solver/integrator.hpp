@@ -26,8 +26,7 @@ class TimeLoop {
         clock{problem.start_time, problem.start_time},
         segment(Segment::from(problem.start_time, problem.breakpoints)),
         trajectory(Stepper(make_slab(problem, scheme, options, false, std::move(overlay)), factory,
-                           scheme.partition().streaming ? scheme.time.index : 1, options.limiter,
-                           segment.earliest)),
+                           most_nodes(scheme), options.limiter, segment.earliest)),
         pace(pace_of(slab(), scheme, options)),
         starter(slab(), scheme, options),
         guard{slab().overlay ? BlowUpGuard::none : size_of(slab(), trajectory.shown())},
@@ -72,6 +71,24 @@ class TimeLoop {
     begin(clock.time + std::max(pace.usual.step, pace.step), infinity,
           trajectory.is_aside() && data.has_changed(slab()));
     step_towards(infinity);
+  }
+
+  /// Takes these levels, oldest first, as the history from `first` to `now`. `gaps` are the steps
+  /// between them, newest first. One level alone is started from, as the initial data are.
+  void go_on_from(Buffer<Level> levels, const Small<double, most_terms>& gaps, double first,
+                  double now) {
+    guard.bound = 0;
+    for (const Level& level : levels) guard.bound = std::max(guard.bound, size_of(slab(), level));
+    segment = Segment::from(first, slab().breakpoints);
+    trajectory.replace(std::move(levels), gaps, segment.clamp(now));
+    clock = {.time = now, .origin = first, .anchor = now - first, .steps = clock.steps};
+    clock.gap = gaps[0];
+    starter.graded_first = starter.graded_span = 0;
+    pace = pace_of(slab(), scheme, options);
+    if (now > first) pace.step = std::min(gaps[0], pace.ceiling);
+    if (!options.tolerance && options.time_step) pace.ceiling = pace.step;
+    if (control) control.emplace(trajectory, data.probe, scheme, options);
+    data.remember(slab(), clock, segment);
   }
 
   Scheme scheme;
@@ -130,7 +147,7 @@ class TimeLoop {
   }
 
   void plan(double stop) {
-    data.audit(slab(), clock, segment, stop < infinity ? stop : clock.time + pace.usual.step);
+    data.audit(slab(), clock, segment, is_finite(stop) ? stop : clock.time + pace.usual.step);
     pace.goal = stop;
     if (control) control->grace = 0;
     if (!options.tolerance) pace.divide(clock, starter.is_free(clock));
@@ -209,7 +226,7 @@ class TimeLoop {
   /// stands. A large problem is not copied, and resolves the layer instead.
   bool scout() {
     const double reach = 32 * pace.ceiling;
-    if (options.tolerance || pace.step < pace.ceiling || pace.goal == infinity ||
+    if (options.tolerance || pace.step < pace.ceiling || !is_finite(pace.goal) ||
         clock.elapsed() >= reach || control->grace > 0 ||
         slab().micro_size() * lane_count > 2'000'000)
       return false;

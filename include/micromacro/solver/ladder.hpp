@@ -12,6 +12,7 @@
 #include "micromacro/solver/goal.hpp"
 #include "micromacro/solver/grading.hpp"
 #include "micromacro/solver/regimes.hpp"
+#include "micromacro/solver/time_step.hpp"
 
 namespace micromacro::detail {
 
@@ -165,7 +166,7 @@ class Ladder {
       moments_ = std::max(moments_, problem.phase(problem.mesh.centre(j)).size());
     double before = std::nextafter(problem.start_time, -infinity);
     for (const double t : goal.times) {
-      if (!(t > before && std::isfinite(t))) {
+      if (!(t > before && is_finite(t))) {
         refuse({"the output time ", t, " is not allowed: they must be finite and increasing, from ",
                 problem.start_time, " on"});
       }
@@ -182,6 +183,7 @@ class Ladder {
       regime_ = collisions * shortest_flight() > 1000 ? wave_regime : glow_regime;
     }
     if (scheme) regime_.scheme = *scheme;
+    require_known_limit("automatic refinement", regime_.scheme, goal.options);
   }
 
   [[nodiscard]] Quadrature velocities(double q) const {

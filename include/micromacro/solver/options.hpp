@@ -45,7 +45,7 @@ struct Options {
   Limiter limiter = Limiter::none;
   /// Interpolates sigma u at the Gauss points, instead of projecting it.
   bool nodal_cross_sections = false;
-  /// Makes absorption implicit for Strategies 1 and 2, as it is for the others.
+  /// Makes absorption implicit where the strategy leaves it explicit, as Strategies 1 and 2 do.
   bool implicit_absorption = false;
   /// Takes rho on a face from the right and <v g> from the left.
   bool mirrored_fluxes = false;
@@ -78,7 +78,7 @@ inline const Options& validated(const Options& options, const Scheme& scheme) {
     require_between("shortest_feature", *options.shortest_feature, 1e-300, infinity);
   require_between("threads", options.threads, 1, 1024);
   require_between("step_budget", options.step_budget, 1, INT64_MAX);
-  if (!(options.ramp_ratio > 1 && options.ramp_ratio <= 2)) {
+  if (is_nan(options.ramp_ratio) || options.ramp_ratio <= 1 || options.ramp_ratio > 2) {
     refuse(
         {"ramp_ratio = ", options.ramp_ratio, " is not allowed: it must be above 1 and at most 2"});
   }
@@ -87,6 +87,16 @@ inline const Options& validated(const Options& options, const Scheme& scheme) {
     refuse({"start = bdf_ramp is not allowed with ",
             options.tolerance ? "a tolerance" : scheme.name(),
             ": it needs BDF1, BDF2 or BDF3 and no tolerance"});
+  }
+  if (!scheme.time.is_custom()) return options;
+  if (options.tolerance) {
+    refuse({"tolerance is not allowed with ", scheme.name(),
+            ", since error control knows only the built-in time schemes: give a time_step alone"});
+  }
+  const StepTable table = uniform_table(scheme.time);
+  if (options.limiter == Limiter::before_micro && table.rows[table.stages - 1].has_old_implicit()) {
+    refuse({"limiter = before_micro is not allowed with ", scheme.name(),
+            ", whose g is not from the new rho alone: use Limiter::after_step"});
   }
   return options;
 }
@@ -135,6 +145,11 @@ inline Slab make_slab(const Problem& problem, const Scheme& scheme, const Option
   require_layers_fit(slab.scattering_opacity(), problem.mesh, slab.scattering);
   require_layers_fit(slab.absorption_opacity(), problem.mesh, slab.absorption);
   return slab;
+}
+
+/// The most times at which one stage of the scheme, or of its start, samples the data.
+inline int most_nodes(const Scheme& scheme) {
+  return scheme.partition().streaming ? radau_stages(scheme.time.order()) : 1;
 }
 
 /// Whether a start copes with an initial layer.

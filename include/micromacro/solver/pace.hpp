@@ -24,7 +24,7 @@ struct Pace {
 
   /// Refuses a target in the past, or one that the budget cannot reach.
   void admit(double now, double target, std::int64_t budget) const {
-    if (!(target >= now && std::isfinite(target))) {
+    if (!(target >= now && is_finite(target))) {
       refuse({"advance_to: t = ", target,
               " is not allowed: it must be finite and at least the present time, ", now});
     }
@@ -50,12 +50,13 @@ struct Pace {
     const bool fresh = clock.elapsed() == 0;
     if (!fresh && on_grid <= needed && std::abs(gap - on_grid * ceiling) <= slack(goal)) return;
     const double most = step < ceiling && !fresh ? step : infinity;
-    ceiling = is_free && needed >= 2 && std::isfinite(gap) ? gap / needed : usual.step;
+    ceiling = is_free && needed >= 2 && is_finite(gap) ? gap / needed : usual.step;
     step = std::min(most, ceiling);
   }
 
   StepLimit stable, usual;
   bool follows_stable = false;
+  bool is_stable_known = true;
   double ceiling = limit().step;  // the step unless error control shortens it
   double step = usual.step;
   double goal = no_goal;  // the time that `step` was chosen for
@@ -64,7 +65,8 @@ struct Pace {
 
  private:
   [[nodiscard]] const char* cure() const {
-    if (std::isfinite(stable.step))
+    if (!is_stable_known) return "give a longer time_step, if the scheme is stable at it";
+    if (is_finite(stable.step))
       return "use the implicit strategy with a tolerance, whose step has no limit";
     return "give a tolerance and no time_step, which leaves the step no limit";
   }
@@ -75,9 +77,12 @@ struct Pace {
 };
 
 inline Pace pace_of(const Slab& slab, const Scheme& scheme, const Options& options) {
-  const StepLimit stable = stability_limit(slab, scheme, partition_of(scheme, options));
-  const StepLimit usual = fixed_step(slab, options, scheme.partition(), stable);
-  return {stable, usual, options.tolerance && !(options.time_step && usual.step < stable.step)};
+  if (!options.time_step) require_known_limit("the automatic step", scheme, options);
+  const Partition partition = partition_of(scheme, options);
+  const StepLimit stable = stability_limit(slab, scheme, partition);
+  const StepLimit usual = fixed_step(slab, options, partition, stable);
+  return {stable, usual, options.tolerance && !(options.time_step && usual.step < stable.step),
+          has_known_limit(scheme.time, partition)};
 }
 
 }  // namespace micromacro::detail

@@ -69,6 +69,11 @@ class Refinement {
     result.error = std::ranges::max(shares.entries);
     if (result.error > goal.accuracy)
       result.shortfall = detail::shortfall_of(shares, result, goal.accuracy) + cause();
+    if (!detail::is_all_finite(run) || !detail::is_all_finite(*last_) ||
+        !std::ranges::all_of(errors, detail::is_finite)) {
+      result.error = detail::infinity;
+      result.shortfall = "the accuracy is not met: a result or its error is not a finite number";
+    }
     if (result.shortfall.empty()) result.shortfall = ladder_.blind_spot();
     // Errors within the goal say more than the signs of roughness do.
     const bool is_settled = !subject_ && result.is_accurate();

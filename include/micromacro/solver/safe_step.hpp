@@ -76,6 +76,14 @@ inline constexpr Small<Small<StepBound, limits::order>, 7> step_bounds{{
 /// The largest dt sigma_a at which the explicit part of each of those schemes damps absorption.
 inline constexpr Small<double, 7> absorption_bounds{2, 4.0 / 3, 20.0 / 21, 32.0 / 45, 0.55, 2, 2};
 
+/// Whether those bounds were fitted to a scheme: one of the paper's strategies, with absorption as
+/// implicit_absorption leaves it, and a table that is built in. FullyImplicit needs none with
+/// those.
+inline bool has_known_limit(const TimeMethod& time, const Partition& partition) {
+  return !time.is_custom() &&
+         (partition.is_coupled() ? partition.absorption : partition.current || partition.gradient);
+}
+
 /// The optical thickness below which one_speed_factor() applies.
 inline constexpr double near_void = 0.003;
 
@@ -84,7 +92,7 @@ inline constexpr double near_void = 0.003;
 inline double one_speed_factor(const Scheme& scheme, const Quadrature& velocities) {
   constexpr Small<double, limits::order> factors{1, 1, 0.4, 0.2, 0.15};
   const double mean = velocities.mean_speed();
-  const bool applies = scheme.strategy == StrategyKind::strategy3 && scheme.time.levels() == 3 &&
+  const bool applies = scheme.partition().is_coupled() && scheme.time.levels() == 3 &&
                        mean * mean > 0.78 * velocities.second_moment();
   return applies ? factors[scheme.order - 1] : 1;
 }
@@ -97,7 +105,7 @@ class SafeStep {
              (scheme.time.family == TimeFamily::imex_rk && scheme.time.index > 1 ? 4 : 0)),
         bound_(step_bounds[row_][scheme.order - 1]),
         power_(StepBound::weak_power(scheme.time.order(), scheme.order)),
-        is_coupled_(partition.current && partition.gradient),
+        is_coupled_(partition.is_coupled()),
         speed_(slab.problem.velocities.max_speed()),
         epsilon_(slab.problem.epsilon),
         second_moment_(slab.second_moment / (speed_ * speed_)),

@@ -33,7 +33,7 @@ struct Segment {
     if (follows_jump)
       segment.earliest =
           std::max(std::nextafter(origin, infinity), origin + std::min(margin(origin), half));
-    if (segment.end < infinity)
+    if (is_finite(segment.end))
       segment.latest = std::min(std::nextafter(segment.end, origin),
                                 segment.end - std::min(margin(segment.end), half));
     return segment;

@@ -3,8 +3,10 @@
 #include <concepts>
 #include <cstdint>
 #include <type_traits>
+#include <vector>
 
-#include "micromacro/solver/integrator.hpp"
+#include "micromacro/solver/paper.hpp"
+#include "micromacro/solver/states.hpp"
 
 namespace micromacro {
 
@@ -57,6 +59,22 @@ class Solver {
     return balance_of(slab(), integrator_.trajectory.shown(), integrator_.trajectory.initial);
   }
 
+  /// The coefficients of rho and g at time(). They leave out the beams.
+  [[nodiscard]] DiscreteState state() const {
+    return detail::state_of(slab(), integrator_.trajectory.shown(), time());
+  }
+  /// The levels that the next step reads, oldest first. During a start there are fewer than the
+  /// scheme needs, and at an output time between two steps the last is from before time().
+  [[nodiscard]] std::vector<DiscreteState> history() const {
+    return detail::history_of(integrator_);
+  }
+  /// Starts afresh from a state, at its time. The balance and the tally begin there too.
+  void set_state(const DiscreteState& state) { detail::set_history(integrator_, {&state, 1}); }
+  /// The same from several, oldest first. With all that the scheme reads, no start is taken.
+  void set_history(const std::vector<DiscreteState>& states) {
+    detail::set_history(integrator_, states);
+  }
+
   [[nodiscard]] const Problem& problem() const { return slab().problem; }
   [[nodiscard]] const Options& options() const { return integrator_.options; }
   [[nodiscard]] const Scheme& scheme() const { return integrator_.scheme; }
@@ -98,15 +116,16 @@ class Solver {
 /// eps f_t + v f_x = (sigma_s / eps) (K f - f) - eps sigma_a f + eps G,    f = rho + eps g
 ///
 /// Discontinuous Galerkin of order `Order` in space, discrete ordinates in v, and the time scheme
-/// `Time`, with the terms that `Strategy` makes implicit.
-template <int Order, StrategyPolicy Strategy,
-          TimeScheme Time = typename Strategy::template DefaultTimeScheme<Order>>
-  requires(scheme_of<Order, Strategy, Time>.exists())
-class MicroMacroSolver : public Solver {
+/// `Time`, with the terms that `Strategy` makes implicit. Either may be a class of your own.
+template <int Order, StrategyPolicy Strategy, TimeScheme Time = DefaultTimeScheme<Strategy, Order>>
+  requires detail::Paired<detail::flaw_of(scheme_of<Order, Strategy, Time>)>
+class MicroMacroSolver : public Solver,
+                         detail::Checked<detail::flaw_of(scheme_of<Order, Strategy, Time>)> {
  public:
   explicit MicroMacroSolver(const Problem& problem, const Options& options = {})
       : Solver({problem, scheme_of<Order, Strategy, Time>, options,
-                Strategy::template stage<Order>}) {}
+                detail::stage_factory<detail::nearest_order(Order),
+                                      Strategy::partition.streaming>()}) {}
 
   void advance_to(double t) { Solver::advance_to(t); }
   template <class F>

@@ -72,7 +72,7 @@ inline double ramp_step(Stepper& stepper, const History& history, Span span,
                          (history.size == 1 ? 4.0 / 3 : 8 * (old + dt) / (7 * old + 5 * dt));
     const double next =
         std::clamp(dt * std::pow(tolerance / error, 1.0 / (history.size + 1)), least, most);
-    if (std::abs(error - tolerance) <= tolerance / 3 || next == dt || std::isnan(next)) break;
+    if (std::abs(error - tolerance) <= tolerance / 3 || next == dt || is_nan(next)) break;
     dt = next;
   }
   return dt;

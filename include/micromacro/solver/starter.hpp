@@ -20,10 +20,10 @@ class Starter {
         one_step_(one_step_table()),
         // Runge-Kutta steps are only second order at a close-loop wall, so there they must be far
         // shorter than Strategy 3's own.
-        ramps_(
-            main_.levels > 1 && !options.tolerance &&
-            (options.start == Start::bdf_ramp ||
-             (grades() && scheme.strategy == StrategyKind::strategy3 && slab.has_close_loop()))) {}
+        ramps_(is_bdf() && main_.levels > 1 && !options.tolerance &&
+               (options.start == Start::bdf_ramp ||
+                (grades() && partition_.is_coupled() && !partition_.streaming &&
+                 slab.has_close_loop()))) {}
 
   [[nodiscard]] bool is_grading(const Clock& clock) const { return clock.elapsed() < graded_span; }
   [[nodiscard]] bool is_starting(const Clock& clock, const History& history) const {
@@ -66,8 +66,10 @@ class Starter {
     const int depth = is_grading(clock) ? 1 : main_.levels;
     // Strategy 2 cannot leave an initial layer, and Runge-Kutta costs Strategy 1 its order in g.
     const Recipe first{
-        one_step_, grades() && !partition_.streaming ? Strategy3::partition : partition_, depth};
-    const bool starts = is_starting(clock, history) && options_.start != Start::bdf_ramp;
+        one_step_, grades() && !partition_.is_coupled() ? Strategy3::partition : partition_, depth};
+    // Only BDF has coefficients for unequal steps.
+    const bool starts = (is_starting(clock, history) && options_.start != Start::bdf_ramp) ||
+                        (!is_bdf() && !history.has_gaps_of(leg.dt));
     return {starts ? first : Recipe{main_, partition_, depth}, first, leg, span};
   }
 
@@ -76,11 +78,12 @@ class Starter {
 
  private:
   [[nodiscard]] bool grades() const { return is_graded(options_.start); }
+  [[nodiscard]] bool is_bdf() const { return time_.family == TimeFamily::imex_bdf; }
 
   [[nodiscard]] StepTable one_step_table() const {
-    if (time_.family != TimeFamily::imex_bdf) return main_;
-    const int order = std::max(1, time_.index - (options_.start == Start::runge_kutta ? 1 : 0));
-    return partition_.streaming ? radau_table(order) : one_step_imex(order);
+    if (!is_bdf() && time_.family != TimeFamily::custom_multistep) return main_;
+    const int order = std::max(1, time_.order() - (options_.start == Start::runge_kutta ? 1 : 0));
+    return partition_.streaming ? radau_table(radau_stages(order)) : one_step_imex(order);
   }
 
   [[nodiscard]] int levels_to_grade(const Trajectory& trajectory, double dt) const {

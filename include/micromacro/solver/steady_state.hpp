@@ -47,7 +47,7 @@ inline Solution solve_steady(const Problem& problem, int order, const Options& o
     const FlushSubnormals mode;
     stage->run(slab, {{}, infinity, scheme.partition(), &backward_euler, &forcing}, level);
   }
-  if (!std::isfinite(size_of(slab, level))) {
+  if (!is_finite(size_of(slab, level))) {
     fail(
         {"the steady state is not finite: the data or the cross sections are likely beyond the "
          "range of double precision"});

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "micromacro/discrete/initial_level.hpp"
+#include "micromacro/discrete/weighted_data.hpp"
 #include "micromacro/solver/options.hpp"
 #include "micromacro/solver/segment.hpp"
 #include "micromacro/space/limiter.hpp"
@@ -22,12 +23,12 @@ constexpr Slots slot_bit(int slot) {
 /// The levels that a step reads, newest first.
 struct History {
   int size = 1;
-  Small<int, most_terms> slots{};
+  Small<int, most_terms> places{};
   Small<double, most_terms> gaps{};  // gaps[k] is the step that made level k
 
   [[nodiscard]] Slots all() const {
     Slots result = 0;
-    for (int k = 0; k < size; ++k) result |= slot_bit(slots[k]);
+    for (int k = 0; k < size; ++k) result |= slot_bit(places[k]);
     return result;
   }
 
@@ -35,11 +36,16 @@ struct History {
   void push(int slot, double gap, int depth) {
     size = std::min(size + 1, depth);
     for (int k = size - 1; k > 0; --k) {
-      slots[k] = slots[k - 1];
+      places[k] = places[k - 1];
       gaps[k] = gaps[k - 1];
     }
-    slots[0] = slot;
+    places[0] = slot;
     gaps[0] = gap;
+  }
+
+  /// Whether steps of dt lie between all the levels.
+  [[nodiscard]] bool has_gaps_of(double dt) const {
+    return std::all_of(&gaps[0], &gaps[size - 1], [&](double gap) { return gap == dt; });
   }
 
   /// The BDF stage that reads all these levels.
@@ -86,6 +92,7 @@ class Stepper {
 
   /// Gives a level the inflow of time t, which differs from its own just after a jump.
   void resample(int slot, double t) {
+    weighted_data_.forget();
     forcings_[0].update(slab_, t);
     note(forcings_[0]);
     levels_[slot].take_inflow(forcings_[0]);
@@ -102,8 +109,8 @@ class Stepper {
   /// overwrite `spare`. That stage has its data by then, so an exception loses nothing.
   int take(std::span<const TableRow> rows, const History& history, const Span& span,
            const Partition& partition, Slots held, int spare) {
-    Small<int, most_terms + most_stages> slots;
-    std::copy_n(&history.slots[0], history.size, &slots[0]);
+    Small<int, most_terms + most_stages> places;
+    std::copy_n(&history.places[0], history.size, &places[0]);
     // A one-step table reads only the newest level, and numbers its stages from 1.
     int made = rows.size() > 1 ? 1 : history.size;
     const int first_stage = made;
@@ -112,20 +119,23 @@ class Stepper {
       for (auto later = row + 1; later != rows.end(); ++later) {
         for (int k = 0; k < later->count; ++k) {
           const int from = later->terms[k].from;
-          if (from >= first_stage && from < made) needed |= slot_bit(slots[from]);
+          if (from >= first_stage && from < made) needed |= slot_bit(places[from]);
         }
       }
-      const int target = row + 1 == rows.end() && spare != no_slot ? spare : free_slot(needed);
+      bool takes_spare = row + 1 == rows.end() && spare != no_slot;
       Small<Term, most_terms> terms;
       for (int k = 0; k < row->count; ++k) {
         const TableTerm& term = row->terms[k];
-        terms[k] = {&levels_[slots[term.from]], term.alpha, term.beta * span.dt};
+        terms[k] = {&levels_[places[term.from]], term.alpha, term.beta * span.dt};
+        // A level with an implicit weight is read again after the solve.
+        if (term.gamma != 0 && places[term.from] == spare) takes_spare = false;
       }
+      const int target = takes_spare ? spare : free_slot(needed);
       run(*row, {&terms[0], static_cast<std::size_t>(row->count)}, span, partition, claim(target));
-      slots[made++] = target;
+      places[made++] = target;
     }
-    if (limiter_ != Limiter::none) limit(levels_[slots[made - 1]], span.dt, rows.back().c > 0);
-    return slots[made - 1];
+    if (limiter_ != Limiter::none) limit(levels_[places[made - 1]], span.dt, rows.back().c > 0);
+    return places[made - 1];
   }
 
  private:
@@ -147,9 +157,10 @@ class Stepper {
                   std::max(data_size_.source, forcing.source_size)};
   }
 
-  void run(const TableRow& row, std::span<const Term> terms, const Span& span,
-           const Partition& partition, Level& out) {
+  void run(const TableRow& row, std::span<Term> terms, const Span& span, const Partition& partition,
+           Level& out) {
     if (row.c == 0) return combine(terms, out);
+    if (row.has_old_implicit()) return run_shifted(row, terms, span, partition, out);
     for (int n = 0; n < row.rule->node_count; ++n) {
       const double t = span.from + span.dt * (row.time - (1 - row.rule->nodes[n]) * row.c);
       forcings_[n].update(slab_, span.segment.clamp(t));
@@ -157,7 +168,38 @@ class Stepper {
     }
     std::optional<FlushSubnormals> mode;
     if (!stage_->calls_user_code()) mode.emplace();
-    stage_->run(slab_, {terms, row.c * span.dt, partition, row.rule, forcings_.data()}, out);
+    stage_->run(slab_,
+                {terms, row.c * span.dt, partition, row.rule, forcings_.data(), row.extrapolates},
+                out);
+  }
+
+  /// w - c G(w) = p + sum_k alpha_k u_k + F(sum_k beta_k u_k) + data,    u = w - p
+  ///
+  /// with p = sum_k (gamma_k / c) u_k. G is linear, so old implicit weights cost an ordinary stage
+  /// and a sum, and no G(u) is ever formed.
+  void run_shifted(const TableRow& row, std::span<Term> terms, const Span& span,
+                   const Partition& partition, Level& out) {
+    Small<Term, most_terms + 1> difference;
+    int count = 0;
+    weighted_data_.clear(forcings_[0], row.count);
+    for (int k = row.count - 1; k >= 0; --k) {
+      if (row.terms[k].gamma == 0) continue;
+      Term& term = terms.begin()[k];
+      const double share = TableRow::summable(row.terms[k].gamma / row.c);
+      term.alpha += share;
+      difference[count++] = {term.level, -share, 0};
+      weighted_data_.add(slab_, share, term.level->light.time);
+    }
+    difference[count++] = {&out, 1, 0};
+    const Forcing& now =
+        weighted_data_.add(slab_, 1, span.segment.clamp(span.from + span.dt * row.time));
+    note(now);
+    const FlushSubnormals mode;
+    stage_->run(slab_, {terms, row.c * span.dt, partition, row.rule, &weighted_data_.sum(), false},
+                out);
+    combine({&difference[0], static_cast<std::size_t>(count)}, out);
+    out.take_inflow(now);
+    out.size = largest(out.density);
   }
 
   void limit(Level& level, double dt, bool ends_in_solve) {
@@ -177,6 +219,7 @@ class Stepper {
   Slab slab_;
   StageValue stage_;
   Buffer<Forcing> forcings_;
+  WeightedData weighted_data_;
   Small<Level, capacity> levels_{};
   DataSize data_size_;
   Limiter limiter_;

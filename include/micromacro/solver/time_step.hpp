@@ -25,18 +25,27 @@ inline StepLimit limit_in_cell(const char* what, double step, const Mesh& mesh, 
           {what, " in cell ", j, ", from x = ", {mesh.edge(j), 6}, " to ", {mesh.edge(j + 1), 6}})};
 }
 
-/// The least safe step of any cell. A cell's own values are not enough where the mesh or the
-/// material changes, so each takes the worst of its own and its neighbours'.
+/// `needs` says what cannot do without a safe step.
+inline void require_known_limit(const char* needs, const Scheme& scheme, const Options& options) {
+  if (has_known_limit(scheme.time, partition_of(scheme, options))) return;
+  refuse({needs, " is not allowed with ", scheme.name(), ", which has no fitted safe step: give ",
+          "the solver a time_step, below FourierAnalysis::largest_stable_step() of the thinnest ",
+          "cell"});
+}
+
+/// The least safe step of any cell; none if the scheme has no known limit. A cell's own values are
+/// not enough where the mesh or the material changes, so each takes the worst of its own and its
+/// neighbours'.
 inline StepLimit stability_limit(const Slab& slab, const Scheme& scheme,
                                  const Partition& partition) {
   const Mesh& mesh = slab.problem.mesh;
   const Index cells = mesh.cells();
-  if (partition.streaming) return {};
-  if (partition.current && partition.gradient && scheme.time.levels() > 3 &&
-      slab.has_close_loop()) {
+  if (partition.streaming || scheme.time.is_custom()) return {};
+  if (partition.is_coupled() && scheme.time.levels() > 3 && slab.has_close_loop()) {
     refuse({"Wall::close_loop is not allowed with ", scheme.name(),
             ", which it makes unstable: use Wall::upwind, or a time scheme of order 3 at most"});
   }
+  if (!has_known_limit(scheme.time, partition)) return {};
   const SafeStep safe(slab, scheme, partition);
   double step = infinity;
   double own_step = infinity;
@@ -56,7 +65,7 @@ inline StepLimit stability_limit(const Slab& slab, const Scheme& scheme,
     own_step = own;
     limiting = j;
   }
-  return step == infinity ? StepLimit{} : limit_in_cell("stability", step, mesh, limiting);
+  return !is_finite(step) ? StepLimit{} : limit_in_cell("stability", step, mesh, limiting);
 }
 
 /// The step without error control: the one given, or the stable one capped for accuracy. The cap is
@@ -80,40 +89,13 @@ inline StepLimit fixed_step(const Slab& slab, const Options& options, const Part
 }  // namespace detail
 
 /// The longest step that is safe for a scheme on a problem; infinite if any step is. The solver's
-/// automatic step is this, capped for accuracy.
+/// automatic step is this, capped for accuracy. A scheme with no fitted bound is refused.
 inline double stable_time_step(const Scheme& scheme, const Problem& problem,
                                const Options& options = {}) {
-  if (detail::validated(scheme).partition().streaming) return detail::infinity;
+  detail::require_known_limit("stable_time_step", detail::validated(scheme), options);
+  if (scheme.partition().streaming) return detail::infinity;
   const detail::Slab slab = detail::make_slab(problem, scheme, detail::validated(options, scheme));
   return detail::stability_limit(slab, scheme, detail::partition_of(scheme, options)).step;
-}
-
-/// dt = a eps h + b sigma_s h^2 for Strategies 1 and 2, and
-/// dt = min(h / 2, a eps^2 h / (eps - b sigma_s h)) for Strategy 3.
-///
-/// The paper's fitted step for IMEX-BDF, with the least h and sigma_s. With explicit absorption it
-/// is dt / (1 + sigma_a dt / 2). It holds for 16 Gauss ordinates and may be unstable for others;
-/// the solver's own automatic step is safe for all.
-template <int Order, StrategyPolicy Strategy>
-  requires(Order >= 1 && Order <= 3 && !Strategy::partition.streaming)
-double published_time_step(const Problem& problem) {
-  const detail::Slab slab(problem, {1});
-  const double epsilon = problem.epsilon;
-  const double h = problem.mesh.widths().minCoeff();
-  double thickness = detail::infinity;
-  for (Index j = 0; j < problem.mesh.cells(); ++j)
-    thickness = std::min(thickness, h * slab.damping(j));
-  if constexpr (Strategy::kind == StrategyKind::strategy3) {
-    constexpr detail::Small<double, 3> a{1, 0.2, 0.07};
-    constexpr detail::Small<double, 3> b{0.5, 0.056, 0.01};
-    const double margin = epsilon - b[Order - 1] * thickness;
-    return margin <= 0 ? h / 2 : std::min(h / 2, a[Order - 1] * epsilon * epsilon * h / margin);
-  } else {
-    constexpr detail::Small<double, 3> a{0.7, 0.151, 0.062};
-    constexpr detail::Small<double, 3> b{0.62, 0.027, 0.0021};
-    const double dt = a[Order - 1] * epsilon * h + b[Order - 1] * thickness * h;
-    return dt / (1 + dt * std::ranges::max(slab.absorption.most) / 2);
-  }
 }
 
 }  // namespace micromacro

@@ -37,14 +37,14 @@ struct Trajectory {
   [[nodiscard]] bool is_aside() const { return aside != no_slot; }
   /// The level that the user sees.
   [[nodiscard]] const Level& shown() const { return stepper.level(shown_slot()); }
-  [[nodiscard]] const Level& newest() const { return stepper.level(history.slots[0]); }
+  [[nodiscard]] const Level& newest() const { return stepper.level(history.places[0]); }
   [[nodiscard]] Slots held() const { return history.all() | slot_bit(aside); }
 
   /// Returns the slot of the new level. A step that is `certain` to be kept overwrites the level
   /// that it makes needless.
   int take(const Step& next, bool certain) {
     const auto& [recipe, check, leg, span] = next;
-    const int oldest = history.size == recipe.depth ? history.slots[recipe.depth - 1] : no_slot;
+    const int oldest = history.size == recipe.depth ? history.places[recipe.depth - 1] : no_slot;
     const int needless = leg.is_aside ? aside : oldest;
     const PerWall<double> net = newest().net;
     const int slot = step(recipe, history, span, held(), certain ? needless : no_slot);
@@ -56,8 +56,8 @@ struct Trajectory {
   /// The same span in two steps of a one-step scheme. The level holds until the next step is taken.
   const Level& in_halves(const Step& next) {
     const auto& [from, dt, segment] = next.span;
-    const History halfway{.slots = {step(next.check, {.slots = {history.slots[0]}},
-                                         {from, dt / 2, segment}, held(), no_slot)}};
+    const History halfway{.places = {step(next.check, {.places = {history.places[0]}},
+                                          {from, dt / 2, segment}, held(), no_slot)}};
     return stepper.level(step(next.check, halfway, {from + dt / 2, dt / 2, segment},
                               held() | halfway.all(), no_slot));
   }
@@ -72,8 +72,18 @@ struct Trajectory {
   /// Forgets all but the level that is shown, and gives that the inflow of time t.
   void restart(double t) {
     stepper.resample(shown_slot(), t);
-    history = {.slots = {shown_slot()}};
+    history = {.places = {shown_slot()}};
     aside = no_slot;
+  }
+
+  /// Takes these levels, oldest first, in place of all that it holds. The balance begins anew.
+  void replace(Buffer<Level> levels, const Small<double, most_terms>& gaps, double t) {
+    stepper.keep_only(0);
+    history = {static_cast<int>(levels.count()), {0, 1, 2, 3, 4}, gaps};
+    aside = no_slot;
+    for (int k = 0; k < history.size; ++k) stepper.claim(k) = std::move(levels.rbegin()[k]);
+    stepper.resample(0, t);
+    initial = content_of(slab(), shown());
   }
 
   void free_spare_levels() { stepper.keep_only(held()); }
@@ -91,13 +101,11 @@ struct Trajectory {
   std::shared_ptr<const Setting> setting;
 
  private:
-  [[nodiscard]] int shown_slot() const { return aside == no_slot ? history.slots[0] : aside; }
+  [[nodiscard]] int shown_slot() const { return aside == no_slot ? history.places[0] : aside; }
 
   int step(const Recipe& recipe, const History& from, const Span& span, Slots kept, int spare) {
     const StepTable& table = recipe.table;
-    const auto same = [&](double gap) { return gap == span.dt; };
-    if (table.levels == 1 || (from.size == table.levels &&
-                              std::all_of(&from.gaps[0], &from.gaps[from.size - 1], same))) {
+    if (table.levels == 1 || (from.size == table.levels && from.has_gaps_of(span.dt))) {
       return stepper.take({&table.rows[0], static_cast<std::size_t>(table.stages)}, from, span,
                           recipe.partition, kept, spare);
     }

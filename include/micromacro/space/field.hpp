@@ -12,6 +12,27 @@ namespace micromacro {
 template <class F, class... Arguments>
 concept RealFunction = std::is_invocable_r_v<double, F&, Arguments...>;
 
+namespace detail {
+
+/// Whether F is a function of that many numbers.
+template <class F, int Count>
+concept Takes = (Count == 0 && RealFunction<F>) || (Count == 1 && RealFunction<F, double>) ||
+                (Count == 2 && RealFunction<F, double, double>) ||
+                (Count == 3 && RealFunction<F, double, double, double>) ||
+                (Count == 4 && RealFunction<F, double, double, double, double>);
+
+/// A function of the wrong number of arguments. A constructor takes it only to say what is allowed.
+template <class F, int Least, int Most>
+concept OtherFunction =
+    !std::convertible_to<F, double> &&
+    !(Takes<F, Least> || Takes<F, (Least + Most) / 2> ||
+      Takes<F, Most>)&&(Takes<F, 0> || Takes<F, 1> || Takes<F, 2> || Takes<F, 3> || Takes<F, 4>);
+
+template <class F>
+inline constexpr bool never = false;
+
+}  // namespace detail
+
 /// u(x) = sum_i c(i, j) P_i(y) in cell j, with Legendre polynomials P_i and y in [-1, 1].
 class Field {
  public:

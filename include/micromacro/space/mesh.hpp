@@ -72,7 +72,7 @@ class Mesh {
   /// a cell moves there, so as to leave no sliver; otherwise the cell is cut in two.
   [[nodiscard]] Mesh fitted_to(std::vector<double> interfaces) const {
     for (const double x : interfaces) {
-      if (std::isnan(x)) detail::refuse({"mesh: an interface is nan; it must be a number"});
+      if (detail::is_nan(x)) detail::refuse({"mesh: an interface is nan; it must be a number"});
     }
     std::sort(interfaces.begin(), interfaces.end());
     std::vector<double> fitted{left()};
@@ -152,7 +152,7 @@ class Mesh {
 
   static void fill(const Region& region, double* edges, double* widths) {
     const double length = region.end - edges[0];
-    if (!(length > 0 && std::isfinite(length))) {
+    if (!(length > 0 && detail::is_finite(length))) {
       detail::refuse({"mesh: a region runs from ", edges[0], " to ", region.end,
                       "; its ends must be finite and increasing"});
     }
@@ -169,7 +169,7 @@ class Mesh {
   void adopt(std::shared_ptr<const Data> data) {
     data_ = std::move(data);
     for (Index j = 0; j < cells(); ++j) {
-      if (edge(j) < edge(j + 1) && std::isfinite(width(j))) continue;
+      if (edge(j) < edge(j + 1) && detail::is_finite(width(j))) continue;
       detail::refuse({"mesh: cell ", j, " runs from ", edge(j), " to ", edge(j + 1),
                       "; edges must be finite and strictly increasing"});
     }

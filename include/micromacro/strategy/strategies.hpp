@@ -1,128 +1,94 @@
 #pragma once
 
-#include <array>
+#include <algorithm>
 #include <concepts>
-#include <cstdint>
-#include <string>
 
 #include "micromacro/imex/imex_stage.hpp"
 #include "micromacro/implicit/implicit_stage.hpp"
-#include "micromacro/time/tables.hpp"
+#include "micromacro/strategy/rules.hpp"
 
 namespace micromacro {
 
-enum class StrategyKind : std::uint8_t { strategy1, strategy2, strategy3, fully_implicit };
+/// A class with a static constexpr `partition`. Nothing else in it changes what the solver does,
+/// except that a DefaultTimeScheme<Order> of its own replaces the usual one.
+template <class S>
+concept StrategyPolicy = detail::rule(
+    requires {
+      { S::partition } -> std::convertible_to<Partition>;
+    }, "a strategy must have a static constexpr Partition partition");
 
 namespace detail {
 
-struct StrategyRow {
-  const char* name;
-  Partition partition;
-  Small<int, 4> most_index = {limits::order, 3, 0, 0};  // of each TimeFamily
-};
-
-inline constexpr Small<StrategyRow, 4> strategy_rows{{
-    {"S1", {.current = true}},
-    {"S2", {.gradient = true}},
-    {"S3", {.current = true, .gradient = true, .absorption = true}},
-    {"implicit",
-     {.current = true, .gradient = true, .absorption = true, .streaming = true},
-     {2, 0, 4, 3}},
-}};
-
-constexpr const StrategyRow& strategy_row(StrategyKind kind) {
-  return strategy_rows[static_cast<int>(kind)];
+/// Only the stage that a program names is compiled.
+template <int Order, bool IsImplicit>
+constexpr StageFactory stage_factory() {
+  if constexpr (IsImplicit) {
+    return &make_implicit_stage<Order>;
+  } else {
+    return &make_imex_stage<Order>;
+  }
 }
 
-/// What the three strategies of the paper share.
+template <int Order, bool IsImplicit>
+using UsualTimeScheme =
+    std::conditional_t<IsImplicit, RadauIIA<radau_stages(Order)>, ImexBdf<Order>>;
+
+/// The partition of a StrategyKind, with the other names that the built-in strategies have.
 template <StrategyKind Kind>
-struct ImexStrategy {
+struct NamedStrategy {
   static constexpr StrategyKind kind = Kind;
-  static constexpr Partition partition = strategy_row(Kind).partition;
+  static constexpr Partition partition = named_partitions[static_cast<int>(Kind)].partition;
   template <int Order>
-  using DefaultTimeScheme = ImexBdf<Order>;
+  using DefaultTimeScheme = UsualTimeScheme<Order, partition.streaming>;
   template <int Order>
-  static constexpr StageFactory stage = &make_imex_stage<Order>;
+  static constexpr StageFactory stage = stage_factory<Order, partition.streaming>();
 };
 
-/// The fewest Radau stages that keep an order.
-constexpr int radau_stages(int order) { return order <= 2 ? order : order - 1; }
+/// An order that the library has, so that a wrong one is refused once, and as an order.
+constexpr int nearest_order(int order) { return std::clamp(order, 1, limits::order); }
+
+template <StrategyPolicy S, int Order>
+struct DefaultTime {
+  using Type = UsualTimeScheme<Order, S::partition.streaming>;
+};
+
+/// One that is only inherited goes with the partition of the base, and is passed over.
+template <StrategyPolicy S, int Order>
+  requires requires { typename S::template DefaultTimeScheme<Order>; } && (!requires {
+             requires std::derived_from<S, NamedStrategy<S::kind>>;
+             requires std::same_as<
+                 typename S::template DefaultTimeScheme<Order>,
+                 typename NamedStrategy<S::kind>::template DefaultTimeScheme<Order>>;
+           })
+struct DefaultTime<S, Order> {
+  using Type = typename S::template DefaultTimeScheme<Order>;
+};
 
 }  // namespace detail
 
-/// g from the old rho, then rho from the new g (Lemou and Mieussens). dt = O(eps h + sigma_s h^2).
-struct Strategy1 : detail::ImexStrategy<StrategyKind::strategy1> {};
+/// {.current = true}: g from the old rho, then rho from the new g (Lemou and Mieussens).
+/// dt = O(eps h + sigma_s h^2).
+struct Strategy1 : detail::NamedStrategy<StrategyKind::strategy1> {};
 
-/// rho from the old g, then g from the new rho (Jang, Li, Qiu and Xiong). dt as for Strategy1.
-struct Strategy2 : detail::ImexStrategy<StrategyKind::strategy2> {};
+/// {.gradient = true}: rho from the old g, then g from the new rho (Jang, Li, Qiu and Xiong). dt as
+/// for Strategy1.
+struct Strategy2 : detail::NamedStrategy<StrategyKind::strategy2> {};
 
-/// rho and g together, by a Schur complement (Peng and Li). dt = O(eps h), and has no limit when
-/// every cell is thick.
-struct Strategy3 : detail::ImexStrategy<StrategyKind::strategy3> {};
+/// {.current = true, .gradient = true, .absorption = true}: rho and g together, by a Schur
+/// complement (Peng and Li). dt = O(eps h), and has no limit when every cell is thick.
+struct Strategy3 : detail::NamedStrategy<StrategyKind::strategy3> {};
 
 /// Streaming is implicit too, so dt has no limit in any regime.
-struct FullyImplicit {
-  static constexpr StrategyKind kind = StrategyKind::fully_implicit;
-  static constexpr Partition partition = detail::strategy_row(kind).partition;
-  template <int Order>
-  using DefaultTimeScheme = RadauIIA<detail::radau_stages(Order)>;
-  template <int Order>
-  static constexpr detail::StageFactory stage = &detail::make_implicit_stage<Order>;
-};
+struct FullyImplicit : detail::NamedStrategy<StrategyKind::fully_implicit> {};
 
-template <class S>
-concept StrategyPolicy = requires {
-  { S::kind } -> std::convertible_to<StrategyKind>;
-  { S::partition } -> std::convertible_to<Partition>;
-  requires TimeScheme<typename S::template DefaultTimeScheme<1>>;
-};
-
-/// The template arguments of MicroMacroSolver, as values.
-struct Scheme {
-  int order = 3;
-  StrategyKind strategy = StrategyKind::strategy3;
-  /// By default, that of the strategy and the order.
-  TimeMethod time = strategy == StrategyKind::fully_implicit
-                        ? TimeMethod{TimeFamily::radau, detail::radau_stages(order)}
-                        : TimeMethod{TimeFamily::imex_bdf, order};
-
-  [[nodiscard]] constexpr Partition partition() const {
-    return detail::strategy_row(strategy).partition;
-  }
-
-  /// Whether the library has this scheme. Implicit BDF beyond order 2 is not A-stable.
-  [[nodiscard]] constexpr bool exists() const {
-    const int most = detail::strategy_row(strategy).most_index[static_cast<int>(time.family)];
-    return order >= 1 && order <= limits::order && time.index >= 1 && time.index <= most;
-  }
-
-  /// Such as "BDF3-DG3-S3".
-  [[nodiscard]] std::string name() const {
-    constexpr detail::Small<const char*, 4> families{"BDF", "RK", "Radau", "SDIRK"};
-    return detail::text({families[static_cast<int>(time.family)], time.index, "-DG", order, "-",
-                         detail::strategy_row(strategy).name});
-  }
-};
+/// IMEX-BDF of the order, or the Radau scheme that keeps the order if streaming is implicit.
+template <StrategyPolicy Strategy, int Order>
+using DefaultTimeScheme =
+    typename detail::DefaultTime<Strategy, detail::nearest_order(Order)>::Type;
 
 /// The Scheme of MicroMacroSolver<Order, Strategy, Time>.
-template <int Order, StrategyPolicy Strategy,
-          TimeScheme Time = typename Strategy::template DefaultTimeScheme<Order>>
-inline constexpr Scheme scheme_of{Order, Strategy::kind, Time::method};
+template <int Order, StrategyPolicy Strategy, TimeScheme Time = DefaultTimeScheme<Strategy, Order>>
+inline constexpr Scheme scheme_of =
+    make_scheme(Order, Strategy::partition, detail::method_of<Time>());
 
-namespace detail {
-
-/// A steady state is one endless step of backward Euler.
-constexpr Scheme steady_scheme(int order) {
-  return {order, StrategyKind::fully_implicit, {TimeFamily::imex_bdf, 1}};
-}
-
-inline const Scheme& validated(const Scheme& scheme) {
-  require_between("order", scheme.order, 1, limits::order);
-  if (scheme.exists()) return scheme;
-  refuse({"scheme = ", scheme.name(),
-          " is not allowed: Strategies 1 to 3 take BDF1 to BDF5 or RK1 to RK3, and the implicit "
-          "strategy takes BDF1, BDF2, Radau1 to Radau4 or SDIRK1 to SDIRK3"});
-}
-
-}  // namespace detail
 }  // namespace micromacro

@@ -91,7 +91,7 @@ class Exchange {
     Progress progress;
     for (int n = 0; n < count_; ++n) {
       const double weight = width_ * model_->rule.weights[n];
-      if (!std::isfinite(rho[n])) throw StepTooLong(trouble("is not finite"));
+      if (!is_finite(rho[n])) throw StepTooLong(trouble("is not finite"));
       progress.radiation += weight * std::abs(rho[n]);
       if (is_void()) continue;
       const Matter& here = matter(n);

@@ -21,6 +21,11 @@ class Law {
   template <RealFunction<double, double> F>
   Law(F u) : function_(detail::callable("a law", std::move(u))), depends_on_place_(true) {}
 
+  template <detail::OtherFunction<1, 2> F>
+  Law(F /*function*/) {
+    static_assert(detail::never<F>, "a law must be a number, a power law, u(T) or u(x, T)");
+  }
+
   double operator()(double x, double temperature) const {
     if (function_) return function_(x, temperature);
     if (power_ == 0 || factor_ == 0) return factor_;
@@ -56,7 +61,7 @@ inline Law power_law(double factor, double power) {
 
 /// The energy of matter whose de/dT is capacity T^power.
 inline Law heat_capacity(double capacity, double power = 0) {
-  if (!(power > -1)) {
+  if (detail::is_nan(power) || power <= -1) {
     detail::refuse({"heat_capacity: power = ", power,
                     " is not allowed: it must be above -1, or the energy is infinite"});
   }

@@ -25,7 +25,7 @@ class Matter {
         place_(place),
         a_(radiation_constant),
         offset_(layer.energy(x, 0)) {
-    if (!std::isfinite(offset_)) refuse_value("energy", offset_, 0, "it must be finite");
+    if (!is_finite(offset_)) refuse_value("energy", offset_, 0, "it must be finite");
     if (is_void()) return;
     static_cast<void>(capacity(first));
     static_cast<void>(absorption(first));
@@ -49,8 +49,8 @@ class Matter {
   [[nodiscard]] double energy(double temperature) const {
     const double size = std::abs(temperature);
     const double value = layer_->energy(x, size) - offset_;
-    if (!(value >= 0 && value < infinity))
-      refuse_capacity(std::isfinite(value) ? value / size : value, size);
+    if (!(is_finite(value) && value >= 0))
+      refuse_capacity(is_finite(value) ? value / size : value, size);
     return std::copysign(value, temperature);
   }
 
@@ -83,7 +83,7 @@ class Matter {
         next = low == 0 ? high / 1024 : std::min(16 * low, std::sqrt(low) * std::sqrt(high));
       root = next;
     }
-    if (high < infinity) return std::copysign(high, total);
+    if (is_finite(high)) return std::copysign(high, total);
     refuse({"the heat capacity at x = ", Piece(place_, 6),
             " is not allowed: no temperature up to T = ", Piece(root, 3), " has the energy ",
             Piece(wanted, 6), ". It must be positive"});
@@ -93,7 +93,7 @@ class Matter {
   /// As logarithms, or a cold opacity would drown the rest.
   void add_samples(std::vector<double>& samples) const {
     const auto add = [&](double value) {
-      samples.push_back(value > 0 && value < infinity ? std::log(value) : -1000);
+      samples.push_back(is_finite(value) && value > 0 ? std::log(value) : -1000);
     };
     add(first);
     add(emission(first_radiation));
@@ -114,7 +114,7 @@ class Matter {
                                double temperature) const {
     temperature = std::max(temperature, 1e-9 * first);
     const double value = law(x, temperature);
-    if (value >= 0 && value < infinity) return value;
+    if (is_finite(value) && value >= 0) return value;
     refuse_value(name, value, temperature,
                  temperature == 0 ? "it must be finite and at least 0, so start above T = 0"
                                   : "it must be finite and at least 0");
@@ -122,7 +122,7 @@ class Matter {
 
   [[nodiscard]] double log_slope(double temperature, double e) const {
     const double slope = layer_->energy.log_slope(x, temperature, e + offset_);
-    if (!(slope >= -1e-8 * std::abs(e + offset_) && slope < infinity) ||
+    if (!(slope >= -1e-8 * std::abs(e + offset_) && is_finite(slope)) ||
         layer_->energy.is_constant())
       refuse_capacity(slope / temperature, temperature == faint ? 0 : temperature);
     return std::max(slope, 0.0);

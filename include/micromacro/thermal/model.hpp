@@ -83,7 +83,7 @@ class ThermalModel final : public Overlay {
     Eigen::MatrixXd columns(rule.count, layout.cells());
     for (Index j = 0; j < layout.cells(); ++j) {
       const CellModes modes = modes_of(j);
-      std::copy_n(&modes[0], rule.count, columns.col(j).data());
+      columns.col(j) = Eigen::VectorXd::Map(&modes[0], rule.count);
     }
     return {outline.mesh, std::move(columns)};
   }

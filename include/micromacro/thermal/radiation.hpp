@@ -115,9 +115,9 @@ class Radiation {
   std::unique_ptr<FieldResolvent> resolvent_;
   double z_ = 0;
   Buffer<Lanes> load_;
-  Buffer<Complex> inflow_;
+  Buffer<ComplexNumber> inflow_;
   ComplexField field_;
-  PerWall<Complex> currents_{};
+  PerWall<ComplexNumber> currents_{};
 };
 
 }  // namespace micromacro::detail

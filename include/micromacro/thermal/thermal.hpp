@@ -48,7 +48,9 @@ constexpr Scheme scheme(int order) {
 /// A solver in time. Its balance is that of the total energy, and Solution(solver.solution()) has
 /// the temperatures. With neither a time_step nor a tolerance, the tolerance is 1e-4.
 template <int Order, TimeScheme Time = Sdirk<scheme(Order).time.index>>
-  requires(ValidOrder<Order> && Order >= 2 && Time::method.family == TimeFamily::sdirk)
+  requires(detail::rule(ValidOrder<Order>&& Order >= 2 &&
+                            detail::method_of<Time>().family == TimeFamily::sdirk,
+                        "thermal radiation takes an order from 2 to 5, with Sdirk"))
 Solver make_solver(const Problem& problem, const Options& options = {}) {
   return detail::make_thermal_solver<detail::ThermalStage>(
       problem, scheme_of<Order, FullyImplicit, Time>, options,

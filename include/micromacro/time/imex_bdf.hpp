@@ -3,7 +3,7 @@
 #include <span>
 
 #include "micromacro/core/errors.hpp"
-#include "micromacro/time/step_table.hpp"
+#include "micromacro/time/method.hpp"
 
 namespace micromacro {
 namespace detail {
@@ -11,8 +11,7 @@ namespace detail {
 /// The stage of IMEX-BDF. ages[k] is how far level k lies behind the new one, in new steps.
 /// alpha and c differentiate the interpolant through all levels; beta extrapolates the old ones.
 inline TableRow bdf_row(int levels, const Small<double, most_terms>& ages) {
-  TableRow row;
-  row.count = levels;
+  TableRow row{.count = levels, .extrapolates = true};
   double rate = 0;
   for (int k = 0; k < levels; ++k) rate += 1 / ages[k];
   row.c = 1 / rate;
@@ -24,6 +23,19 @@ inline TableRow bdf_row(int levels, const Small<double, most_terms>& ages) {
   row.conserve();
   return row;
 }
+
+// clang-format off
+inline constexpr Small<ImexMultistep, limits::order> bdf_multisteps{{
+    {1, {1}, {1}, {0, 1}},
+    {2, {-1.0 / 3, 4.0 / 3}, {-2.0 / 3, 4.0 / 3}, {0, 0, 2.0 / 3}},
+    {3, {2.0 / 11, -9.0 / 11, 18.0 / 11}, {6.0 / 11, -18.0 / 11, 18.0 / 11}, {0, 0, 0, 6.0 / 11}},
+    {4, {-3.0 / 25, 16.0 / 25, -36.0 / 25, 48.0 / 25},
+        {-12.0 / 25, 48.0 / 25, -72.0 / 25, 48.0 / 25}, {0, 0, 0, 0, 12.0 / 25}},
+    {5, {12.0 / 137, -75.0 / 137, 200.0 / 137, -300.0 / 137, 300.0 / 137},
+        {60.0 / 137, -300.0 / 137, 600.0 / 137, -600.0 / 137, 300.0 / 137},
+        {0, 0, 0, 0, 0, 60.0 / 137}},
+}};
+// clang-format on
 
 }  // namespace detail
 
@@ -40,6 +52,7 @@ template <int Order>
   requires ValidOrder<Order>
 struct ImexBdf {
   static constexpr TimeMethod method{TimeFamily::imex_bdf, Order};
+  static constexpr ImexMultistep multistep = detail::bdf_multisteps[Order - 1];
 
   /// `steps` are the last s steps, oldest first and ending with dt. With none, they are equal.
   static BdfCoefficients coefficients(std::span<const double> steps = {}) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "micromacro/time/step_table.hpp"
+#include "micromacro/time/method.hpp"
 
 namespace micromacro {
 namespace detail {
@@ -44,7 +44,7 @@ inline StepTable radau_table(int stages) {
 /// It is L-stable, of order 2 Stages - 1, and keeps order Stages + 1 under time-dependent inflow. A
 /// step is one complex solve for every two stages.
 template <int Stages>
-  requires(Stages >= 1 && Stages <= 4)
+  requires(detail::rule(Stages >= 1 && Stages <= 4, "RadauIIA must have from 1 to 4 stages"))
 struct RadauIIA {
   static constexpr TimeMethod method{TimeFamily::radau, Stages};
 };

@@ -15,7 +15,8 @@ inline StepTable sdirk_table(int order) {
   constexpr double b1 = (-6 * g * g + 16 * g - 1) / 4;
   constexpr double b2 = 1 - g - b1;
   // There are no explicit terms, so their rows only give the times.
-  return stage_form({3, {{{g}, {second + g}, {1}}}, {{{0, g}, {0, second, g}, {0, b1, b2, g}}}});
+  return stage_form(
+      ImexTableau{3, {{{g}, {second + g}, {1}}}, {{{0, g}, {0, second, g}, {0, b1, b2, g}}}});
 }
 
 }  // namespace detail
@@ -26,7 +27,7 @@ inline StepTable sdirk_table(int order) {
 /// nonlinear problem. For a linear one RadauIIA is better, and keeps its order under an inflow that
 /// changes.
 template <int Order>
-  requires(Order >= 1 && Order <= 3)
+  requires(detail::rule(Order >= 1 && Order <= 3, "the order of Sdirk must be from 1 to 3"))
 struct Sdirk {
   static constexpr TimeMethod method{TimeFamily::sdirk, Order};
 };

@@ -1,42 +1,18 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
-#include <concepts>
-#include <cstdint>
 
 #include "micromacro/core/complex_lanes.hpp"
 
-namespace micromacro {
-
-enum class TimeFamily : std::uint8_t { imex_bdf, imex_rk, radau, sdirk };
-
-/// A time scheme chosen at run time. `index` is the template argument of ImexBdf, ImexRk,
-/// RadauIIA or Sdirk.
-struct TimeMethod {
-  TimeFamily family = TimeFamily::imex_bdf;
-  int index = 3;
-
-  /// The order that the scheme keeps on stiff problems with time-dependent data.
-  [[nodiscard]] constexpr int order() const {
-    return family == TimeFamily::radau && index > 1 ? index + 1 : index;
-  }
-  /// The number of old levels that a step reads.
-  [[nodiscard]] constexpr int levels() const { return family == TimeFamily::imex_bdf ? index : 1; }
-};
-
-template <class T>
-concept TimeScheme = requires {
-  { T::method } -> std::convertible_to<TimeMethod>;
-};
-
-namespace detail {
+namespace micromacro::detail {
 
 /// One term of a collocation method in partial fractions: solve
 /// w - c shift G(w) = old + c shift sum_j data[j] (data at node j), and add Re(weight w).
 struct Pole {
-  Complex shift;
-  Complex weight;
-  Small<Complex, 4> data;
+  ComplexNumber shift;
+  ComplexNumber weight;
+  Small<ComplexNumber, 4> data;
 
   [[nodiscard]] bool is_real() const { return shift.imag() == 0; }
 };
@@ -72,26 +48,40 @@ struct TableTerm {
   int from;  // the old levels, newest first, and then the earlier stages
   double alpha;
   double beta;
+  double gamma = 0;
 };
 
-/// u - c dt G(u) = sum_k alpha_k u_k + dt F(sum_k beta_k u_k), for u at `time` steps ahead.
+/// u - c dt G(u) = sum_k alpha_k u_k + dt F(sum_k beta_k u_k) + dt G(sum_k gamma_k u_k)
 ///
-/// F is the explicit part of the model and G the implicit part. With c = 0 the row only combines.
+/// for u at `time` steps ahead. F is the explicit part of the model and G the implicit part. With
+/// c = 0 the row only combines.
 struct TableRow {
   double time = 1;
   double c = 0;
   int count = 0;
   Small<TableTerm, most_terms> terms{};
   const Collocation* rule = &backward_euler;
+  /// Whether sum_k beta_k u_k is c u to the order of the scheme, as in IMEX-BDF.
+  bool extrapolates = false;
+
+  [[nodiscard]] bool has_old_implicit() const {
+    return std::any_of(&terms[0], &terms[0] + count,
+                       [](const TableTerm& term) { return term.gamma != 0; });
+  }
 
   /// Makes the alphas add up to exactly 1, or each step would gain the same bit of mass.
   void conserve() {
-    constexpr double grain = 0x1p-46;
     terms[0].alpha = 1;
     for (int k = 1; k < count; ++k) {
-      terms[k].alpha = std::round(terms[k].alpha / grain) * grain;
+      terms[k].alpha = summable(terms[k].alpha);
       terms[0].alpha -= terms[k].alpha;
     }
+  }
+
+  /// Drops the last bits of a weight, so that sums of such weights up to 128 are exact.
+  static double summable(double weight) {
+    constexpr double grain = 0x1p-46;
+    return std::round(weight / grain) * grain;
   }
 };
 
@@ -104,5 +94,4 @@ struct StepTable {
   TableRow& add_row() { return rows[stages++]; }
 };
 
-}  // namespace detail
-}  // namespace micromacro
+}  // namespace micromacro::detail

@@ -42,7 +42,7 @@ class Phase {
 
 /// chi_l = g^l: forward for g > 0, and backward for g < 0.
 inline Phase henyey_greenstein(double anisotropy) {
-  if (!(std::abs(anisotropy) < 1)) {
+  if (detail::is_nan(anisotropy) || std::abs(anisotropy) >= 1) {
     detail::refuse(
         {"anisotropy = ", anisotropy, " is not allowed: it must be above -1 and below 1"});
   }
@@ -53,7 +53,7 @@ inline Phase henyey_greenstein(double anisotropy) {
 
 /// chi_0 = 1, chi_1, ..., without the factors 2l + 1 that some tables include.
 inline Phase legendre_moments(std::vector<double> moments) {
-  if (moments.empty() || !(std::abs(moments[0] - 1) <= 1e-9)) {
+  if (moments.empty() || detail::is_nan(moments[0]) || std::abs(moments[0] - 1) > 1e-9) {
     detail::refuse({"moments[0] = ", moments.empty() ? detail::Piece("nothing") : moments[0],
                     " is not allowed: the moments must begin with chi_0 = 1"});
   }
