@@ -11,6 +11,7 @@ option(MICROMACRO_BUILD_BENCHMARKS "Build the benchmarks, with the examples" OFF
 option(MICROMACRO_INSTALL "Add install rules" ${PROJECT_IS_TOP_LEVEL})
 option(MICROMACRO_NATIVE "Build this project's own programs for this processor" OFF)
 option(MICROMACRO_REQUIRE_ALL "Fail, instead of leaving out what lacks a package" OFF)
+option(MICROMACRO_PAPER_SUITE "Build the paper's convergence and AP suite, and nothing else" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "The build type" FORCE)
@@ -25,6 +26,13 @@ target_include_directories(micromacro INTERFACE
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_compile_features(micromacro INTERFACE cxx_std_20)
 target_link_libraries(micromacro INTERFACE Eigen3::Eigen)
+
+if(MICROMACRO_PAPER_SUITE)
+  include(cmake/programs.cmake)
+  enable_testing()
+  add_subdirectory(tests)
+  return()
+endif()
 
 include(cmake/components.cmake)
 micromacro_add_component(hdf5 has_hdf5 QUIET)

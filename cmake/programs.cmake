@@ -11,7 +11,10 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 function(micromacro_add_kernels name native)
   set(folder ${PROJECT_SOURCE_DIR}/cmake/kernels)
   add_library(${name} STATIC EXCLUDE_FROM_ALL ${folder}/implicit.cpp ${folder}/imex.cpp
-              ${folder}/time_loop.cpp ${folder}/thermal.cpp)
+              ${folder}/time_loop.cpp)
+  if(NOT MICROMACRO_PAPER_SUITE)
+    target_sources(${name} PRIVATE ${folder}/thermal.cpp)
+  endif()
   target_link_libraries(${name} PUBLIC micromacro::micromacro Threads::Threads
                         $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>)
   if(has_groups)

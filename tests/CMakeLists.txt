@@ -1,8 +1,11 @@
-add_subdirectory(package)
-add_subdirectory(slab)
-add_test(NAME docs COMMAND ${CMAKE_COMMAND} -Droot=${PROJECT_SOURCE_DIR}
-         -P ${CMAKE_CURRENT_SOURCE_DIR}/docs.cmake)
-set_tests_properties(docs PROPERTIES LABELS package)
+if(NOT MICROMACRO_PAPER_SUITE)
+  add_subdirectory(package)
+  add_subdirectory(slab)
+  add_subdirectory(builds)
+  add_test(NAME docs COMMAND ${CMAKE_COMMAND} -Droot=${PROJECT_SOURCE_DIR}
+           -P ${CMAKE_CURRENT_SOURCE_DIR}/docs.cmake)
+  set_tests_properties(docs PROPERTIES LABELS package)
+endif()
 
 find_package(Catch2 QUIET)
 micromacro_report(Catch2_FOUND "Catch2" "the library's tests")
@@ -23,7 +26,8 @@ endfunction()
 
 # The sanitizers run only one label, and need not compile the files that lack it. For them,
 # optimising the tests takes far longer than running them.
-set(MICROMACRO_TEST_LABELS unit convergence ap CACHE STRING "The labels of the library's tests")
+set(MICROMACRO_TEST_LABELS unit convergence ap stability accuracy CACHE STRING
+    "The labels of the library's tests")
 option(MICROMACRO_OPTIMISE_TESTS "Optimise the tests' own code, as well as the kernels" ON)
 function(micromacro_add_library_tests name level)
   list(JOIN MICROMACRO_TEST_LABELS | labels)
@@ -34,6 +38,9 @@ function(micromacro_add_library_tests name level)
       list(APPEND sources ${source})
     endif()
   endforeach()
+  if(NOT sources)
+    return()
+  endif()
   micromacro_add_test_program(${name} ${level} ${sources})
   if(NOT MICROMACRO_OPTIMISE_TESTS)
     target_compile_options(${name} PRIVATE -O0)
@@ -46,6 +53,12 @@ function(micromacro_add_library_tests name level)
     catch_discover_tests(${name} TEST_SPEC [${label}] PROPERTIES LABELS ${label} ENVIRONMENT OMP_NUM_THREADS=1)
   endforeach()
 endfunction()
+
+file(GLOB sources CONFIGURE_DEPENDS paper/*.cpp)
+micromacro_add_library_tests(paper_tests 1 ${sources})
+if(MICROMACRO_PAPER_SUITE)
+  return()
+endif()
 
 file(GLOB sources CONFIGURE_DEPENDS core/*.cpp space/*.cpp velocity/*.cpp time/*.cpp model/*.cpp
      discrete/*.cpp implicit/*.cpp analysis/*.cpp strategy/*.cpp solver/*.cpp io/*.cpp)

@@ -12,6 +12,7 @@
 namespace bench {
 namespace {
 
+using Rows = Eigen::SparseMatrix<double, Eigen::RowMajor>;
 using Split = ArkodeMethod::Split;
 
 /// rho' = -D+ <v g>,    g' = -(v D_up g - <v D_up g>) / eps - (v D- rho + g) / eps^2
@@ -19,17 +20,17 @@ using Split = ArkodeMethod::Split;
 /// A state is rho followed by g, in which the ordinate varies fastest so that products vectorise.
 class System {
  public:
-  System(const Matrices& m, Split split)
+  System(const mm::MatrixForm& form, Split split)
       : split_(split),
-        epsilon_(m.epsilon),
-        second_moment_(m.velocities.second_moment()),
-        mass_(m.mass),
-        v_(m.velocities.nodes()),
-        w_(m.velocities.weights()),
+        epsilon_(form.problem.epsilon),
+        second_moment_(form.problem.velocities.second_moment()),
+        mass_(form.M.diagonal()),
+        v_(form.problem.velocities.nodes()),
+        w_(form.problem.velocities.weights()),
         wv_(w_.cwiseProduct(v_)),
-        minus_(m.mass.cwiseInverse().asDiagonal() * m.minus),
-        plus_(m.mass.cwiseInverse().asDiagonal() * m.plus),
-        streaming_(m.mass.size(), v_.size()) {}
+        minus_(mass_.cwiseInverse().asDiagonal() * form.D_minus),
+        plus_(mass_.cwiseInverse().asDiagonal() * form.D_plus),
+        streaming_(mass_.size(), v_.size()) {}
 
   [[nodiscard]] Index size() const { return mass_.size() * (v_.size() + 1); }
 
@@ -110,7 +111,7 @@ class System {
     for (Index i = 0; i < n; ++i) {
       for (Index q = 0; q < count; ++q) {
         const auto at = [&](Index row, Index ordinate) { return n + row * count + ordinate; };
-        using Entry = Matrices::Sparse::InnerIterator;
+        using Entry = Rows::InnerIterator;
         for (Entry e(plus_, i); e; ++e)
           entries.emplace_back(i, at(e.col(), q), gamma * wv_[q] * e.value());
         for (Entry e(minus_, i); e; ++e)
@@ -132,7 +133,7 @@ class System {
   double epsilon_, second_moment_;
   double gamma_ = 0;
   Eigen::VectorXd mass_, v_, w_, wv_, work_;
-  Matrices::Sparse minus_, plus_;
+  Rows minus_, plus_;
   Micro streaming_;
   Eigen::SimplicialLDLT<Sparse> schur_;
   Eigen::SparseLU<Sparse> lu_;
@@ -191,11 +192,12 @@ std::vector<ArkodeMethod> arkode_methods() {
   return methods;
 }
 
-Eigen::VectorXd solve_by_arkode(const Matrices& matrices, const Eigen::VectorXd& initial, double t,
-                                const ArkodeMethod& method, Index steps, double tolerance) {
+Eigen::VectorXd solve_by_arkode(const mm::MatrixForm& form, const Eigen::VectorXd& initial,
+                                double t, const ArkodeMethod& method, Index steps,
+                                double tolerance) {
   SUNContext context = nullptr;
   SUNContext_Create(nullptr, &context);
-  System system(matrices, method.split);
+  System system(form, method.split);
   N_Vector y = fast_vector(system.size(), context);
   N_VConst(0, y);
   system.rho(y) = initial;

@@ -4,9 +4,12 @@
 #include <string>
 #include <vector>
 
-#include "matrices.hpp"
+#include <micromacro/analysis/matrix_form.hpp>
 
 namespace bench {
+
+namespace mm = micromacro;
+using mm::Index;
 
 /// One way to run SUNDIALS ARKODE.
 struct ArkodeMethod {
@@ -25,9 +28,10 @@ struct ArkodeMethod {
 
 std::vector<ArkodeMethod> arkode_methods();
 
-/// The coefficients of rho at time t, from isotropic data; NaN if ARKODE gives up. With steps = 0,
-/// ARKODE chooses them for `tolerance`.
-Eigen::VectorXd solve_by_arkode(const Matrices& matrices, const Eigen::VectorXd& initial, double t,
-                                const ArkodeMethod& method, Index steps, double tolerance);
+/// The coefficients of rho at time t, from isotropic data with sigma_s = 1 and no absorption; NaN
+/// if ARKODE gives up. With steps = 0, ARKODE chooses them for `tolerance`.
+Eigen::VectorXd solve_by_arkode(const mm::MatrixForm& form, const Eigen::VectorXd& initial,
+                                double t, const ArkodeMethod& method, Index steps,
+                                double tolerance);
 
 }  // namespace bench

@@ -3,9 +3,9 @@
 
 #include <memory>
 
+#include <micromacro/analysis/matrix_step.hpp>
 #include <micromacro/solver/runtime.hpp>
 
-#include "sparse_form.hpp"
 #include "suite.hpp"
 #include "support/problems.hpp"
 
@@ -42,27 +42,26 @@ std::string ours(Suite& suite, const Case& size) {
   return suite.time(size.name(), [=] { return stepping(size.solver(), 3); });
 }
 
-template <int Layout>
+/// The same step from the paper's matrices, in Eigen sparse.
 std::string sparse(Suite& suite, const Case& size) {
-  return suite.time(
-      size.name() + (Layout == Eigen::RowMajor ? ", blocked" : ", sparse"), [=]() -> Suite::Work {
-        mm::Solver solver = size.solver();
-        std::vector<mm::Solution> start;
-        for (; start.size() < 3; solver.step()) start.push_back(solver.solution());
-        const auto form = std::make_shared<SparseForm<Layout>>(Matrices::of<3>(solver.problem()),
-                                                               solver.scheme().partition(),
-                                                               solver.time_step(), start);
-        form->step();
-        for (int n = 0; n < 50; ++n) {
-          form->step();
-          solver.step();
-        }
-        require_same(
-            size.name(),
-            (form->density() - solver.density().coefficients().reshaped()).cwiseAbs().maxCoeff(),
-            1e-12);
-        return [form] { form->step(); };
-      });
+  return suite.time(size.name() + ", sparse", [=]() -> Suite::Work {
+    mm::Solver solver = size.solver();
+    const auto history = std::make_shared<std::vector<mm::DiscreteState>>(solver.history());
+    const auto step = std::make_shared<mm::MatrixStep>(
+        mm::matrix_form<3>(solver.problem(), solver.scheme().partition()),
+        mm::ImexBdf<3>::multistep, solver.time_step());
+    while (history->size() < 3) {
+      solver.step();
+      *history = solver.history();
+    }
+    for (int n = 0; n < 50; ++n) {
+      step->advance(*history);
+      solver.step();
+    }
+    require_same(size.name(),
+                 (history->back().density - solver.state().density).cwiseAbs().maxCoeff(), 1e-12);
+    return [step, history] { step->advance(*history); };
+  });
 }
 
 /// Reads three arrays of the size of g and overwrites the oldest.
@@ -114,6 +113,26 @@ void add_real_slabs(Suite& suite) {
                 suite.time("varying", layered([](double x) { return 1 + x * x; })), uniform);
 }
 
+/// A partition and a table that are not built in run on the same kernel.
+void add_own_schemes(Suite& suite) {
+  const Case size{1280, 16};
+  const auto time = [&](const std::string& name, const mm::Scheme& scheme) {
+    return suite.time(name, [=] {
+      const double dt = size.solver().time_step() / 4;
+      return stepping(mm::make_solver(scheme, size.problem(), mm::paper_options(dt)), 3);
+    });
+  };
+  const mm::Partition coupled{.current = true, .gradient = true};
+  for (const mm::Partition& partition : {coupled, mm::Partition{}}) {
+    const mm::Scheme scheme = mm::make_scheme(3, partition, mm::ImexBdf<3>::multistep);
+    suite.compare(scheme.name() + " / S3", time(scheme.name(), scheme), ours(suite, size));
+  }
+  const mm::ImexMultistep cnab2{.steps = 2, .a = {0, 1}, .b = {-0.5, 1.5}, .c = {0, 0.5, 0.5}};
+  suite.compare("CNAB2 / BDF2, DG3-S3, 1280 x 16",
+                time("CNAB2", mm::make_scheme(3, mm::Strategy3::partition, cnab2)),
+                time("BDF2", {3, strategy3, {mm::TimeFamily::imex_bdf, 2}}));
+}
+
 void add_threads([[maybe_unused]] Suite& suite) {
 #ifdef _OPENMP
   for (const Case& one :
@@ -139,14 +158,12 @@ void add_steps(Suite& suite) {
   const bool native = mm::detail::lane_count > 2;
   for (const Case& size : {Case{1280, 16}, Case{1280, 64}, Case{1280, 16, strategy1},
                            Case{1280, 16, strategy2}, Case{40, 16}, Case{1280, 2}}) {
-    suite.compare("sparse form / ours, " + size.name(), sparse<Eigen::ColMajor>(suite, size),
-                  ours(suite, size));
-    suite.compare("  blocked over ordinates / ours", sparse<Eigen::RowMajor>(suite, size),
-                  ours(suite, size));
+    suite.compare("sparse form / ours, " + size.name(), sparse(suite, size), ours(suite, size));
     suite.compare("  ours / floor", ours(suite, size), floor(suite, size));
     if (!native) return;
   }
   add_real_slabs(suite);
+  add_own_schemes(suite);
 }
 
 void add_scaling(Suite& suite) {

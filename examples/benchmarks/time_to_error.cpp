@@ -60,11 +60,11 @@ class Race {
     return {mm::detail::text({method.name, ", DG", order, adaptive ? ", adaptive" : ""}), order,
             [=, epsilon = epsilon_, end = end_](Index cells, Index effort) -> mm::Field {
               const mm::Problem problem = support::gaussian_pulse(cells, epsilon);
-              const std::array of{Matrices::of<3>, Matrices::of<4>, Matrices::of<5>};
+              const std::array of{mm::matrix_form<3>, mm::matrix_form<4>, mm::matrix_form<5>};
               const mm::Field initial = mm::Field::project(
                   problem.mesh, order, [](double x) { return std::exp(-4 * x * x); });
               const Eigen::VectorXd rho =
-                  solve_by_arkode(of.at(static_cast<std::size_t>(order - 3))(problem),
+                  solve_by_arkode(of.at(static_cast<std::size_t>(order - 3))(problem, {}),
                                   initial.coefficients().reshaped(), end, method,
                                   adaptive ? 0 : effort, std::pow(static_cast<double>(effort), -4));
               return {problem.mesh, rho.reshaped(order, cells)};

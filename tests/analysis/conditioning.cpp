@@ -28,7 +28,7 @@ void check_conditioning() {
 }  // namespace
 
 TEST_CASE("H is positive definite and obeys the bound and is O(1) or O(1/h) conditioned",
-          "[convergence]") {
+          "[stability]") {
   check_conditioning<1>();
   check_conditioning<2>();
   check_conditioning<3>();

@@ -61,7 +61,7 @@ TEST_CASE("The Fourier limit is the first one when far longer steps are stable a
   CHECK_FALSE(analysis.is_stable(1.002 * limit, 8));
 }
 
-TEST_CASE("The paper's fitted steps are stable for 16 ordinates", "[convergence]") {
+TEST_CASE("The paper's fitted steps are stable for 16 ordinates", "[stability]") {
   for (const mm::Scheme& scheme : schemes({1, 2, 3})) {
     for (const double alpha : {1e-5, 3e-3, 3e-2, 0.3, 3.0, 1e3}) {
       const mm::UniformMedium medium{.epsilon = 0.1 * alpha, .width = 0.1};
@@ -76,7 +76,7 @@ TEST_CASE("The paper's fitted steps are stable for 16 ordinates", "[convergence]
 }
 
 TEST_CASE("The solver is stable 5% under the Fourier limit and unstable 5% over it",
-          "[convergence]") {
+          "[stability]") {
   std::vector<mm::Scheme> choices = schemes({1, 2, 3, 4, 5});
   for (const mm::StrategyKind strategy : {strategy1, strategy2, strategy3}) {
     for (const int order : {2, 3}) choices.push_back({order, strategy, {imex_rk, order}});
@@ -101,7 +101,7 @@ TEST_CASE("The solver is stable 5% under the Fourier limit and unstable 5% over 
   }
 }
 
-TEST_CASE("The safe step is within the Fourier limit for any velocity set", "[convergence]") {
+TEST_CASE("The safe step is within the Fourier limit for any velocity set", "[stability]") {
   Random random(29);
   const std::vector<mm::Scheme> choices = all_schemes();
   for (int trial = 0; trial < 150; ++trial) {
@@ -115,7 +115,7 @@ TEST_CASE("The safe step is within the Fourier limit for any velocity set", "[co
   }
 }
 
-TEST_CASE("The safe step is within the Fourier limit in a void", "[convergence]") {
+TEST_CASE("The safe step is within the Fourier limit in a void", "[stability]") {
   Random random(34);
   for (const mm::Scheme& scheme : schemes({1, 2, 3, 4, 5}, {strategy1, strategy3})) {
     for (int trial = 0; trial < (scheme.order == 3 ? trials(10, 20) : trials(2, 4)); ++trial) {
@@ -142,7 +142,7 @@ TEST_CASE("The Fourier analysis damps a wave as the equation does", "[unit]") {
   CHECK_THAT(analysis.spectral_radius(0.01, 0.05), WithinAbs(size_at(2.01) / size_at(2), 1e-9));
 }
 
-TEST_CASE("The safe step is within the Fourier limit for any phase function", "[convergence]") {
+TEST_CASE("The safe step is within the Fourier limit for any phase function", "[stability]") {
   Random random(12);
   for (int trial = 0; trial < trials(30, 600); ++trial) {
     const mm::Scheme scheme = pick(random, schemes({1, 2, 3}));

@@ -23,7 +23,7 @@ constexpr double exact_albedo = 0.446594;  // of that scatterer with nothing beh
 
 }  // namespace
 
-TEST_CASE("A black absorber does not reflect, whichever way the slab faces", "[convergence]") {
+TEST_CASE("A black absorber does not reflect, whichever way the slab faces", "[accuracy]") {
   for (const bool turned : {false, true}) {
     const mm::Problem problem = before_absorber(turned, mm::Piecewise({1}, {0, 1}));
     CAPTURE(turned);
@@ -42,7 +42,7 @@ TEST_CASE("A black absorber does not reflect, whichever way the slab faces", "[c
   }
 }
 
-TEST_CASE("An absorber that begins steeply or inside a cell does not reflect", "[convergence]") {
+TEST_CASE("An absorber that begins steeply or inside a cell does not reflect", "[accuracy]") {
   const std::vector<std::function<double(double)>> shapes{
       mm::Piecewise({1.02}, {0, 1}),
       [](double x) { return 1 / (1 + std::exp((1.03 - x) / 0.003)); },
@@ -79,7 +79,7 @@ TEST_CASE("Smooth problems keep the paper's flux", "[unit]") {
   }
 }
 
-TEST_CASE("Random stacks give the same leakages when turned round", "[convergence]") {
+TEST_CASE("Random stacks give the same leakages when turned round", "[accuracy]") {
   Random random(40);
   double worst_turn = 0;
   double worst_error = 0;
@@ -112,7 +112,7 @@ TEST_CASE("Random stacks give the same leakages when turned round", "[convergenc
   SUCCEED("worst change " << worst_turn << ", worst error " << worst_error);
 }
 
-TEST_CASE("A black neighbour equals a vacuum wall on random stacks", "[convergence]") {
+TEST_CASE("A black neighbour equals a vacuum wall on random stacks", "[accuracy]") {
   Random random(41);
   double worst = 0;
   for (int trial = 0; trial < trials(200, 500); ++trial) {
@@ -144,7 +144,7 @@ TEST_CASE("A black neighbour equals a vacuum wall on random stacks", "[convergen
   SUCCEED("worst difference " << worst);
 }
 
-TEST_CASE("On random stacks the automatic step is stable and the balance closes", "[convergence]") {
+TEST_CASE("On random stacks the automatic step is stable and the balance closes", "[stability]") {
   Random random(42);
   double worst = 0;
   for (int trial = 0; trial < trials(200, 500); ++trial) {
@@ -170,7 +170,7 @@ TEST_CASE("On random stacks the automatic step is stable and the balance closes"
   SUCCEED("worst residual " << worst);
 }
 
-TEST_CASE("Strategy 2 with many levels is stable at upwind faces in thick cells", "[convergence]") {
+TEST_CASE("Strategy 2 with many levels is stable at upwind faces in thick cells", "[stability]") {
   Random random(43);
   for (int trial = 0; trial < 100; ++trial) {
     const mm::Scheme scheme{
@@ -186,7 +186,7 @@ TEST_CASE("Strategy 2 with many levels is stable at upwind faces in thick cells"
   }
 }
 
-TEST_CASE("Reed's problem on 128 cells has converged means", "[convergence]") {
+TEST_CASE("Reed's problem on 128 cells has converged means", "[accuracy]") {
   const auto means = [](int order, Index cells_per_unit) {
     return mm::steady_state(order, support::reed(cells_per_unit))
         .density()
@@ -198,7 +198,7 @@ TEST_CASE("Reed's problem on 128 cells has converged means", "[convergence]") {
   CHECK(largest(means(3, 16) - converged) < 1e-6);
 }
 
-TEST_CASE("The orders hold across a jump in scattering", "[convergence]") {
+TEST_CASE("The orders hold across a jump in scattering", "[accuracy]") {
   // In the optical depth z the medium is uniform. This source keeps f = (cos z + eps v sin z) e^-t,
   // whose slope in x jumps where sigma_s does.
   const mm::Piecewise sigma({1}, {1, 3});

@@ -67,8 +67,7 @@ groups::Problem reflected_core(double fission_scale) {
 
 }  // namespace
 
-TEST_CASE("Between mirrors, groups and precursors follow their matrix exponential",
-          "[convergence]") {
+TEST_CASE("Between mirrors, groups and precursors follow their matrix exponential", "[accuracy]") {
   std::vector<mm::Scheme> all = schemes({1, 2, 3, 4, 5}, {fully_implicit});
   all.push_back({2, fully_implicit, {imex_bdf, 2}});
   for (const mm::Scheme& scheme : all) {
@@ -84,8 +83,7 @@ TEST_CASE("Error control follows groups whose speeds are far apart", "[unit]") {
   for (const double t : {1e-5, 30.0}) CHECK(kinetics_error({3, fully_implicit}, {}, t) < 3e-5);
 }
 
-TEST_CASE("A critical slab stays steady, and a step in reactivity grows as alpha",
-          "[convergence]") {
+TEST_CASE("A critical slab stays steady, and a step in reactivity grows as alpha", "[accuracy]") {
   groups::Problem problem = reflected_core(1);
   const groups::Solution mode = groups::solve<3>(problem, Find::k);
   problem.stack.reactivity = 0;
@@ -104,7 +102,7 @@ TEST_CASE("A critical slab stays steady, and a step in reactivity grows as alpha
              WithinRel(*groups::solve<3>(scaled, Find::alpha).alpha(), 1e-5));
 }
 
-TEST_CASE("Late decay follows alpha, and takes the shape of its mode", "[convergence]") {
+TEST_CASE("Late decay follows alpha, and takes the shape of its mode", "[accuracy]") {
   for (const double fission_scale : {0.5, 1e-30}) {
     groups::Problem problem = reflected_core(fission_scale);
     if (fission_scale < 0.1) problem.stack.layers[0].material.yields.clear();
@@ -136,7 +134,7 @@ TEST_CASE("A run goes on from a steady state or from an earlier run", "[unit]") 
   CHECK_THAT(refusal([&] { return groups::make_solver<3>(problem); }), mentions("in its order"));
 }
 
-TEST_CASE("Long steps cannot hide a mode that grows from almost nothing", "[convergence]") {
+TEST_CASE("Long steps cannot hide a mode that grows from almost nothing", "[accuracy]") {
   // Only 1e-11 of the source gets through the absorber, to a layer with alpha near 1.
   const groups::Stack stack{{{1, groups::one_group(0, 1), 1},
                              {24, groups::one_group(0, 1)},

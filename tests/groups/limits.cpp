@@ -4,7 +4,7 @@
 #include "support/groups.hpp"
 #include "support/moderator.hpp"
 
-TEST_CASE("A thick slab tends to multigroup diffusion", "[ap]") {
+TEST_CASE("A thick slab tends to multigroup diffusion", "[accuracy]") {
   // Scattering within a group grows as 1 / eps, and all else shrinks as eps.
   const double eps = 1e-7;
   const groups::Material fuel{
@@ -34,7 +34,7 @@ TEST_CASE("A thick slab tends to multigroup diffusion", "[ap]") {
   }
 }
 
-TEST_CASE("Groups that exchange all they scatter diffuse as one", "[ap]") {
+TEST_CASE("Groups that exchange all they scatter diffuse as one", "[accuracy]") {
   // Their fluxes are as 1 to 3, so D is the mean of 1 / (3 Sigma) with those weights.
   const double sigma = 3000;
   const groups::Material mixer{{3 * sigma, sigma}, {{{0, 3 * sigma}, {sigma, 0}}}};
@@ -49,7 +49,7 @@ TEST_CASE("Groups that exchange all they scatter diffuse as one", "[ap]") {
   }
 }
 
-TEST_CASE("The passes do not grow with the thickness of a moderator", "[convergence]") {
+TEST_CASE("The passes do not grow with the thickness of a moderator", "[accuracy]") {
   const groups::Material moderator = support::moderator(40, 2, 0.35, 3e-5);
   for (const double thickness : {10.0, 100.0, 1000.0}) {
     const groups::Stack stack{{{thickness, moderator}}, mm::inflow_current(1.0)};
@@ -61,7 +61,7 @@ TEST_CASE("The passes do not grow with the thickness of a moderator", "[converge
   }
 }
 
-TEST_CASE("Behind a shield, groups that are iterated keep their digits", "[convergence]") {
+TEST_CASE("Behind a shield, groups that are iterated keep their digits", "[accuracy]") {
   // Two groups that share one medium's scattering evenly, or fission that stands in for it.
   const groups::Material shared{{1, 1}, {{{0.4, 0.4}, {0.4, 0.4}}}};
   const mm::Stack plain{{{80, 0.8, 0.2}}, mm::inflow(1.0)};

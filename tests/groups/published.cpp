@@ -23,7 +23,7 @@ const groups::Material heavy{
 
 }  // namespace
 
-TEST_CASE("Sood's critical slabs have k = 1", "[convergence]") {
+TEST_CASE("Sood's critical slabs have k = 1", "[accuracy]") {
   struct Slab {
     int number;
     std::vector<groups::Layer> layers;
@@ -47,7 +47,7 @@ TEST_CASE("Sood's critical slabs have k = 1", "[convergence]") {
   }
 }
 
-TEST_CASE("Kornreich and Parsons' five layers have their k and alpha", "[convergence]") {
+TEST_CASE("Kornreich and Parsons' five layers have their k and alpha", "[accuracy]") {
   // Ann. Nucl. Energy 32 (2005) 964: nu Sigma_f, the last width, k and alpha.
   for (const auto& [nu_fission, width, k, alpha] :
        {std::array{0.3, 1.0, 0.4243163, -0.3196537}, {0.7, 1.1, 1.063244, 0.03759991}}) {
@@ -66,7 +66,7 @@ TEST_CASE("Kornreich and Parsons' five layers have their k and alpha", "[converg
   }
 }
 
-TEST_CASE("A pulse in a supercritical medium follows Ganapol's AZURV1", "[convergence]") {
+TEST_CASE("A pulse in a supercritical medium follows Ganapol's AZURV1", "[accuracy]") {
   // The MC/DC team's means of his solution with c = 1.1, from t = 9 to 10, in cells of this width.
   const double width = 41.0 / 201;
   const groups::Material medium = groups::one_group(1.0 / 3, 2.0 / 3, 2.3 / 3);

@@ -2,6 +2,7 @@
 
 #include <micromacro/io/hdf5.hpp>
 
+#include "support/own_schemes.hpp"
 #include "support/random_problem.hpp"
 #include "support/scratch.hpp"
 
@@ -26,12 +27,15 @@ TEST_CASE("A resumed run equals the uninterrupted one bit for bit", "[unit]") {
       {{3, strategy3, {imex_rk, 3}}, {}},
       {{4, fully_implicit}, {}},
       {{2, fully_implicit, {imex_bdf, 2}}, {}},
+      {mm::scheme_of<3, Implicit<true, true, false>, Cnab2>, {}},
+      {mm::scheme_of<2, Implicit<false, false, true>, Cnab2>, {.start = mm::Start::runge_kutta}},
+      {mm::scheme_of<3, Implicit<false, true, true>, Bpr353>, {}},
       {{3}, {.tolerance = 1e-4}},
       {{3, fully_implicit}, {.tolerance = 1e-4}}};
   const Scratch scratch;
   const std::string path = scratch / "run.h5";
   Random random(33);
-  for (const auto& [scheme, options] : runs) {
+  for (auto [scheme, options] : runs) {
     mm::Problem problem = random_problem(random, 9, 1e-2, walls_for(scheme));
     if (scheme.order == 3) {
       problem.phase = mm::henyey_greenstein(0.7);
@@ -39,7 +43,9 @@ TEST_CASE("A resumed run equals the uninterrupted one bit for bit", "[unit]") {
       problem.right = mm::reflective();
       problem.planes = {{0.5, [](double t) { return 2 - t; }}};
     }
-    const double dt = mm::make_solver(scheme, problem).time_step();
+    if (scheme.time.is_custom())
+      options.time_step = mm::stable_time_step({scheme.order, strategy1}, problem) / 2;
+    const double dt = mm::make_solver(scheme, problem, {options.time_step}).time_step();
     problem.breakpoints = {9.3 * dt};
     const auto run = [&](mm::Solver& solver, auto observer) {
       for (const double steps : {4.6, 4.7, 15.2}) {
@@ -103,6 +109,33 @@ TEST_CASE("A checkpoint from another problem is refused by what differs", "[unit
   check("order", mm::make_solver({2}, problem));
   check("strategy", mm::make_solver({3, strategy1}, problem));
   check("tolerance", mm::make_solver({}, problem, {.tolerance = 1e-3}));
+}
+
+TEST_CASE("A checkpoint of a user's scheme is refused by every other scheme", "[unit]") {
+  const Scratch scratch;
+  const std::string path = scratch / "run.h5";
+  const mm::Problem problem = support::cold_slab(2, 0.5);
+  std::vector<mm::Solver> solvers;
+  const auto add = [&](const mm::Scheme& scheme) {
+    solvers.push_back(mm::make_solver(scheme, problem, {.time_step = 1e-3}));
+  };
+  for (const OwnScheme& own : partitions_with<Cnab2>()) add(own.scheme);
+  add(mm::scheme_of<3, Implicit<true, true, false>, Bdf2>);
+  add(mm::scheme_of<3, mm::Strategy3, Bdf2>);
+  add(mm::scheme_of<3, mm::Strategy3, Bpr353>);
+  add(mm::scheme_of<3, mm::Strategy3, mm::ImexRk<3>>);
+  // Too close to CNAB2 for their names to differ.
+  add(mm::make_scheme(3, {},
+                      mm::ImexMultistep{2, {0, 1}, {-0.5, 1.5}, {0, 0.5 - 1e-9, 0.5 + 1e-9}}));
+  for (const mm::Solver& saved : solvers) {
+    mm::save_checkpoint(path, saved);
+    for (mm::Solver& other : solvers) {
+      if (&other == &saved) continue;
+      CAPTURE(saved.scheme().name(), other.scheme().name());
+      CHECK_THAT(refusal([&] { mm::load_checkpoint(path, other); }),
+                 mentions("strategy") || mentions("time_scheme"));
+    }
+  }
 }
 
 TEST_CASE("A checkpoint that is truncated or damaged or newer is refused by name", "[unit]") {

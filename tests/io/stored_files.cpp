@@ -1,8 +1,8 @@
-// The files in io/data were written by releases 1.0.0 (v1) and 1.1.0 (v2 to v5). They stay as they
-// are.
+// The files in io/data were written by releases 1.0.0 (v1), 1.1.0 (v2 to v6) and 1.2.0 (v7). They
+// stay as they are.
 #include <micromacro/io/hdf5.hpp>
 
-#include "support/common.hpp"
+#include "support/own_schemes.hpp"
 #include "support/scratch.hpp"
 
 namespace {
@@ -40,6 +40,18 @@ TEST_CASE("A checkpoint of each version opens and goes on to the exact solution"
       CHECK(std::isnan(incoming));
     }
   }
+}
+
+TEST_CASE("A checkpoint of version 7, with a user's scheme, goes on to the exact solution",
+          "[unit]") {
+  StoredRun run;
+  run.solver = mm::MicroMacroSolver<3, Implicit<true, true, false>, Cnab2>(run.solver.problem(),
+                                                                           {.time_step = 0.005});
+  mm::load_checkpoint(data_folder + "/checkpoint_v7.h5", run.solver);
+  CHECK(run.solver.time() == 0.25);
+  run.solver.advance_to(0.5);
+  CHECK(run.error(run.solver.density(), 0.5) < 2e-4);
+  CHECK(run.solver.balance().residual < 1e-13);
 }
 
 TEST_CASE("Files that hold a pulse in flight go on to the exact transmission", "[unit]") {

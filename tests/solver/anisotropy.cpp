@@ -8,7 +8,7 @@ const std::initializer_list<mm::StrategyKind> four{strategy1, strategy2, strateg
 
 }  // namespace
 
-TEST_CASE("All strategies keep their orders with anisotropic scattering", "[convergence]") {
+TEST_CASE("All strategies keep their orders with anisotropic scattering", "[accuracy]") {
   const mm::Quadrature velocities = mm::gauss_legendre(8);
   for (const double g : {0.9, -0.5}) {
     for (const double epsilon : {0.5, 1e-2, 1e-6}) {
@@ -38,7 +38,7 @@ TEST_CASE("All strategies keep their orders with anisotropic scattering", "[conv
   }
 }
 
-TEST_CASE("The diffusion coefficient is 1 / (3 sigma_s (1 - g))", "[ap]") {
+TEST_CASE("The diffusion coefficient is 1 / (3 sigma_s (1 - g))", "[accuracy]") {
   for (const double g : {0.9, -0.5}) {
     const double diffusion = 1 / (3 * 2 * (1 - g));
     for (const mm::Scheme& scheme : schemes({3}, four)) {
@@ -62,7 +62,7 @@ TEST_CASE("The diffusion coefficient is 1 / (3 sigma_s (1 - g))", "[ap]") {
   }
 }
 
-TEST_CASE("The automatic step is stable with any phase functions and surfaces", "[convergence]") {
+TEST_CASE("The automatic step is stable with any phase functions and surfaces", "[stability]") {
   std::vector<mm::Scheme> choices = all_schemes();
   std::erase_if(choices, [](const mm::Scheme& scheme) { return scheme.partition().streaming; });
   Random random(13);
@@ -123,7 +123,7 @@ TEST_CASE("Each strategy settles on the steady state of a problem with every fea
   }
 }
 
-TEST_CASE("Threads change nothing in an anisotropic slab", "[convergence]") {
+TEST_CASE("Threads change nothing in an anisotropic slab", "[accuracy]") {
   mm::Problem problem =
       support::tissue().problem(mm::Mesh::uniform(0, 1, 5500), mm::split_gauss(12, 1.4));
   problem.phase = {{0.5}, {mm::henyey_greenstein(0.9), mm::rayleigh()}};

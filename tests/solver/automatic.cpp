@@ -47,7 +47,7 @@ mm::Stack flash_in_units(double cm, double ns) {
 
 }  // namespace
 
-TEST_CASE("The reference for stacks has the values that mathematics gives", "[convergence]") {
+TEST_CASE("The reference for stacks has the values that mathematics gives", "[accuracy]") {
   // 2 E_3(1), and the albedo of a scatterer of one mean free path before a black wall.
   CHECK_THAT(ExactStack(lit_stack({{1, 0, 1}}), 32).steady().transmitted,
              WithinAbs(0.21938393439552, 1e-11));
@@ -61,7 +61,7 @@ TEST_CASE("The reference for stacks has the values that mathematics gives", "[co
   CHECK_THAT(slab.at(40).current.transmitted, WithinAbs(slab.steady().transmitted, 1e-7));
 }
 
-TEST_CASE("Random steady stacks meet their accuracy and state their error", "[convergence]") {
+TEST_CASE("Random steady stacks meet their accuracy and state their error", "[accuracy]") {
   for (const double accuracy : {1e-4, 1e-7}) {
     Honesty honesty;
     for (int seed = 0; seed < trials(12, 300); ++seed) {
@@ -78,7 +78,7 @@ TEST_CASE("Random steady stacks meet their accuracy and state their error", "[co
   }
 }
 
-TEST_CASE("Random transients meet their accuracy or say that they do not", "[convergence]") {
+TEST_CASE("Random transients meet their accuracy or say that they do not", "[accuracy]") {
   Honesty tallies;
   Honesty currents;
   int met = 0;
@@ -120,7 +120,7 @@ TEST_CASE("Random transients meet their accuracy or say that they do not", "[con
   CHECK(met_in_tallies >= 0.9 * count);
 }
 
-TEST_CASE("A square source that goes off has the published density", "[convergence]") {
+TEST_CASE("A square source that goes off has the published density", "[accuracy]") {
   const mm::Stack stack{.layers = {{0.5, 1, 0, 1, 0, {0, 5}}, {10.5, 1}}, .left = mm::reflective()};
   const mm::Answer answer = mm::solve(stack, {.times = {10}});
   CHECK(answer.is_accurate());
@@ -130,7 +130,7 @@ TEST_CASE("A square source that goes off has the published density", "[convergen
 }
 
 TEST_CASE("A faint transmission keeps its digits when relative accuracy is asked for",
-          "[convergence]") {
+          "[accuracy]") {
   for (const std::vector<mm::Layer>& layers :
        std::vector<std::vector<mm::Layer>>{{{1, 0, 43}},
                                            {{1, 85.5, 9.5}},
@@ -150,7 +150,7 @@ TEST_CASE("A faint transmission keeps its digits when relative accuracy is asked
   }
 }
 
-TEST_CASE("One problem has one answer in any units and in scaled form", "[convergence]") {
+TEST_CASE("One problem has one answer in any units and in scaled form", "[accuracy]") {
   mm::Stack scaled = flash_in_units(1, 1);
   scaled.epsilon = 1 / std::exchange(scaled.speed, 1);
   for (mm::Layer& layer : scaled.layers) {
@@ -169,7 +169,7 @@ TEST_CASE("One problem has one answer in any units and in scaled form", "[conver
   CHECK(largest(figures(scaled, 1, 1).cwiseQuotient(in_cm).array() - 1) < 1e-9);
 }
 
-TEST_CASE("The error of a mesh of one's own is found however coarse it is", "[convergence]") {
+TEST_CASE("The error of a mesh of one's own is found however coarse it is", "[accuracy]") {
   Honesty honesty;
   for (int seed = 0; seed < trials(8, 100); ++seed) {
     support::Random random(static_cast<std::uint64_t>(1000 + seed));
@@ -186,7 +186,7 @@ TEST_CASE("The error of a mesh of one's own is found however coarse it is", "[co
   honesty.check();
 }
 
-TEST_CASE("The error of a run with data that are functions is found", "[convergence]") {
+TEST_CASE("The error of a run with data that are functions is found", "[accuracy]") {
   const support::Exponential exact(mm::telegraph(), 0.5);
   const mm::Problem problem = exact.problem(mm::Mesh::uniform(0, 1, 4));
   const mm::Solution now = solve({2}, problem, 0.5);
@@ -256,7 +256,7 @@ TEST_CASE("A bad stack or goal is refused by its value", "[unit]") {
 }
 
 TEST_CASE("Random stacks with beams, surfaces and phase functions state their error",
-          "[convergence]") {
+          "[accuracy]") {
   Honesty honesty;
   for (int seed = 0; seed < trials(6, 200); ++seed) {
     support::Random random(static_cast<std::uint64_t>(16 + seed));
@@ -274,7 +274,7 @@ TEST_CASE("Random stacks with beams, surfaces and phase functions state their er
   honesty.check();
 }
 
-TEST_CASE("Random pulses of light state their error", "[convergence]") {
+TEST_CASE("Random pulses of light state their error", "[accuracy]") {
   Honesty honesty;
   for (int seed = 0; seed < trials(1, 40); ++seed) {
     support::Random random(static_cast<std::uint64_t>(500 + seed));
@@ -293,7 +293,7 @@ TEST_CASE("Random pulses of light state their error", "[convergence]") {
   honesty.check();
 }
 
-TEST_CASE("The curve of a pulse into tissue is that of its Laplace transform", "[convergence]") {
+TEST_CASE("The curve of a pulse into tissue is that of its Laplace transform", "[accuracy]") {
   mm::Stack stack = support::tissue();
   stack.left_on = {0, 0.01};
   mm::Solver solver = mm::make_solver(

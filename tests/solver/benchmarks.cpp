@@ -11,13 +11,13 @@ double worst_miss(const mm::Field& density, const std::vector<support::published
 
 }  // namespace
 
-TEST_CASE("The Gaussian pulse of Bennett and McClarren", "[convergence]") {
+TEST_CASE("The Gaussian pulse of Bennett and McClarren", "[accuracy]") {
   mm::MicroMacroSolver<3, mm::Strategy3> solver(support::gaussian_pulse(160, 1, 32));
   solver.advance_to(1);
   CHECK(worst_miss(solver.density(), support::published::gaussian_pulse_at_1) < 1e-5);
 }
 
-TEST_CASE("The square source of Bennett and McClarren", "[convergence]") {
+TEST_CASE("The square source of Bennett and McClarren", "[accuracy]") {
   const mm::Problem problem{
       .mesh = mm::Mesh::uniform(0, 11, 110),
       .velocities = mm::double_gauss(32),
@@ -32,12 +32,12 @@ TEST_CASE("The square source of Bennett and McClarren", "[convergence]") {
   }
 }
 
-TEST_CASE("Reed's problem against Warsa", "[convergence]") {
+TEST_CASE("Reed's problem against Warsa", "[accuracy]") {
   CHECK(worst_miss(mm::steady_state<3>(support::reed(160)).density(), support::published::reed) <
         1e-5);
 }
 
-TEST_CASE("The exit distributions of Garcia and Siewert", "[convergence]") {
+TEST_CASE("The exit distributions of Garcia and Siewert", "[accuracy]") {
   for (const auto& [mu, reflected, transmitted] : support::published::garcia_siewert) {
     const mm::Solution solution =
         mm::steady_state<4>(support::lit_slab(5, 60, mm::double_gauss(32).observing({mu})));

@@ -81,7 +81,7 @@ TEST_CASE("A tolerance sees a pulse, and does not crawl through its tail", "[uni
 }
 
 TEST_CASE("A pulse of a thousandth of a call is seen, and a shorter one if asked for",
-          "[convergence]") {
+          "[accuracy]") {
   const auto box = [](double from, double width) {
     return tank([=](double t) { return t >= from && t < from + width ? 1 / width : 0; }, 1);
   };
@@ -97,7 +97,7 @@ TEST_CASE("A pulse of a thousandth of a call is seen, and a shorter one if asked
   }
 }
 
-TEST_CASE("A short bright inflow does not loosen the tolerance", "[convergence]") {
+TEST_CASE("A short bright inflow does not loosen the tolerance", "[accuracy]") {
   const mm::Problem problem{.mesh = support::wall_mesh(1, 50, 30),
                             .velocities = mm::double_gauss(8),
                             .scattering = 10,
@@ -128,7 +128,7 @@ TEST_CASE("A breakpoint within rounding of its jump works", "[unit]") {
   }
 }
 
-TEST_CASE("A tolerance survives a kink and a jump that were not declared", "[convergence]") {
+TEST_CASE("A tolerance survives a kink and a jump that were not declared", "[accuracy]") {
   for (const mm::Scheme& scheme : schemes({2, 3, 4, 5}, {strategy3, fully_implicit})) {
     CAPTURE(scheme.name());
     CHECK_THAT(
@@ -184,7 +184,7 @@ TEST_CASE("A run can start at any time", "[unit]") {
   CHECK_THAT(mm::steady_state<2>(problem).density().integral(), WithinRel(7, 1e-9));
 }
 
-TEST_CASE("A tolerance can be relative to the present size", "[convergence]") {
+TEST_CASE("A tolerance can be relative to the present size", "[accuracy]") {
   for (const mm::Scheme& scheme : schemes({3, 4, 5}, {strategy3, fully_implicit})) {
     const mm::Options options{.tolerance = 1e-6, .error_scale = mm::ErrorScale::present};
     CAPTURE(scheme.name());

@@ -38,18 +38,18 @@ std::vector<mm::Scheme> controlled_schemes() {
 
 }  // namespace
 
-TEST_CASE("The error in time follows the tolerance on the pulse", "[convergence]") {
+TEST_CASE("The error in time follows the tolerance on the pulse", "[accuracy]") {
   for (const double epsilon : {1.0, 1e-6})
     check_tolerances(support::gaussian_pulse(32, epsilon, 8), {0.37, 1}, controlled_schemes());
 }
 
-TEST_CASE("The error in time follows the tolerance on the cold slab", "[convergence]") {
+TEST_CASE("The error in time follows the tolerance on the cold slab", "[accuracy]") {
   mm::Problem problem = support::cold_slab(16, 1e-9);
   problem.velocities = mm::gauss_legendre(4);
   check_tolerances(problem, {0.11, 0.5}, controlled_schemes());
 }
 
-TEST_CASE("The long steps of Radau follow a faint wave that nothing damps", "[convergence]") {
+TEST_CASE("The long steps of Radau follow a faint wave that nothing damps", "[accuracy]") {
   support::Random random(52);
   for (int trial = 0; trial < trials(20, 200); ++trial) {
     const double k = 2 * std::numbers::pi * random.integer(1, 3);
@@ -69,7 +69,7 @@ TEST_CASE("The long steps of Radau follow a faint wave that nothing damps", "[co
   }
 }
 
-TEST_CASE("Order 5 passes the initial layer of the pulse in a few dozen steps", "[convergence]") {
+TEST_CASE("Order 5 passes the initial layer of the pulse in a few dozen steps", "[accuracy]") {
   for (const double epsilon : {1e-2, 1e-4}) {
     mm::Solver solver = mm::make_solver({5, fully_implicit}, support::gaussian_pulse(48, epsilon),
                                         {.tolerance = 1e-6});
@@ -80,7 +80,7 @@ TEST_CASE("Order 5 passes the initial layer of the pulse in a few dozen steps", 
   }
 }
 
-TEST_CASE("The cold slab reaches t = 1000 in a few hundred steps of few sizes", "[convergence]") {
+TEST_CASE("The cold slab reaches t = 1000 in a few hundred steps of few sizes", "[accuracy]") {
   for (const mm::Scheme& scheme : schemes({3, 5}, {strategy3, fully_implicit})) {
     mm::Solver solver = mm::make_solver(scheme, support::cold_slab(40, 1e-9), {.tolerance = 1e-5});
     int changes = 0;
@@ -96,7 +96,7 @@ TEST_CASE("The cold slab reaches t = 1000 in a few hundred steps of few sizes", 
 }
 
 TEST_CASE("Error control lands on breakpoints and survives a jump that was not declared",
-          "[convergence]") {
+          "[accuracy]") {
   mm::Problem problem{.mesh = mm::Mesh::uniform(0, 1, 3),
                       .epsilon = 1e-6,
                       .absorption = 1,

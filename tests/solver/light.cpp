@@ -30,7 +30,7 @@ double unaccounted(const mm::Tally& tally) {
 
 }  // namespace
 
-TEST_CASE("Lit slabs have van de Hulst's and Giovanelli's values", "[convergence]") {
+TEST_CASE("Lit slabs have van de Hulst's and Giovanelli's values", "[accuracy]") {
   for (const auto& slab : support::published::van_de_hulst) {
     const mm::Answer answer = mm::solve(stack_of(slab));
     CHECK_THAT(answer.reflectance->value, WithinAbs(slab.reflectance, 1e-5));
@@ -42,7 +42,7 @@ TEST_CASE("Lit slabs have van de Hulst's and Giovanelli's values", "[convergence
   CHECK_THAT(answer.solution().tally().parts[0].specular, WithinAbs(0.04, 1e-15));
 }
 
-TEST_CASE("The currents at each depth are those of DISORT's test problems", "[convergence]") {
+TEST_CASE("The currents at each depth are those of DISORT's test problems", "[accuracy]") {
   // Cases 2b, 3b and 6c of Stamnes, Tsay, Wiscombe and Laszlo, on their own 16 ordinates.
   const auto solved = [](const mm::Layer& layer, const mm::Boundary& top, double ground) {
     const mm::Stack stack{.layers = {layer}, .left = top, .right = mm::surface({.albedo = ground})};
@@ -65,7 +65,7 @@ TEST_CASE("The currents at each depth are those of DISORT's test problems", "[co
   CHECK_THAT(ground.density()(0.5), WithinRel(77.9962, 5e-6));
 }
 
-TEST_CASE("The slab of tissue has its reflectance and transmittance", "[convergence]") {
+TEST_CASE("The slab of tissue has its reflectance and transmittance", "[accuracy]") {
   const mm::Solution steady =
       mm::steady_state(4, support::tissue().problem(lit_mesh(1, 4, 30), mm::split_gauss(48, 1.4)));
   CHECK_THAT(steady.tally().reflectance().value(), WithinAbs(0.622706, 1e-5));
@@ -76,7 +76,7 @@ TEST_CASE("The slab of tissue has its reflectance and transmittance", "[converge
 }
 
 TEST_CASE("A pulse into tissue has the integral and the mean time of the steady states",
-          "[convergence]") {
+          "[accuracy]") {
   constexpr double duration = 0.01;
   const auto problem = [](double absorption, const mm::Window& on) {
     mm::Stack stack = support::tissue();
@@ -107,7 +107,7 @@ TEST_CASE("A pulse into tissue has the integral and the mean time of the steady 
   CHECK_THAT(solver.solution().tally().parts[0].diffuse / duration, WithinRel(diffuse(0.1), 1e-5));
 }
 
-TEST_CASE("A half space under a beam has Chandrasekhar's law of reflection", "[convergence]") {
+TEST_CASE("A half space under a beam has Chandrasekhar's law of reflection", "[accuracy]") {
   const auto [half, h_half] = support::published::h_function[0];
   const double h_one = support::published::h_function[1].value;
   const mm::Stack stack{
@@ -144,7 +144,7 @@ TEST_CASE("A thin layer sends on the whole phase function at an observed cosine"
              WithinAbs(0.96, 1e-12));
 }
 
-TEST_CASE("A wall cell far too thick for a beam passes on nearly the right density", "[ap]") {
+TEST_CASE("A wall cell far too thick for a beam passes on nearly the right density", "[accuracy]") {
   const auto [cosine, h] = support::published::h_function[0];
   for (const mm::Scheme& scheme :
        schemes({2, 3}, {strategy1, strategy2, strategy3, fully_implicit})) {
@@ -162,7 +162,7 @@ TEST_CASE("A wall cell far too thick for a beam passes on nearly the right densi
   }
 }
 
-TEST_CASE("A pulse echoes between two mirrors at the exact times", "[convergence]") {
+TEST_CASE("A pulse echoes between two mirrors at the exact times", "[accuracy]") {
   const auto bump = [](double t) { return std::exp(-std::pow((t - 0.1) / 0.01, 2)); };
   const double energy = 0.01 * std::sqrt(std::numbers::pi);
   // It takes 1 to cross, and 1 / e gets there.
@@ -193,7 +193,7 @@ TEST_CASE("A pulse echoes between two mirrors at the exact times", "[convergence
   }
 }
 
-TEST_CASE("A pulse is not lost in a thin layer beyond a void", "[convergence]") {
+TEST_CASE("A pulse is not lost in a thin layer beyond a void", "[accuracy]") {
   mm::Stack stack{.layers = {{10}, {0.01, 100, 50}, {10}}, .left = mm::beam(1.0)};
   const double absorbed = mm::steady_state(3, on_few_cells(stack, 2)).tally().absorbed[1];
   stack.left.beam.current = [](double t) { return std::exp(-std::pow((t - 0.5) / 0.05, 2)); };
@@ -206,7 +206,7 @@ TEST_CASE("A pulse is not lost in a thin layer beyond a void", "[convergence]") 
   CHECK(std::ranges::count(warnings, mm::Warning::Kind::time, &mm::Warning::kind) == 1);
 }
 
-TEST_CASE("A smooth beam keeps the orders", "[convergence]") {
+TEST_CASE("A smooth beam keeps the orders", "[accuracy]") {
   for (const mm::Scheme& scheme :
        schemes({2, 3}, {strategy1, strategy2, strategy3, fully_implicit})) {
     const auto on_cells = [&](Index cells) {
@@ -225,7 +225,7 @@ TEST_CASE("A smooth beam keeps the orders", "[convergence]") {
   }
 }
 
-TEST_CASE("The balance closes under any beam and walls, however thick the cells", "[convergence]") {
+TEST_CASE("The balance closes under any beam and walls, however thick the cells", "[accuracy]") {
   for (int seed = 0; seed < trials(100, 3000); ++seed) {
     support::Random random(static_cast<std::uint64_t>(seed));
     mm::Stack stack = random_optics(random, 4, 1e6);
@@ -249,7 +249,7 @@ TEST_CASE("The balance closes under any beam and walls, however thick the cells"
   }
 }
 
-TEST_CASE("Light is reciprocal, and uniform light stays uniform", "[convergence]") {
+TEST_CASE("Light is reciprocal, and uniform light stays uniform", "[accuracy]") {
   for (int seed = 0; seed < trials(40, 1000); ++seed) {
     support::Random random(static_cast<std::uint64_t>(seed));
     mm::Stack stack = random_optics(random, 4, 10);
@@ -275,7 +275,7 @@ TEST_CASE("Light is reciprocal, and uniform light stays uniform", "[convergence]
 }
 
 TEST_CASE("What a plane source sends out is the density that uniform light makes there",
-          "[convergence]") {
+          "[accuracy]") {
   mm::Stack stack{.layers = {{.thickness = 2,
                               .scattering = 2,
                               .absorption = 0.3,

@@ -2,7 +2,7 @@
 
 #include "support/random_problem.hpp"
 
-TEST_CASE("Irregular output times at most double the error", "[convergence]") {
+TEST_CASE("Irregular output times at most double the error", "[accuracy]") {
   std::vector<mm::Scheme> choices =
       schemes({1, 2, 3, 5}, {strategy1, strategy2, strategy3, fully_implicit});
   choices.push_back({3, strategy3, {imex_rk, 3}});
@@ -83,7 +83,7 @@ TEST_CASE("An observer may take a Solution and may stop the run", "[unit]") {
   CHECK(distance(whole.solution(), interrupted.solution()) == 0);
 }
 
-TEST_CASE("A breakpoint keeps the order across a jump in the inflow", "[convergence]") {
+TEST_CASE("A breakpoint keeps the order across a jump in the inflow", "[accuracy]") {
   for (const bool closed : {false, true}) {
     const auto error = [&](Index cells) {
       mm::Problem problem = support::cold_slab(cells, 1e-12);

@@ -85,7 +85,7 @@ TEST_CASE("The mean of g stays at round-off in a void", "[unit]") {
   }
 }
 
-TEST_CASE("A mirror agrees with the doubled domain to truncation error", "[convergence]") {
+TEST_CASE("A mirror agrees with the doubled domain to truncation error", "[accuracy]") {
   for (const mm::Scheme& scheme :
        schemes({2, 3}, {strategy1, strategy2, strategy3, fully_implicit})) {
     for (const double epsilon : {1.0, 1e-6}) {

@@ -18,14 +18,14 @@ TEST_CASE("A steady state used as initial data stays put", "[unit]") {
   }
 }
 
-TEST_CASE("A long transient reaches the steady state", "[convergence]") {
+TEST_CASE("A long transient reaches the steady state", "[accuracy]") {
   const mm::Problem problem = support::reed(4);
   const mm::Solution steady = mm::steady_state<3>(problem);
   CHECK(distance(solve({3, strategy3}, problem, 400), steady) < 1e-10);
   CHECK(distance(solve({3, fully_implicit}, problem, 1e4, {.tolerance = 1e-4}), steady) < 1e-10);
 }
 
-TEST_CASE("The steady state is exact for a linear profile at any epsilon", "[ap]") {
+TEST_CASE("The steady state is exact for a linear profile at any epsilon", "[accuracy]") {
   for (const double epsilon : {1e3, 1.0, 1e-4, 1e-14}) {
     mm::Problem problem = support::cold_slab(5, epsilon);
     problem.left = mm::inflow([=](double v) { return 1 + epsilon * v; });
@@ -37,7 +37,7 @@ TEST_CASE("The steady state is exact for a linear profile at any epsilon", "[ap]
   }
 }
 
-TEST_CASE("A periodic steady state is exact for a cosine source in the limit", "[ap]") {
+TEST_CASE("A periodic steady state is exact for a cosine source in the limit", "[accuracy]") {
   const mm::Problem problem{
       .mesh = support::circle(40), .epsilon = 1e-9, .absorption = 1, .source = [](double x) {
         return std::cos(x);

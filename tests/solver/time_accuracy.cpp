@@ -128,7 +128,7 @@ mm::Scheme any_strategy(Random& random, int order) {
 }  // namespace
 
 TEST_CASE("The default step is accurate in any units, with pulses and ramps and switches",
-          "[convergence]") {
+          "[accuracy]") {
   Random random(50);
   for (const int order : {3, 4, 5}) {
     double worst = 0;
@@ -152,7 +152,7 @@ TEST_CASE("The default step is accurate in any units, with pulses and ramps and 
 }
 
 TEST_CASE("A tolerance is met in any units and at every order, with pulses and ramps and switches",
-          "[convergence]") {
+          "[accuracy]") {
   Random random(51);
   for (const int order : {1, 2, 3, 4, 5}) {
     double worst = 0;
@@ -180,7 +180,7 @@ TEST_CASE("A tolerance is met in any units and at every order, with pulses and r
   }
 }
 
-TEST_CASE("Resolved smooth problems keep the usual steps", "[convergence]") {
+TEST_CASE("Resolved smooth problems keep the usual steps", "[accuracy]") {
   for (const mm::Scheme& scheme :
        schemes({1, 2, 3, 4, 5}, {strategy1, strategy3, fully_implicit})) {
     if (scheme.strategy == strategy1 && scheme.order > 3) continue;  // its steps are many

@@ -1,6 +1,6 @@
 #include "support/random_problem.hpp"
 
-TEST_CASE("The automatic step is stable on random slabs", "[convergence]") {
+TEST_CASE("The automatic step is stable on random slabs", "[stability]") {
   std::vector<mm::Scheme> choices = all_schemes();
   std::erase_if(choices,
                 [](const mm::Scheme& scheme) { return scheme.strategy == fully_implicit; });
@@ -34,8 +34,7 @@ TEST_CASE("The automatic step is stable on random slabs", "[convergence]") {
   }
 }
 
-TEST_CASE("FullyImplicit loses energy at any step in a near void between mirrors",
-          "[convergence]") {
+TEST_CASE("FullyImplicit loses energy at any step in a near void between mirrors", "[stability]") {
   Random random(10);
   const mm::Problem problem{
       .mesh = random_mesh(random, 6),

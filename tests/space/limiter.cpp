@@ -24,7 +24,7 @@ TEST_CASE("A limited run conserves mass", "[unit]") {
   }
 }
 
-TEST_CASE("The limiter keeps the order on smooth data in every regime", "[convergence]") {
+TEST_CASE("The limiter keeps the order on smooth data in every regime", "[accuracy]") {
   for (const double epsilon : {0.5, 1e-2, 1e-6}) {
     const support::Waves exact = support::exact_smooth(mm::gauss_legendre(16), epsilon, 0.5);
     for (const mm::Scheme& scheme : schemes({2, 3})) {
@@ -45,7 +45,7 @@ TEST_CASE("The limiter keeps the order on smooth data in every regime", "[conver
   }
 }
 
-TEST_CASE("The limiter cuts the overshoot of the Riemann problem", "[convergence]") {
+TEST_CASE("The limiter cuts the overshoot of the Riemann problem", "[accuracy]") {
   const mm::Problem problem = support::riemann(80, 0.7);
   for (const mm::Scheme& scheme : schemes({2, 3}, {strategy2, strategy3})) {
     const auto overshoot = [&](mm::Limiter limiter) {

@@ -1,25 +1,40 @@
-// Built twice: with and without -march=native, since the layout depends on the vector width.
+#include "support/own_schemes.hpp"
 #include "support/random_problem.hpp"
 #include "support/sparse_reference.hpp"
 
 namespace {
 
+constexpr int steps_compared = 6;
+
 /// The largest difference in rho or epsilon g, relative to the largest value.
+double disagreement(const mm::Solution& ours, const Eigen::VectorXd& coefficients) {
+  const Index ordinates = ours.velocities().size();
+  Eigen::MatrixXd theirs = coefficients.reshaped(Eigen::AutoSize, ordinates + 1);
+  theirs.rightCols(ordinates) *= ours.epsilon();
+  const double scale = largest(theirs);
+  theirs.col(0) -= ours.density().coefficients().reshaped();
+  for (Index q = 0; q < ordinates; ++q)
+    theirs.col(q + 1) -= ours.epsilon() * ours.micro(q).coefficients().reshaped();
+  return largest(theirs) / scale;
+}
+
 double disagreement(const mm::Scheme& scheme, const mm::Problem& problem, mm::Options options) {
-  constexpr int steps = 6;
   const double dt = mm::make_solver(scheme, problem).time_step();
   options.time_step = dt;
   options.start = mm::Start::runge_kutta;
-  const mm::Solution ours = solve(scheme, problem, steps * dt, options);
-  Eigen::MatrixXd theirs = reference::solve(scheme, problem, options, dt, steps)
-                               .reshaped(Eigen::AutoSize, problem.velocities.size() + 1);
-  theirs.rightCols(problem.velocities.size()) *= problem.epsilon;
-  const double scale = largest(theirs);
-  theirs.col(0) -= ours.density().coefficients().reshaped();
-  for (Index q = 0; q < problem.velocities.size(); ++q) {
-    theirs.col(q + 1) -= problem.epsilon * ours.micro(q).coefficients().reshaped();
-  }
-  return largest(theirs) / scale;
+  return disagreement(solve(scheme, problem, steps_compared * dt, options),
+                      reference::solve(scheme, problem, options, dt, steps_compared));
+}
+
+double disagreement(const OwnScheme& own, const mm::Problem& problem, mm::Options options) {
+  const double dt = mm::stable_time_step({own.parts.order, strategy1}, problem) / 2;
+  options.time_step = dt;
+  options.start = mm::Start::runge_kutta;
+  mm::Solver ours = own.solver(problem, options);
+  ours.advance_to(steps_compared * dt);
+  CHECK(ours.balance().residual < 1e-12);
+  return disagreement(ours.solution(),
+                      reference::solve(own.parts, problem, options, dt, steps_compared));
 }
 
 }  // namespace
@@ -75,6 +90,41 @@ TEST_CASE("An odd number of ordinates agrees with the sparse form at every wall"
       problem.left = problem.right = wall;
       CAPTURE(scheme.name(), wall.kind, wall.wall);
       CHECK(disagreement(scheme, problem, {}) < 1e-11);
+    }
+  }
+}
+
+TEST_CASE("A user's partitions and tables agree with the sparse form", "[unit]") {
+  Random random(4);
+  double worst = 0;
+  for (const OwnScheme& own : own_schemes()) {
+    for (int trial = 0; trial < trials(4, 40); ++trial) {
+      mm::Problem problem = random_problem(random, pick<Index>(random, {1, 2, 5, 11}), 1e-2);
+      const auto data = [ripple = Ripple(random)](double v, double t) { return ripple(0, v, t); };
+      const std::vector<mm::Boundary> walls{mm::periodic(), mm::inflow(data), mm::reflective(),
+                                            mm::inflow(data, mm::Wall::close_loop)};
+      const auto kind = static_cast<std::size_t>(is_brief() ? random.integer(0, 3) : trial % 4);
+      problem.left = walls[kind];
+      problem.right =
+          kind == 0 ? walls[0] : pick<mm::Boundary>(random, {walls.begin() + 1, walls.end()});
+      CAPTURE(own.name(), trial, problem.mesh.cells(), problem.epsilon, problem.right.wall);
+      const double difference = disagreement(own, problem, {.mirrored_fluxes = random.chance(0.3)});
+      CHECK(difference < 1e-12);
+      worst = std::max(worst, difference);
+    }
+  }
+  SUCCEED("worst difference " << worst);
+}
+
+TEST_CASE("With implicit streaming, the implicit half of a user's table is run", "[unit]") {
+  Random random(5);
+  for (const OwnScheme& own :
+       {own_scheme<mm::FullyImplicit, Cnab2>(), own_scheme<mm::FullyImplicit, Bpr353>()}) {
+    for (int trial = 0; trial < trials(8, 40); ++trial) {
+      const mm::Problem problem =
+          random_problem(random, 5, 1e-2, {mm::Wall::upwind, mm::Wall::close_loop});
+      CAPTURE(own.name(), trial);
+      CHECK(disagreement(own, problem, {}) < 1e-12);
     }
   }
 }

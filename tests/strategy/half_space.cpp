@@ -1,6 +1,6 @@
 #include "support/common.hpp"
 
-TEST_CASE("The half-space wall gives Hopf's constant at every order", "[ap]") {
+TEST_CASE("The half-space wall gives Hopf's constant at every order", "[accuracy]") {
   const auto hopf = [](double) { return support::published::hopf_constant; };
   for (int order = 1; order <= 5; ++order) {
     for (const double epsilon : {1e-3, 1e-6, 1e-10}) {
@@ -14,7 +14,7 @@ TEST_CASE("The half-space wall gives Hopf's constant at every order", "[ap]") {
   }
 }
 
-TEST_CASE("The half-space wall is never much worse than the plain one", "[convergence]") {
+TEST_CASE("The half-space wall is never much worse than the plain one", "[accuracy]") {
   double worst = 0;
   for (const double absorption : {0.0, 1.0, 100.0, 1e4}) {
     for (const double epsilon : {1.0, 0.3, 0.1, 0.05, 0.03, 0.02, 0.014, 0.01, 0.007, 0.005, 0.003,

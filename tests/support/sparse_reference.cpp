@@ -2,198 +2,13 @@
 
 #include <Eigen/SparseLU>
 #include <cmath>
-#include <functional>
-#include <vector>
 
-#include "support/sparse_space.hpp"
+#include "support/sparse_model.hpp"
 
 namespace reference {
 namespace {
 
 using Rows = std::vector<std::vector<Real>>;
-
-/// The solver's own choice of faces, which other tests check.
-std::vector<Index> upwind_faces(const mm::Scheme& scheme, const mm::Problem& problem,
-                                mm::Options options) {
-  options.mirrored_fluxes = false;
-  const mm::detail::Slab slab = mm::detail::make_slab(problem, scheme, options);
-  std::vector<Index> faces;
-  for (Index j = 0; j < problem.mesh.cells(); ++j) {
-    if (slab.is_upwind(j)) faces.push_back(j);
-  }
-  return faces;
-}
-
-/// M u' = F u + G u + explicit data + implicit data
-///
-/// Block 0 of u is rho, and block q + 1 is g_q.
-class Model {
- public:
-  Model(const mm::Scheme& scheme, const mm::Problem& problem, const mm::Options& options)
-      : problem_(problem),
-        space_{problem.mesh, scheme.order, problem.left.kind == mm::Boundary::Kind::periodic,
-               upwind_faces(scheme, problem, options)},
-        v_(problem.velocities.nodes().cast<Real>()),
-        w_(problem.velocities.weights().cast<Real>()),
-        eps_(problem.epsilon),
-        streaming_(scheme.strategy == mm::StrategyKind::fully_implicit),
-        current_(scheme.strategy != mm::StrategyKind::strategy2),
-        penalised_(options.mirrored_fluxes ? 0 : 1) {
-    const bool gradient = scheme.strategy != mm::StrategyKind::strategy1;
-    const bool absorption = (gradient && current_) || options.implicit_absorption;
-    const Index points = options.nodal_cross_sections ? scheme.order : 10;
-    const Sparse minus = space_.derivative(true);
-    const Sparse plus = space_.derivative(false);
-    const Sparse unit = space_.mass([](double) { return 1.0; });
-    const Sparse sigma_s = space_.mass(problem.scattering, points);
-    const Sparse sigma_a = space_.mass(problem.absorption, points);
-    Entries masses;
-    for (Index block = 0; block <= v_.size(); ++block) {
-      add_block(masses, block, block, 1, unit);
-      add(absorption, block, block, -1, sigma_a);
-    }
-    for (Index q = 0; q < v_.size(); ++q) {
-      add(current_, 0, q + 1, -w_[q] * v_[q], options.mirrored_fluxes ? minus : plus);
-      add(gradient, q + 1, 0, -v_[q] / (eps_ * eps_), options.mirrored_fluxes ? plus : minus);
-      add(true, q + 1, q + 1, -1 / (eps_ * eps_), sigma_s);
-      add_micro(q, q + 1, -v_[q] / eps_, v_[q] >= 0 ? minus : plus);
-    }
-    for (int s = 0; s < 2 && !space_.periodic; ++s) add_wall(s, gradient);
-    for (const Index face : space_.upwind) add_upwind_face(face);
-    mass = assemble(size(), masses);
-    explicit_part = assemble(size(), explicit_);
-    implicit_part = assemble(size(), implicit_);
-  }
-
-  [[nodiscard]] Index size() const { return space_.size * (v_.size() + 1); }
-
-  /// Splits f(x, v) into the loads on rho and g.
-  [[nodiscard]] Vector load(const std::function<double(double, double)>& f) const {
-    Vector result = Vector::Zero(size());
-    for (Index q = 0; q < v_.size(); ++q) {
-      const Vector one =
-          space_.load([&](double x) { return f(x, problem_.velocities.nodes()[q]); });
-      result.head(space_.size) += w_[q] * one;
-      add_micro(result, q, one / eps_);
-    }
-    return result;
-  }
-
-  [[nodiscard]] Vector data(bool implicit, Real t) const {
-    const auto time = static_cast<double>(t);
-    Vector result = Vector::Zero(size());
-    if (implicit) result = load([&](double x, double v) { return problem_.source(x, v, time); });
-    for (const Inflow& inflow : inflows_) {
-      if (inflow.implicit == implicit)
-        result += inflow.load * boundary(inflow.side).data(inflow.v, time);
-    }
-    return result;
-  }
-
-  Sparse mass, explicit_part, implicit_part;
-
- private:
-  struct Inflow {
-    bool implicit;
-    int side;
-    double v;
-    Vector load;
-  };
-  /// A value on a wall: factors on the traces of the blocks, and then on the inflows f(v_q).
-  using Form = Vector;
-
-  [[nodiscard]] const mm::Boundary& boundary(int s) const {
-    return s == 0 ? problem_.left : problem_.right;
-  }
-  [[nodiscard]] Form trace(Index block) const { return Form::Unit(2 * v_.size() + 1, block); }
-  [[nodiscard]] Form given(Index q) const { return trace(v_.size() + 1 + q); }
-
-  void add(bool implicit, Index row, Index column, Real factor, const Sparse& block) {
-    add_block(implicit ? implicit_ : explicit_, row, column, factor, block);
-  }
-  /// Adds a term of ordinate q's equation to the g equations, less its mean.
-  void add_micro(Index q, Index column, Real factor, const Sparse& block) {
-    for (Index p = 0; p < v_.size(); ++p)
-      add(streaming_, p + 1, column, ((p == q ? 1 : 0) - w_[q]) * factor, block);
-  }
-  void add_micro(Vector& result, Index q, const Vector& term) const {
-    for (Index p = 0; p < v_.size(); ++p) {
-      result.segment((p + 1) * space_.size, space_.size) += ((p == q ? 1 : 0) - w_[q]) * term;
-    }
-  }
-
-  /// Adds form times the test function's value on wall s to the equation of a block.
-  void add_form(bool implicit, int s, Index row, const Form& form) {
-    const Sparse face = space_.outer(space_.wall(s), space_.wall(s));
-    for (Index block = 0; block <= v_.size(); ++block) add(implicit, row, block, form[block], face);
-    for (Index q = 0; q < v_.size(); ++q) {
-      if (form[v_.size() + 1 + q] == 0) continue;
-      Vector load = Vector::Zero(size());
-      load.segment(row * space_.size, space_.size) = form[v_.size() + 1 + q] * space_.wall(s);
-      inflows_.push_back({implicit, s, problem_.velocities.nodes()[q], load});
-    }
-  }
-
-  void add_wall(int s, bool gradient) {
-    const Real inward = 1 - 2 * s;
-    const bool mirror = boundary(s).kind == mm::Boundary::Kind::reflective;
-    const bool close_loop = !mirror && boundary(s).wall == mm::Wall::close_loop;
-    const auto f = [&](Index q) -> Form { return trace(0) + eps_ * trace(q + 1); };
-    Form on_wall = close_loop ? Form(0 * trace(0)) : trace(0);  // rho as D- takes it
-    for (Index q = 0; q < v_.size() && close_loop; ++q)
-      on_wall += w_[q] * (inward * v_[q] > 0 ? given(q) : f(q));
-
-    std::vector<Form> terms;  // m d
-    Form mean = 0 * on_wall;
-    for (Index q = 0; q < v_.size(); ++q) {
-      Index opposite = 0;
-      while (v_[opposite] != -v_[q]) ++opposite;
-      const Form d = (mirror ? f(opposite) : given(q)) - on_wall - eps_ * trace(q + 1);
-      terms.emplace_back(std::max<Real>(inward * v_[q], 0) * d);
-      mean += w_[q] * terms.back();
-    }
-    for (Index q = 0; q < v_.size(); ++q)
-      add_form(streaming_, s, q + 1, (terms.begin()[q] - mean) / (eps_ * eps_));
-
-    if (!close_loop) {
-      Form micro = 0 * mean;
-      micro.segment(1, v_.size()) = mean.segment(1, v_.size());
-      add_form(true, s, 0, (mean - micro) / eps_);
-      add_form(current_, s, 0, micro / eps_);
-      return;
-    }
-    for (Index q = 0; q < v_.size(); ++q) {
-      add_form(gradient, s, q + 1, -inward * v_[q] / (eps_ * eps_) * trace(0));
-      add_form(streaming_, s, q + 1, inward * v_[q] / (eps_ * eps_) * on_wall);
-    }
-    if (s != penalised_) return;
-    add_form(true, s, 0, -trace(0));
-    add_form(streaming_, s, 0, on_wall);
-  }
-
-  /// Each side gets the two terms of an upwind wall, with d = f(other side) - f(own side).
-  void add_upwind_face(Index face) {
-    const Index cells = problem_.mesh.cells();
-    const Vector before = space_.trace((face + cells - 1) % cells, 1);
-    const Vector after = space_.trace(face, -1);
-    for (Index q = 0; q < v_.size(); ++q) {
-      const Sparse term = v_[q] * space_.outer(v_[q] > 0 ? after : before, before - after);  // m d
-      add(true, 0, 0, w_[q] / eps_, term);
-      add(current_, 0, q + 1, w_[q], term);
-      add_micro(q, 0, 1 / (eps_ * eps_), term);
-      add_micro(q, q + 1, 1 / eps_, term);
-    }
-  }
-
-  mm::Problem problem_;
-  Space space_;
-  Vector v_, w_;
-  Real eps_;
-  bool streaming_, current_;
-  int penalised_;
-  Entries explicit_, implicit_;
-  std::vector<Inflow> inflows_;
-};
 
 Vector solve_system(const Sparse& matrix, const Vector& rhs) {
   return Eigen::SparseLU<Sparse>(matrix).solve(rhs);
@@ -207,20 +22,23 @@ Vector implicit_solve(const Model& model, Real c, const Vector& rhs, Real t) {
   return solve_system(model.mass - c * model.implicit_part, rhs + c * model.data(true, t));
 }
 
-Vector runge_kutta(const Model& model, int order, const Vector& u, Real t, Real dt) {
+/// Row i of e and of a gives stage i + 1.
+struct Butcher {
+  Rows e, a;
+};
+
+/// The schemes of Ascher, Ruuth and Spiteri.
+Butcher ars(int order) {
   const Real g = 1 - std::sqrt(0.5L);
   const Real d = 1 - 1 / (2 * g);
-  const Rows e = order == 1   ? Rows{{1}}
-                 : order == 2 ? Rows{{g}, {d, 1 - d}}
-                              : Rows{{0.5},
-                                     {11.0L / 18, 1.0L / 18},
-                                     {5.0L / 6, -5.0L / 6, 0.5},
-                                     {0.25, 1.75, 0.75, -1.75}};
-  const Rows a =
-      order == 1 ? Rows{{0, 1}}
-      : order == 2
-          ? Rows{{0, g}, {0, 1 - g, g}}
-          : Rows{{0, 0.5}, {0, 1.0L / 6, 0.5}, {0, -0.5, 0.5, 0.5}, {0, 1.5, -1.5, 0.5, 0.5}};
+  if (order == 1) return {{{1}}, {{0, 1}}};
+  if (order == 2) return {{{g}, {d, 1 - d}}, {{0, g}, {0, 1 - g, g}}};
+  return {{{0.5}, {11.0L / 18, 1.0L / 18}, {5.0L / 6, -5.0L / 6, 0.5}, {0.25, 1.75, 0.75, -1.75}},
+          {{0, 0.5}, {0, 1.0L / 6, 0.5}, {0, -0.5, 0.5, 0.5}, {0, 1.5, -1.5, 0.5, 0.5}}};
+}
+
+Vector runge_kutta(const Model& model, const Butcher& table, const Vector& u, Real t, Real dt) {
+  const auto& [e, a] = table;
   std::vector<Vector> stages{u};
   std::vector<Real> times{t};
   for (std::size_t i = 0; i < e.size(); ++i) {
@@ -254,47 +72,85 @@ Vector radau(const Model& model, const Vector& u, Real t, Real dt) {
   return solve_system(assemble(rhs.size(), entries), rhs).tail(u.size());
 }
 
-/// `levels` ends with the newest, at time t.
-Vector bdf(const Model& model, std::size_t order, const std::vector<Vector>& levels, Real t,
-           Real dt) {
-  // a, b and c, each times the last number of its row of c.
-  const Rows a{{1}, {-1, 4}, {2, -9, 18}, {-3, 16, -36, 48}};
-  const Rows b{{1}, {-2, 4}, {6, -18, 18}, {-12, 48, -72, 48}};
-  const Rows c{{1, 1}, {2, 3}, {6, 11}, {12, 25}};
+/// The weights of u, F and G, oldest first, each times `scale`.
+struct Multistep {
+  std::vector<Real> a, b, c;
+  Real scale = 1;
+};
+
+Multistep bdf(int order) {
+  return std::vector<Multistep>{{{1}, {1}, {0, 1}},
+                                {{-1, 4}, {-2, 4}, {0, 0, 2}, 3},
+                                {{2, -9, 18}, {6, -18, 18}, {0, 0, 0, 6}, 11},
+                                {{-3, 16, -36, 48}, {-12, 48, -72, 48}, {0, 0, 0, 0, 12}, 25}}
+      .begin()[order - 1];
+}
+
+/// `levels` ends with the newest, at time t. Until there are enough, the step is one of `start`.
+Vector multistep(const Model& model, const Multistep& table, const Butcher& start,
+                 const std::vector<Vector>& levels, Real t, Real dt) {
+  const std::size_t steps = table.a.size();
+  if (levels.size() < steps) return runge_kutta(model, start, levels.back(), t, dt);
   Vector rhs = Vector::Zero(model.size());
-  for (std::size_t k = 0; k < order; ++k) {
-    const Vector& u = levels[levels.size() - order + k];
-    const Real time = t - dt * static_cast<Real>(order - 1 - k);
-    rhs += a[order - 1][k] * (model.mass * u) + dt * b[order - 1][k] * rate(model, false, u, time);
+  for (std::size_t k = 0; k < steps; ++k) {
+    const Vector& u = levels[levels.size() - steps + k];
+    const Real time = t - dt * static_cast<Real>(steps - 1 - k);
+    rhs += table.a[k] * (model.mass * u) + dt * table.b[k] * rate(model, false, u, time) +
+           dt * table.c[k] * rate(model, true, u, time);
   }
-  return implicit_solve(model, dt * c[order - 1][0] / c[order - 1][1], rhs / c[order - 1][1],
-                        t + dt);
+  return implicit_solve(model, dt * table.c[steps] / table.scale, rhs / table.scale, t + dt);
+}
+
+using Step = std::function<Vector(const std::vector<Vector>& levels, Real t)>;
+
+Eigen::VectorXd march(const Model& model, const mm::Problem& problem, double dt, int steps,
+                      const Step& step) {
+  std::vector<Vector> levels{solve_system(model.mass, model.load(parts_of(problem.initial).f))};
+  for (int n = 0; n < steps; ++n) levels.push_back(step(levels, n * static_cast<Real>(dt)));
+  return levels.back().cast<double>();
+}
+
+template <std::semiregular Row>
+std::vector<Real> first(int count, const Row& row) {
+  return {&row[0], &row[0] + count};
 }
 
 }  // namespace
 
 Eigen::VectorXd solve(const mm::Scheme& scheme, const mm::Problem& problem,
                       const mm::Options& options, double dt, int steps) {
-  const Model model(scheme, problem, options);
+  const bool current = scheme.strategy != mm::StrategyKind::strategy2;
+  const bool gradient = scheme.strategy != mm::StrategyKind::strategy1;
+  const bool streaming = scheme.strategy == mm::StrategyKind::fully_implicit;
+  const Model model(scheme.order, {current, gradient, current && gradient, streaming}, problem,
+                    options);
   const int index = scheme.time.index;
-  std::vector<Vector> levels{solve_system(model.mass, model.load(parts_of(problem.initial).f))};
-  for (int n = 0; n < steps; ++n) {
-    const Real t = n * static_cast<Real>(dt);
-    if (scheme.time.family == mm::TimeFamily::radau) {
-      levels.push_back(radau(model, levels.back(), t, dt));
-    } else if (scheme.time.family == mm::TimeFamily::imex_rk) {
-      levels.push_back(runge_kutta(model, index, levels.back(), t, dt));
-    } else if (n + 1 < index) {
-      levels.push_back(runge_kutta(model, index - 1, levels.back(), t, dt));
-    } else {
-      levels.push_back(bdf(model, static_cast<std::size_t>(index), levels, t, dt));
-    }
+  return march(model, problem, dt, steps, [&](const std::vector<Vector>& levels, Real t) {
+    if (scheme.time.family == mm::TimeFamily::radau) return radau(model, levels.back(), t, dt);
+    if (scheme.time.family == mm::TimeFamily::imex_rk)
+      return runge_kutta(model, ars(index), levels.back(), t, dt);
+    return multistep(model, bdf(index), ars(index - 1), levels, t, dt);
+  });
+}
+
+Eigen::VectorXd solve(const Parts& parts, const mm::Problem& problem, const mm::Options& options,
+                      double dt, int steps) {
+  const Model model(parts.order, parts.partition, problem, options);
+  const auto& [count, a, b, c] = parts.multistep;
+  Butcher butcher;
+  for (int i = 0; i < parts.tableau.stages; ++i) {
+    butcher.e.push_back(first(i + 1, parts.tableau.explicit_rows[i]));
+    butcher.a.push_back(first(i + 2, parts.tableau.implicit_rows[i]));
   }
-  return levels.back().cast<double>();
+  const Multistep table{first(count, a), first(count, b), first(count + 1, c)};
+  return march(model, problem, dt, steps, [&](const std::vector<Vector>& levels, Real t) {
+    if (table.a.empty()) return runge_kutta(model, butcher, levels.back(), t, dt);
+    return multistep(model, table, ars(parts.time_order - 1), levels, t, dt);
+  });
 }
 
 SemiDiscrete semi_discrete(int order, const mm::Problem& problem) {
-  const Model model({order, mm::StrategyKind::fully_implicit}, problem, {});
+  const Model model(order, {true, true, true, true}, problem, {});
   const Vector mass = model.mass.diagonal();
   Vector scale = Vector::Constant(model.size(), problem.epsilon);
   scale.head(problem.mesh.cells() * order).setOnes();

@@ -12,6 +12,17 @@ namespace reference {
 Eigen::VectorXd solve(const micromacro::Scheme& scheme, const micromacro::Problem& problem,
                       const micromacro::Options& options, double dt, int steps);
 
+/// A scheme by its parts. One of the two tables is empty.
+struct Parts {
+  int order;
+  micromacro::Partition partition;
+  int time_order;
+  micromacro::ImexMultistep multistep = {};
+  micromacro::ImexTableau tableau = {};
+};
+Eigen::VectorXd solve(const Parts& parts, const micromacro::Problem& problem,
+                      const micromacro::Options& options, double dt, int steps);
+
 /// u' = rate u + data, for data that do not depend on time. u holds rho and then epsilon g.
 struct SemiDiscrete {
   Eigen::MatrixXd rate;

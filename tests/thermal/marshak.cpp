@@ -2,7 +2,7 @@
 
 using support::Marshak;
 
-TEST_CASE("A refined Marshak wave meets a separate implementation", "[convergence]") {
+TEST_CASE("A refined Marshak wave meets a separate implementation", "[accuracy]") {
   const mm::Solver solver =
       run_to(Marshak::time, thermal::scheme(3), Marshak::on(50), {.tolerance = 1e-2});
   const mm::Field heat = heat_of(solver).temperature();
@@ -12,7 +12,7 @@ TEST_CASE("A refined Marshak wave meets a separate implementation", "[convergenc
   CHECK(heat(0.1445) < 0.3);
 }
 
-TEST_CASE("A Marshak wave crosses thick cells at its speed, and within its data", "[ap]") {
+TEST_CASE("A Marshak wave crosses thick cells at its speed, and within its data", "[accuracy]") {
   for (int order = 2; order <= 5; ++order) {
     for (const double cold : {1e-3, 1e-6}) {
       CAPTURE(order, cold);
@@ -35,7 +35,7 @@ TEST_CASE("A Marshak wave crosses thick cells at its speed, and within its data"
   }
 }
 
-TEST_CASE("A Marshak wave from the right wall is the mirror image", "[ap]") {
+TEST_CASE("A Marshak wave from the right wall is the mirror image", "[accuracy]") {
   for (int order = 2; order <= 5; ++order) {
     thermal::Problem problem = Marshak::on(20);
     // Error control watches one ordinate, and so would take other steps.
@@ -58,7 +58,7 @@ TEST_CASE("A step that does not converge is taken in shorter ones", "[unit]") {
   CHECK_THAT(solver.balance().content, WithinRel(Marshak::energy, 1e-2));
 }
 
-TEST_CASE("An automatic solve of a Marshak wave is within its stated error", "[convergence]") {
+TEST_CASE("An automatic solve of a Marshak wave is within its stated error", "[accuracy]") {
   const mm::Answer answer = thermal::solve(
       Marshak::on(1).stack,
       {.accuracy = 1e-2, .times = {Marshak::time}, .velocities = mm::double_gauss(8)});

@@ -69,7 +69,7 @@ double gap(const mm::Field& a, const mm::Field& b) { return mm::detail::l1_dista
 
 }  // namespace
 
-TEST_CASE("Thermal radiation has its order in space, thin or thick", "[convergence]") {
+TEST_CASE("Thermal radiation has its order in space, thin or thick", "[accuracy]") {
   for (const double depth : {0.1, 10.0, 1e4, 1e10}) {
     for (int order = 2; order <= 5; ++order) {
       // A graded start would differ from mesh to mesh.
@@ -85,7 +85,7 @@ TEST_CASE("Thermal radiation has its order in space, thin or thick", "[convergen
   }
 }
 
-TEST_CASE("Thermal radiation has its order in time, thin or thick", "[convergence]") {
+TEST_CASE("Thermal radiation has its order in time, thin or thick", "[accuracy]") {
   for (const double depth : {0.1, 10.0, 1e4, 1e10}) {
     for (int order = 1; order <= 3; ++order) {
       const auto heat = [&](int steps) {
@@ -100,7 +100,7 @@ TEST_CASE("Thermal radiation has its order in time, thin or thick", "[convergenc
   }
 }
 
-TEST_CASE("A thick slab meets equilibrium diffusion at its order", "[ap]") {
+TEST_CASE("A thick slab meets equilibrium diffusion at its order", "[accuracy]") {
   const EquilibriumDiffusion limit;
   for (int order = 2; order <= 5; ++order) {
     const auto error = [&](Index cells) {
@@ -113,7 +113,7 @@ TEST_CASE("A thick slab meets equilibrium diffusion at its order", "[ap]") {
   }
 }
 
-TEST_CASE("The error in time of a thermal run is within its tolerance", "[convergence]") {
+TEST_CASE("The error in time of a thermal run is within its tolerance", "[accuracy]") {
   for (const double depth : {1.0, 1e6}) {
     const auto emission = [&](int order, double tolerance) {
       const mm::Solver solver = run_to(4 * ring_time, {3, fully_implicit, {sdirk, order}},

@@ -31,7 +31,7 @@ mm::Mesh thin_mesh() { return mm::Mesh::regions(0, {{0.5, 6, 0.2}, {2, 10, 10}, 
 
 }  // namespace
 
-TEST_CASE("The thin tables of Bennett and McClarren are met", "[convergence]") {
+TEST_CASE("The thin tables of Bennett and McClarren are met", "[accuracy]") {
   thermal::Layer layer{0.5, 1.0, thermal::power_law(1, 4)};
   layer.source_on.until = 10;
   layer.source = 1.0;
@@ -56,7 +56,7 @@ TEST_CASE("The thin tables of Bennett and McClarren are met", "[convergence]") {
                {10, 0.01, 1.956705, 1.847977}});
 }
 
-TEST_CASE("The thick table of Bennett and McClarren is met", "[ap]") {
+TEST_CASE("The thick table of Bennett and McClarren is met", "[accuracy]") {
   const thermal::Layer layer{.thickness = 0.5,
                              .opacity = 800.0,
                              .energy = thermal::power_law(1, 4),
@@ -70,7 +70,7 @@ TEST_CASE("The thick table of Bennett and McClarren is met", "[ap]") {
                {30, 0.6947, 0.203932, 0.203916}});
 }
 
-TEST_CASE("The table of Su and Olson with half scattering is met", "[convergence]") {
+TEST_CASE("The table of Su and Olson with half scattering is met", "[accuracy]") {
   const thermal::Layer layer{.thickness = 0.5,
                              .opacity = 0.5,
                              .energy = thermal::power_law(1, 4),

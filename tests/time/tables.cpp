@@ -1,3 +1,4 @@
+#include "support/own_schemes.hpp"
 #include "support/random_problem.hpp"
 
 namespace {
@@ -20,10 +21,19 @@ void check_bdf(Random& random) {
     CHECK_THAT(old + steps.back() * p * b.dot(times.pow(p - 1).matrix()),
                WithinRel(std::pow(now, p), 1e-12));
   }
+  const mm::BdfCoefficients equal = mm::ImexBdf<Order>::coefficients();
+  const mm::ImexMultistep& table = mm::ImexBdf<Order>::multistep;
+  CHECK(table.order() == Order);
+  CHECK_THAT(table.c[Order], WithinRel(equal.c, 1e-14));
+  for (int k = 0; k < Order; ++k) {
+    CHECK_THAT(table.a[k], WithinRel(equal.a[k], 1e-13));
+    CHECK_THAT(table.b[k], WithinRel(equal.b[k], 1e-13));
+  }
 }
 
 /// The order conditions of an additive Runge-Kutta scheme whose halves share their nodes.
 void check_tableau(const mm::ImexTableau& tableau, int order) {
+  CHECK(tableau.order() == order);
   const int n = tableau.stages + 1;
   std::vector<Eigen::MatrixXd> halves(2, Eigen::MatrixXd::Zero(n, n));
   for (int i = 1; i < n; ++i) {
@@ -69,6 +79,26 @@ TEST_CASE("The IMEX-RK tableaux meet their order conditions", "[unit]") {
   check_tableau(mm::ImexRk<1>::tableau, 1);
   check_tableau(mm::ImexRk<2>::tableau, 2);
   check_tableau(mm::ImexRk<3>::tableau, 3);
+  check_tableau(Bpr353::tableau, 3);
+}
+
+TEST_CASE("The order of a table is that of its weaker half, or of their coupling", "[unit]") {
+  CHECK(Cnab2::multistep.order() == 2);
+  // Crank-Nicolson with forward Euler, and backward Euler with Adams-Bashforth.
+  CHECK(mm::ImexMultistep{1, {1}, {1}, {0.5, 0.5}}.order() == 1);
+  CHECK(mm::ImexMultistep{2, {0, 1}, {-0.5, 1.5}, {0, 0, 1}}.order() == 1);
+  // Adams-Bashforth and Adams-Moulton of three steps.
+  CHECK(mm::ImexMultistep{3,
+                          {0, 0, 1},
+                          {5.0 / 12, -16.0 / 12, 23.0 / 12},
+                          {1.0 / 24, -5.0 / 24, 19.0 / 24, 9.0 / 24}}
+            .order() == 3);
+  // Moving weight within an inner row changes only the conditions with a matrix in them.
+  mm::ImexTableau changed = Bpr353::tableau;
+  changed.explicit_rows[1] = {2.0 / 3, 0};
+  CHECK(changed.order() == 2);
+  changed.explicit_rows[1] = {0.6, 0};
+  CHECK(changed.order() == 0);
 }
 
 TEST_CASE("The Radau poles give a Pade approximant of the exponential", "[unit]") {

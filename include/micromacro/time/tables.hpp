@@ -39,12 +39,18 @@ concept SameMember = std::same_as<std::integral_constant<decltype(Member), Membe
                                   std::integral_constant<decltype(Other), Other>>;
 
 template <class T>
-concept OwnMultistep = HasMultistep<T> && !SameMember<&T::multistep, &BaseOf<T>::multistep>;
+concept InheritsMultistep = SameMember<&T::multistep, &BaseOf<T>::multistep>;
 template <class T>
-concept OwnTableau = HasTableau<T> && !SameMember<&T::tableau, &BaseOf<T>::tableau>;
+concept InheritsTableau = SameMember<&T::tableau, &BaseOf<T>::tableau>;
 template <class T>
-concept HidesCoefficients = requires { BaseOf<T>::coefficients(); } &&
-                            !SameMember<&T::coefficients, &BaseOf<T>::coefficients>;
+concept InheritsCoefficients = SameMember<&T::coefficients, &BaseOf<T>::coefficients>;
+
+template <class T>
+concept OwnMultistep = HasMultistep<T> && !InheritsMultistep<T>;
+template <class T>
+concept OwnTableau = HasTableau<T> && !InheritsTableau<T>;
+template <class T>
+concept HidesCoefficients = requires { BaseOf<T>::coefficients(); } && !InheritsCoefficients<T>;
 
 template <TimeScheme T>
 constexpr TimeMethod method_of() {
