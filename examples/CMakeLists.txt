@@ -58,6 +58,7 @@ micromacro_add_example(paper/stability_regions --ordinates 2 --cells 4 --points 
 micromacro_add_example(paper/step_limits --cells 10 20 --steps 200)
 micromacro_add_example(paper/conditioning --cells 10 20)
 micromacro_add_example(paper/not_ap)
+micromacro_add_example(paper/own_scheme --points 2)
 micromacro_add_example(transport/gaussian_pulse)
 micromacro_add_example(transport/plane_pulse --ordinates 16)
 micromacro_add_example(transport/reed)

@@ -1,7 +1,11 @@
 if(NOT MICROMACRO_PAPER_SUITE)
   add_subdirectory(package)
   add_subdirectory(slab)
-  add_subdirectory(builds)
+  # For the tests that call the compiler themselves.
+  set(bare_compiler ${CMAKE_CXX_COMPILER} -std=c++20 -I${PROJECT_SOURCE_DIR}/include
+      "-I$<JOIN:$<TARGET_PROPERTY:Eigen3::Eigen,INTERFACE_INCLUDE_DIRECTORIES>,$<SEMICOLON>-I>")
+  add_subdirectory(flags)
+  add_subdirectory(refusals)
   add_test(NAME docs COMMAND ${CMAKE_COMMAND} -Droot=${PROJECT_SOURCE_DIR}
            -P ${CMAKE_CURRENT_SOURCE_DIR}/docs.cmake)
   set_tests_properties(docs PROPERTIES LABELS package)

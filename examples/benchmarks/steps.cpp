@@ -12,6 +12,8 @@
 namespace bench {
 namespace {
 
+namespace mm = micromacro;
+using mm::Index;
 using enum mm::StrategyKind;
 
 /// A smooth periodic problem of order 3.

@@ -32,11 +32,11 @@ struct Waves {
   void add(const mm::Quadrature& velocities, double epsilon, double t, double k,
            std::complex<double> rho, std::complex<double> slope,
            const Eigen::MatrixXd& kernel = {}) {
-    using Complex = std::complex<double>;
+    using ComplexNumber = std::complex<double>;
     const mm::Index n = velocities.size();
     const Eigen::VectorXd& v = velocities.nodes();
     const Eigen::VectorXd& w = velocities.weights();
-    const Complex ik(0, k);
+    const ComplexNumber ik(0, k);
     Eigen::MatrixXcd a = Eigen::MatrixXcd::Zero(n + 1, n + 1);  // acts on (g, rho)
     for (mm::Index q = 0; q < n; ++q) {
       for (mm::Index p = 0; p < n; ++p) a(q, p) = ik * w[p] * v[p] / epsilon;
@@ -52,7 +52,7 @@ struct Waves {
     for (int i = 0; i < halvings; ++i) b = (2 * b + b.lazyProduct(b)).eval();
     Wave wave{k, 0, 0};
     for (mm::Index q = 0; q <= n; ++q) {
-      Complex value = (q == n ? rho : slope * v[q]) + b(q, n) * rho;
+      ComplexNumber value = (q == n ? rho : slope * v[q]) + b(q, n) * rho;
       for (mm::Index p = 0; p < n; ++p) value += b(q, p) * slope * v[p];
       (q == n ? wave.density : wave.current) += (q == n ? 1 : w[q] * v[q]) * value;
     }

@@ -1,5 +1,5 @@
 // What the library makes of a user's own classes, and what it refuses while it runs. The refusals
-// at compile time are in tests/builds.
+// at compile time are in tests/refusals.
 #include <set>
 
 #include <micromacro/analysis/fourier.hpp>

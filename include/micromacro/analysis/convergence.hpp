@@ -32,8 +32,10 @@ struct ConvergenceTable {
       detail::require_between("convergence: cells", cells, before.cells + 1, limits::cells);
       const double refinement =
           std::log(static_cast<double>(cells) / static_cast<double>(before.cells));
-      row.density_order = std::log(before.density_error / density_error) / refinement;
-      row.current_order = std::log(before.current_error / current_error) / refinement;
+      if (before.density_error > 0 && density_error > 0)
+        row.density_order = std::log(before.density_error / density_error) / refinement;
+      if (before.current_error > 0 && current_error > 0)
+        row.current_order = std::log(before.current_error / current_error) / refinement;
     }
     rows.push_back(row);
   }

@@ -48,8 +48,10 @@ class MatrixStep {
       b_.col(q).noalias() = upwind * explicit_.micro.col(q);
     }
     const Eigen::VectorXd mean = b_ * wv;
-    b_ = epsilon * epsilon * (mass_.asDiagonal() * past_.micro) -
-         epsilon * ((b_ * v.asDiagonal()).colwise() - mean);
+    for (Index q = 0; q < v.size(); ++q) {
+      b_.col(q) = epsilon * epsilon * mass_.cwiseProduct(past_.micro.col(q)) -
+                  epsilon * (v[q] * b_.col(q) - mean);
+    }
     if (!implicit.gradient) b_.noalias() -= (minus_ * explicit_.density).eval() * v.transpose();
     if (!implicit.absorption) b_.noalias() -= epsilon * epsilon * form_.Sigma_a * explicit_.micro;
 

@@ -4,7 +4,6 @@
 #include <cstdint>
 
 #include "micromacro/core/buffer.hpp"
-#include "micromacro/core/build_check.hpp"
 #include "micromacro/core/compiler.hpp"
 
 namespace micromacro::detail {

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <limits>
 
+#include "micromacro/core/build_check.hpp"
 #include "micromacro/core/finite.hpp"
 
 namespace micromacro {
@@ -30,7 +31,6 @@ inline constexpr Index factor_bytes = static_cast<Index>(
 
 namespace detail {
 
-inline constexpr double infinity = std::numeric_limits<double>::infinity();
 inline constexpr double round_off = std::numeric_limits<double>::epsilon();
 
 /// For a matrix that is read or written through a pointer. A user may have made Eigen's default

@@ -34,8 +34,8 @@ inline double missed_share(const Quadrature& velocities, double from, double to,
         (1 / weight(0.5)) * Projector()(Mesh::uniform(from, to, 1), 0, [&](double v) {
                               return weight(v) * f(v);
                             }).moments();
-    const double share =
-        std::abs(discrete / measure - exact[0]) / std::max(size / measure, exact[2]);
+    const double scale = measure > 0 ? std::max(size / measure, exact[2]) : 0;
+    const double share = scale > 0 ? std::abs(discrete / measure - exact[0]) / scale : 0;
     return is_finite(share) ? share : 0;
   } catch (const std::exception&) {
     return 0;  // a table that knows only the ordinates is all there is to know
@@ -162,8 +162,8 @@ MICROMACRO_COLD void audit_optics(const Slab& slab, std::vector<Warning>& warnin
 /// Warns of a beam that the steps have not followed through the slab.
 inline void audit_beams(const Slab& slab, double error, double entered,
                         std::vector<Warning>& warnings) {
-  if (!(std::abs(error) > 0.01 * std::abs(entered))) return;
-  const double share = std::min(1.0, std::abs(error / entered));
+  if (is_nan(error) || is_nan(entered) || std::abs(error) <= 0.01 * std::abs(entered)) return;
+  const double share = std::min(1.0, quotient(std::abs(error), std::abs(entered)));
   warnings.push_back({Warning::Kind::time, slab.problem.mesh.left(), slab.problem.mesh.right(),
                       share,
                       text({"the steps misjudge a beam by ", Piece(100 * share, 3),

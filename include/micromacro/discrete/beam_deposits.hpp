@@ -38,7 +38,7 @@ class BeamDeposits {
         const double lost = path.mesh.width(j) * unit.scattered[0] + unit.absorbed;
         unit_[from].push_back(unit.times(depth > 1e-100 ? -std::expm1(-depth) / lost : 1));
         if (from == path.side && left(from, n) > 1e-12)
-          lit_length_ += path.mesh.width(j) * std::min(1.0, 30 / depth);
+          lit_length_ += path.mesh.width(j) * 30 / std::max(30.0, depth);
       }
     }
   }

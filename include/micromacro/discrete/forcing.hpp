@@ -183,7 +183,7 @@ class Forcing {
     const double scattering = slab.scattering.least[j];
     if (scattering == 0) return 0;
     const auto ramp = [](double x, double from, double to) {
-      return std::clamp(std::log(x / from) / std::log(to / from), 0.0, 1.0);
+      return x > from ? std::min(std::log(x / from) / std::log(to / from), 1.0) : 0;
     };
     const double paths =
         scattering * problem.mesh.width(j) / (problem.epsilon * problem.velocities.max_speed());

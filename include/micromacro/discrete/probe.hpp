@@ -53,7 +53,7 @@ class Probe {
     Signals result{0, 0, dt};
     for (int s = 0; s < 2; ++s) {
       const double diffused =
-          std::sqrt(dt / least_scattering_) + slab.problem.mesh.width(wall_cell(slab, s));
+          std::sqrt(quotient(dt, least_scattering_)) + slab.problem.mesh.width(wall_cell(slab, s));
       result[s] = std::min(
           {dt * slab.half_speed / slab.problem.epsilon, diffused, slab.problem.mesh.length()});
     }

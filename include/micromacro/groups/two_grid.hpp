@@ -98,8 +98,10 @@ class SlowestModes {
     for (const Medium::Family& family : zone.families)
       absorption -= share_of(family) * dot(family.nu_fission, xi.data());
     double path = 0;
-    for (Index e = first; e < xi.count(); ++e) path += xi[e] > 0 ? xi[e] / zone.transport[e] : 0;
-    return {1 / path, absorption, dot(zone.slowness, xi.data()), 1 / path, absorption};
+    for (Index e = first; e < xi.count(); ++e)
+      path += xi[e] > 0 ? quotient(xi[e], zone.transport[e]) : 0;
+    const double transport = quotient(1, path);
+    return {transport, absorption, dot(zone.slowness, xi.data()), transport, absorption};
   }
 
   double z_;

@@ -119,11 +119,12 @@ class Grading {
   /// The width of the cell that begins at the distance d from one end of a zone.
   [[nodiscard]] double cell(const Zone& zone, int side, double d, const Rule& rule) const {
     const double beyond = zone.shade[1 - side] + zone.kappa * (zone.to - zone.from - d);
-    const double grown = rule.growth * (std::min(rule.depth / zone.total, rule.finest) + d);
+    const double grown =
+        rule.growth * (std::min(quotient(rule.depth, zone.total), rule.finest) + d);
     // So as not to step over the place where the light from the other end begins to matter.
     const double dark = (std::min(zone.shade[side] + zone.kappa * d > rule.darkness ? infinity : 0,
                                   beyond - rule.darkness));
-    const double lit = std::max(rule.decay, dark) / zone.kappa;
+    const double lit = quotient(std::max(rule.decay, dark), zone.kappa);
     return std::max(std::min({grown, lit, rule.widest}), thinnest_cell());
   }
 

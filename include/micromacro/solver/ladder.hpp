@@ -97,7 +97,8 @@ class Ladder {
 
   [[nodiscard]] Scales scales(const Outputs& run) const {
     const double duration = goal.times.empty() ? 1 : goal.times.back() - problem_.start_time;
-    return scales_of(run, duration, std::min(problem_.mesh.length(), 1 / grading_.most_opacity()),
+    const double free_path = quotient(1, grading_.most_opacity());
+    return scales_of(run, duration, std::min(problem_.mesh.length(), free_path),
                      !demands_.has_matter);
   }
 

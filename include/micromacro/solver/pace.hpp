@@ -48,7 +48,8 @@ struct Pace {
     const double needed = steps_for(gap, usual.step);
     const double on_grid = std::round(gap / ceiling);
     const bool fresh = clock.elapsed() == 0;
-    if (!fresh && on_grid <= needed && std::abs(gap - on_grid * ceiling) <= slack(goal)) return;
+    const bool fits = is_finite(gap) && std::abs(gap - on_grid * ceiling) <= slack(goal);
+    if (!fresh && on_grid <= needed && fits) return;
     const double most = step < ceiling && !fresh ? step : infinity;
     ceiling = is_free && needed >= 2 && is_finite(gap) ? gap / needed : usual.step;
     step = std::min(most, ceiling);

@@ -70,9 +70,10 @@ inline double ramp_step(Stepper& stepper, const History& history, Span span,
     combine({&terms[0], 2}, difference);
     const double error = std::max(largest(difference.density), largest_micro(slab, difference)) *
                          (history.size == 1 ? 4.0 / 3 : 8 * (old + dt) / (7 * old + 5 * dt));
-    const double next =
-        std::clamp(dt * std::pow(tolerance / error, 1.0 / (history.size + 1)), least, most);
-    if (std::abs(error - tolerance) <= tolerance / 3 || next == dt || is_nan(next)) break;
+    if (is_nan(error) || std::abs(error - tolerance) <= tolerance / 3) break;
+    const double factor = std::pow(quotient(tolerance, error), 1.0 / (history.size + 1));
+    const double next = std::clamp(dt * factor, least, most);
+    if (next == dt) break;
     dt = next;
   }
   return dt;

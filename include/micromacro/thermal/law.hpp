@@ -29,6 +29,7 @@ class Law {
   double operator()(double x, double temperature) const {
     if (function_) return function_(x, temperature);
     if (power_ == 0 || factor_ == 0) return factor_;
+    if (temperature == 0 && power_ < 0) return factor_ * detail::infinity;
     return factor_ * (power_ == 1 ? temperature : std::pow(temperature, power_));
   }
 

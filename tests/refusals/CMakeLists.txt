@@ -1,0 +1,11 @@
+if(UNIX AND CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  if(has_groups)
+    list(APPEND bare_compiler -DMICROMACRO_HAS_GROUPS
+         "-I$<JOIN:$<TARGET_PROPERTY:micromacro::groups,INTERFACE_INCLUDE_DIRECTORIES>,$<SEMICOLON>-I>")
+  endif()
+  if(CMAKE_CXX_COMPILER_ID MATCHES "Clang")
+    list(APPEND bare_compiler -ferror-limit=0)
+  endif()
+  add_test(NAME refusals COMMAND sh ${CMAKE_CURRENT_SOURCE_DIR}/check.sh ${bare_compiler} COMMAND_EXPAND_LISTS)
+  set_tests_properties(refusals PROPERTIES LABELS flags COST 100)
+endif()
