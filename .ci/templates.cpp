@@ -3,6 +3,7 @@
 #include <micromacro/analysis/conditioning.hpp>
 #include <micromacro/analysis/convergence.hpp>
 #include <micromacro/analysis/energy.hpp>
+#include <micromacro/analysis/matrix_form.hpp>
 #include <micromacro/groups/groups.hpp>
 #include <micromacro/micromacro.hpp>
 #include <micromacro/parallel/ensemble.hpp>
@@ -27,6 +28,7 @@ double use_templates(const mm::Problem& problem) {
   mm::convergence_study({1}, solve, one, one);
   mm::run_ensemble(1, [&](mm::Index) { return now.density().cell_averages(); });
   mm::limit_oscillations(mm::Field::project(problem.mesh, 1, one), [](mm::Index) { return 1.0; });
+  mm::matrix_form<3>(problem, mm::scheme_of<3, mm::Strategy1, mm::ImexRk<2>>.partition());
   mm::groups::solve<3>({{}, problem.mesh});
   mm::groups::make_solver<3>({{}, problem.mesh});
   mm::thermal::make_solver<3>({{}, problem.mesh});

@@ -107,7 +107,8 @@ endif()
 set(commands)
 foreach(run "smooth --cells 10 20 40 80 160" starts bdf_against_rk order_reduction varying_scattering
         "two_materials --wall close_loop" riemann ill_prepared "stability_regions --ordinates 16"
-        "step_limits --cells 20 40 80 160 320 640 1280" "conditioning --cells 20 40 80 160 320" not_ap)
+        "step_limits --cells 20 40 80 160 320 640 1280" "conditioning --cells 20 40 80 160 320" not_ap
+        own_scheme)
   separate_arguments(words UNIX_COMMAND "${run}")
   list(APPEND commands COMMAND ${CMAKE_COMMAND} -E echo "==== ${run}"
                        COMMAND ${words} --output ${PROJECT_BINARY_DIR}/paper_results)

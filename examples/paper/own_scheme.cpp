@@ -51,16 +51,17 @@ static_assert(Euler::tableau.order() == 1);
 template <mm::StrategyPolicy Strategy, mm::TimeScheme Time>
 void study_limit() {
   constexpr mm::Scheme scheme = mm::scheme_of<2, Strategy, Time>;
-  const support::TextTable table({scheme.name(), "stable step", "from the limit"}, 30);
+  const support::TextTable table({scheme.name(), "stable step", "steps", "from the limit"}, 30);
   for (const double epsilon : {1.0, 1e-2, 1e-4}) {
-    const mm::Problem problem = wave(20, epsilon);
+    const mm::Problem problem = wave(40, epsilon);
     const mm::UniformMedium medium{problem.velocities, epsilon, 1, 0.5, problem.mesh.width(0)};
-    const double stable = mm::FourierAnalysis(scheme, medium).largest_stable_step(20);
+    const double stable = mm::FourierAnalysis(scheme, medium).largest_stable_step(40);
     const double dt = std::min(stable / 2, 0.02);
     mm::MicroMacroSolver<2, Strategy, Time> solver(problem, mm::paper_options(dt));
-    solver.advance_to(0.2);
-    const auto limit = [](double x) { return std::exp(-0.2 * (1.0 / 3 + 0.5)) * std::sin(x); };
-    table.row({"eps = " + support::show(epsilon), stable, mm::l1_error(solver.density(), limit)});
+    solver.advance_to(1);
+    const auto limit = [](double x) { return std::exp(-1.0 / 3 - 0.5) * std::sin(x); };
+    const double distance = mm::l1_error(solver.density(), limit);
+    table.row({"eps = " + support::show(epsilon), stable, solver.steps(), distance});
   }
 }
 
@@ -68,7 +69,7 @@ void study_limit() {
 support::Panel stability_regions(double gamma, int points) {
   support::Panel panel{"γ = ε σa h = " + support::show(gamma), "α = ε / (σs h)",
                        "largest stable β = Δt / (ε h)", support::Axes::log_log,
-                       "set yrange [1e-2:1e4]; set key opaque"};
+                       "set yrange [1e-3:1e4]; set key bottom left"};
   for (const auto& [label, scheme] :
        {std::pair("Strategy 1, BDF2", mm::scheme_of<2, mm::Strategy1>),
         std::pair("Strategy 3, BDF2", mm::scheme_of<2, mm::Strategy3>),
