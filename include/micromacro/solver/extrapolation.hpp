@@ -5,6 +5,7 @@
 
 #include "micromacro/discrete/sketch.hpp"
 #include "micromacro/discrete/stage.hpp"
+#include "micromacro/time/method.hpp"
 
 namespace micromacro::detail {
 
