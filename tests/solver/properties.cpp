@@ -1,4 +1,5 @@
 #include <future>
+#include <utility>
 
 #include "support/random_problem.hpp"
 
@@ -31,9 +32,19 @@ TEST_CASE("The balance closes on random problems with every kind of wall", "[uni
         random_problem(random, random.integer(1, 20), 1e-9, walls_for(scheme));
     const mm::Options options{.implicit_absorption = random.chance(0.3),
                               .mirrored_fluxes = random.chance(0.3)};
-    const mm::Balance balance = after_steps(scheme, problem, 40, options).balance();
-    CAPTURE(trial, scheme.name(), problem.epsilon);
-    CHECK(balance.residual < 1e-11);
+    mm::Solver solver = mm::make_solver(scheme, problem, options);
+    double circled = 0;
+    double before = 0;
+    solver.advance_to(40 * solver.time_step(), [&](const mm::Solver& now) {
+      circled += (now.time() - std::exchange(before, now.time())) * std::abs(now.current()(0));
+    });
+    const mm::Balance balance = solver.balance();
+    // The residual is relative to what crosses the walls, among other terms. On a ring that flow
+    // cancels and is no term, but its rounding remains, and in a void it is of order 1 / epsilon.
+    const bool is_ring = problem.left.kind == mm::Boundary::Kind::periodic;
+    const double rounding = is_ring ? 0x1p-50 * circled : 0;  // the data are of size 1
+    CAPTURE(trial, scheme.name(), problem.epsilon, circled);
+    CHECK(balance.residual < std::max(1e-11, rounding));
     worst = std::max(worst, balance.residual);
   }
   SUCCEED("worst residual " << worst);
