@@ -99,3 +99,15 @@ TEST_CASE("An empty group is left out, or warned of if particles get there", "[u
   CHECK_THAT(answer.transmittance->value, WithinRel(1, 1e-12));
   CHECK_THAT(answer.warnings.at(0).message, mentions("tallied has no cross sections in group 2"));
 }
+
+TEST_CASE("Groups refuse a user's partition or table", "[unit]") {
+  const auto why = [](const mm::Partition& partition, const mm::ImexMultistep& table) {
+    return refusal([&] {
+      return groups::make_solver(mm::make_scheme(2, partition, table), endless(delayed_fuel(10)),
+                                 {.time_step = 0.1});
+    });
+  };
+  const mm::ImexMultistep trapezoid{1, {1}, {1}, {0.5, 0.5}};
+  CHECK_THAT(why(mm::FullyImplicit::partition, trapezoid), mentions("Multistep1#"));
+  CHECK_THAT(why({}, mm::ImexBdf<2>::multistep), mentions("S(none)"));
+}

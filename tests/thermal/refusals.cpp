@@ -117,3 +117,10 @@ TEST_CASE("What the nodes miss, and what a front hides, are warned of", "[unit]"
       first_warning(run_to(0.1, thermal::scheme(3), support::Marshak::on(10), {.tolerance = 1e-2})),
       mentions("undershoots"));
 }
+
+TEST_CASE("Thermal radiation refuses a user's table", "[unit]") {
+  constexpr mm::Scheme scheme =
+      mm::make_scheme(2, mm::FullyImplicit::partition, mm::ImexMultistep{1, {1}, {1}, {0.5, 0.5}});
+  CHECK_THAT(refusal([&] { return thermal::make_solver(scheme, warming(), {.time_step = 0.1}); }),
+             mentions("SDIRK1 to SDIRK3"));
+}
