@@ -24,7 +24,7 @@ using enum mm::TimeFamily;
 /// The sanitizers set this, and try fewer cases.
 inline bool is_brief() { return std::getenv("MICROMACRO_BRIEF") != nullptr; }
 
-/// How many problems or cells to try. The full counts take half an hour in all, so they are tried
+/// How many problems or cells to try. The full counts take long, so they are tried
 /// only with MICROMACRO_THOROUGH set.
 inline int trials(int usual, int thorough) {
   if (std::getenv("MICROMACRO_THOROUGH") != nullptr) return thorough;

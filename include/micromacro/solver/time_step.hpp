@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <string>
 
+#include "micromacro/solver/published_step.hpp"  // released programs find it here
 #include "micromacro/solver/safe_step.hpp"
 
 namespace micromacro {
