@@ -100,7 +100,11 @@ TEST_CASE("Only an implicit current and a table that damps can leave an initial 
   for (const OwnScheme& own : own_schemes()) {
     // The error of 10 cells in space is 4e-4.
     const auto finds_limit = [&](bool is_prepared, mm::Start start) {
-      return limit_error(own, is_prepared, start) < 5e-4;
+      try {
+        return limit_error(own, is_prepared, start) < 5e-4;
+      } catch (const mm::SolveFailure&) {
+        return false;  // the first step may go so far wrong that the solver stops
+      }
     };
     CAPTURE(own.name());
     CHECK(finds_limit(true, mm::Start::runge_kutta));

@@ -10,8 +10,11 @@ TEST_CASE("The state holds the coefficients of rho and of each g", "[unit]") {
     const mm::DiscreteState state = solver.state();
     CHECK(state.time == solver.time());
     CHECK(state.density == solver.density().coefficients().reshaped());
-    for (Index q = 0; q < state.micro.cols(); ++q)
-      CHECK(state.micro.col(q) == solver.solution().micro(q).coefficients().reshaped());
+    // Each forms g from its three parts, and the compiler may fuse those operations differently.
+    for (Index q = 0; q < state.micro.cols(); ++q) {
+      const Eigen::VectorXd g = solver.solution().micro(q).coefficients().reshaped();
+      CHECK(largest(state.micro.col(q) - g) < 1e-15 * largest(state.micro));
+    }
   }
 }
 
