@@ -1,17 +1,18 @@
 // Instantiates the public templates for the strict warnings and clang-tidy. For that, one order of
-// the stages stands for all those of cmake/kernels.
+// the stages stands for all those of cmake/compiled.
 #include <micromacro/analysis/conditioning.hpp>
 #include <micromacro/analysis/convergence.hpp>
 #include <micromacro/analysis/energy.hpp>
 #include <micromacro/analysis/matrix_form.hpp>
 #include <micromacro/groups/groups.hpp>
+#include <micromacro/imex/imex_stage.hpp>
+#include <micromacro/implicit/implicit_stage.hpp>
 #include <micromacro/micromacro.hpp>
 #include <micromacro/parallel/ensemble.hpp>
 #include <micromacro/thermal/thermal.hpp>
 
 namespace mm = micromacro;
 
-template class mm::detail::TimeLoop<mm::detail::Trajectory>;
 template class mm::detail::ImexStage<3>;
 template class mm::detail::ImplicitStage<3>;
 template class mm::Derivative<3>;

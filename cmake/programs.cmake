@@ -1,75 +1,36 @@
 # How this project builds its own tests and examples. None of it reaches a user's targets.
-include(CheckCXXCompilerFlag)
-check_cxx_compiler_flag(-march=native MICROMACRO_HAS_NATIVE)
 find_package(Threads REQUIRED)
 find_package(OpenMP QUIET COMPONENTS CXX)
 micromacro_report(OpenMP_CXX_FOUND "OpenMP" "threads within a solver")
 set(CMAKE_CXX_EXTENSIONS OFF)
 set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+# A static library of ours need not wait for one that it links.
+set(CMAKE_OPTIMIZE_DEPENDENCIES ON)
 
-# A library of the solver's kernels, so that they are compiled once and not in every program.
-function(micromacro_add_kernels name native)
-  set(folder ${PROJECT_SOURCE_DIR}/cmake/kernels)
-  add_library(${name} STATIC EXCLUDE_FROM_ALL ${folder}/implicit.cpp ${folder}/imex.cpp
-              ${folder}/time_loop.cpp)
-  if(NOT MICROMACRO_PAPER_SUITE)
-    target_sources(${name} PRIVATE ${folder}/thermal.cpp)
-  endif()
-  target_link_libraries(${name} PUBLIC micromacro::micromacro Threads::Threads
-                        $<TARGET_NAME_IF_EXISTS:OpenMP::OpenMP_CXX>)
-  if(has_groups)
-    target_sources(${name} PRIVATE ${folder}/groups.cpp ${folder}/krylov.cpp)
-    # g++ 12 warns inside Spectra, where Eigen resizes a vector.
-    set_source_files_properties(${folder}/krylov.cpp PROPERTIES
-      COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-Wno-use-after-free>)
-    target_link_libraries(${name} PUBLIC micromacro::groups)
-    target_compile_definitions(${name} INTERFACE MICROMACRO_HAS_GROUPS)
-  endif()
-  target_include_directories(${name} PUBLIC ${PROJECT_SOURCE_DIR}/examples)
-  if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-    target_compile_options(${name} INTERFACE "SHELL:-include \"${folder}/kernels.hpp\"")
-    # g++ 12 warns falsely inside Eigen and the AVX-512 intrinsics.
-    target_compile_options(${name} PUBLIC -Wall -Wextra
-      $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-uninitialized>)
-  endif()
-  if(native AND MICROMACRO_HAS_NATIVE)
-    target_compile_options(${name} PUBLIC -march=native)
-  endif()
-endfunction()
-
-micromacro_add_kernels(micromacro_kernels ${MICROMACRO_NATIVE})
-# For the benchmarks, which run both with and without -march=native.
-if(MICROMACRO_NATIVE)
-  set(other_build portable)
-  micromacro_add_kernels(micromacro_other_kernels OFF)
-else()
-  set(other_build native)
-  micromacro_add_kernels(micromacro_other_kernels ON)
+# What all those programs share, beside the compiled library.
+add_library(program_settings INTERFACE)
+target_link_libraries(program_settings INTERFACE Threads::Threads $<TARGET_NAME_IF_EXISTS:micromacro::groups>)
+target_include_directories(program_settings INTERFACE ${PROJECT_SOURCE_DIR}/examples)
+target_compile_definitions(program_settings INTERFACE $<$<BOOL:${has_groups}>:MICROMACRO_HAS_GROUPS>)
+if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  # g++ 12 warns falsely inside Eigen and the AVX-512 intrinsics.
+  target_compile_options(program_settings INTERFACE -Wall -Wextra
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-uninitialized>)
 endif()
 
-# Lets a program that uses groups or thermal radiation take them from the kernels too.
-function(micromacro_use_physics name)
-  if(NOT CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
-    return()
-  endif()
-  set(folder ${PROJECT_SOURCE_DIR}/cmake/kernels)
-  target_compile_options(${name} PRIVATE "SHELL:-include \"${folder}/thermal.hpp\"")
-  if(has_groups)
-    target_compile_options(${name} PRIVATE "SHELL:-include \"${folder}/groups.hpp\"")
-  endif()
-endfunction()
-
-# The linker keeps the first copy of an inline function that it meets, which should be the fast one.
-function(micromacro_link_kernels_first name)
+# Tests of the internals compile inline functions that the library has too. The linker keeps the
+# first copy that it meets, which should be the fast one.
+function(micromacro_link_compiled_first name)
   if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
     target_link_options(${name} PRIVATE
-      LINKER:--whole-archive,$<TARGET_FILE:micromacro_kernels>,--no-whole-archive)
+      LINKER:--whole-archive,$<TARGET_FILE:micromacro_compiled>,--no-whole-archive)
   endif()
 endfunction()
 
-# For code that the tests build and that need not be fast, since it then compiles much sooner.
+# For code that need not be fast in a build for the tests, or with ALWAYS in any, since it then
+# compiles much sooner.
 function(micromacro_compile_quickly name level)
-  if(MICROMACRO_BUILD_TESTS AND CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
+  if((MICROMACRO_BUILD_TESTS OR ARGN STREQUAL ALWAYS) AND CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
     target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O${level}>)
   endif()
 endfunction()

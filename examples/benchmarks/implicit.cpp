@@ -4,6 +4,7 @@
 #include <memory>
 
 #include <micromacro/analysis/norms.hpp>
+#include <micromacro/core/panel.hpp>
 #include <micromacro/solver/runtime.hpp>
 
 #include "suite.hpp"

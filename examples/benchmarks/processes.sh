@@ -17,16 +17,20 @@ report() {
 if [ "$1" = compile ]; then
   awk 'on && $0 == "```" {exit} on {print} $0 == "```cpp" {on = 1}' "$3/README.md" > "$work/readme.cpp"
   echo '#include <Eigen/Dense>' > "$work/empty.cpp"
-  for flags in "-O2 -march=native" -O2; do
+  (echo '#define MICROMACRO_COMPILED' && cat "$work/readme.cpp") > "$work/linked.cpp"
+  for pair in "readme empty" "linked readme"; do
     for _ in 1 2 3; do
-      for name in readme empty; do
+      for name in $pair; do
         start=$(date +%s.%N)
-        "$2" -std=c++20 $flags -I"$3/include" -I"$4" -c "$work/$name.cpp" -o "$work/$name.o"
+        "$2" -std=c++20 -O2 -march=native -I"$3/include" -I"$4" -c "$work/$name.cpp" -o "$work/$name.o"
         awk "BEGIN {printf \"%f \", $(date +%s.%N) - $start}"
       done
       echo
     done > "$work/times"
-    report "compiling the README's program / Eigen/Dense alone, with $flags"
+    case $pair in
+      readme*) report "compiling the README's program / Eigen/Dense alone" ;;
+      *) report "compiling it for micromacro::compiled / from the headers alone" ;;
+    esac
   done
 else
   for _ in 1 2 3; do

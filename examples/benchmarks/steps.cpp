@@ -4,6 +4,7 @@
 #include <memory>
 
 #include <micromacro/analysis/matrix_step.hpp>
+#include <micromacro/core/layout.hpp>
 #include <micromacro/solver/runtime.hpp>
 
 #include "suite.hpp"

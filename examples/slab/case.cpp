@@ -1,44 +1,34 @@
 #include "case.hpp"
 
-#include <algorithm>
-#include <cmath>
-
-#include "groups/group_case.hpp"
-#include "support/messages.hpp"
-#include "thermal/thermal_case.hpp"
+#include <micromacro/automatic/one_group.hpp>
 
 namespace slab {
 namespace {
 
-using support::refuse;
-using support::text;
-
-/// Checks the keys that must fit together. `given` has the entries that count first.
+/// Checks the keys that must fit together.
 void reconcile(const Entries& given, Settings& settings) {
   mm::Stack& stack = settings.stack;
   const bool left_periodic = stack.left.kind == mm::Boundary::Kind::periodic;
   if (left_periodic != (stack.right.kind == mm::Boundary::Kind::periodic)) {
     given.find(left_periodic ? "left" : "right")->refuse("a wall, unless both ends are periodic");
   }
-  if (given.find("speed") != nullptr && given.find("epsilon") != nullptr)
+  if (given.has("speed") && given.has("epsilon"))
     given.find("epsilon")->refuse("left out, since speed takes its place");
   const Entry* ordinates = given.find("ordinates");
   if (settings.velocities == nullptr) {
     if (ordinates != nullptr && settings.ordinates != 2) ordinates->refuse("2 for telegraph");
     settings.ordinates = 2;
   }
-  if (given.find("velocities") == nullptr &&
+  if (!given.has("velocities") &&
       std::max(stack.left.surface.index, stack.right.surface.index) > 1) {
     settings.velocities = split_rule;
     if (ordinates == nullptr) settings.ordinates = 32;
   }
-  if (settings.velocities == split_rule && (settings.ordinates % 2 != 0 || settings.ordinates < 12))
+  const bool is_odd = settings.ordinates % 2 != 0;
+  if (settings.velocities == split_rule && (is_odd || settings.ordinates < 12))
     ordinates->refuse("even and at least 12 for split_gauss, which an index above 1 calls for");
-  if (settings.velocities == mm::double_gauss && settings.ordinates % 2 != 0) {
-    ordinates->refuse("even for double_gauss");
-  }
-  if (settings.velocities == mm::grazing_gauss &&
-      (settings.ordinates % 2 != 0 || settings.ordinates < 6))
+  if (settings.velocities == mm::double_gauss && is_odd) ordinates->refuse("even for double_gauss");
+  if (settings.velocities == mm::grazing_gauss && (is_odd || settings.ordinates < 6))
     ordinates->refuse("even and at least 6 for grazing_gauss");
   if (!settings.steady && settings.goal.times.empty()) {
     refuse(
@@ -67,7 +57,7 @@ std::vector<mm::Region> add_layers(const std::vector<Entries>& regions, bool has
     }
     reached += layer.thickness;
     if (layer.name.empty()) layer.name = text({"region ", meshes.size() + 1});
-    if (entries.find("scattering") == nullptr && !has_speed) {
+    if (!entries.has("scattering") && !has_speed) {
       layer.scattering = 1;
       doubts.push_back(
           text({entries.where, ": the region gives no scattering, so it scatters with ",
@@ -86,7 +76,7 @@ bool has_cells(const std::vector<Entries>& regions, const std::vector<mm::Region
   mm::Index left =
       std::min(mm::limits::cells, mm::limits::unknowns / (settings.order * settings.ordinates));
   for (std::size_t i = 0; i < regions.size(); left -= meshes[i++].cells) {
-    if (meshes[i].cells == 0 && (any || regions[i].find("growth") != nullptr)) {
+    if (meshes[i].cells == 0 && (any || regions[i].has("growth"))) {
       refuse({regions[i].where, ": the region needs 'cells', since ",
               any ? "another has them" : "it has a growth",
               ". For an automatic mesh, leave cells and growth out of all"});
@@ -102,7 +92,7 @@ bool has_cells(const std::vector<Entries>& regions, const std::vector<mm::Region
 void require_no_switch(const Entries& given, const mm::Stack& stack) {
   const auto switches = [](const mm::Layer& layer) { return !layer.source_on.is_always(); };
   const Entries keys = given.table("plane");
-  if (keys.find("from") == nullptr && keys.find("until") == nullptr && stack.left_on.is_always() &&
+  if (!keys.has("from") && !keys.has("until") && stack.left_on.is_always() &&
       stack.right_on.is_always() && std::ranges::none_of(stack.layers, switches))
     return;
   given.find("steady")->refuse("false if from or until switches the data");
@@ -138,7 +128,7 @@ mm::Quadrature velocities_of(const Settings& settings) {
 
 /// A document that says what to solve for overrides what those before it said.
 void read_task(const Entries& entries, Settings& settings) {
-  const bool has_times = entries.find("times") != nullptr;
+  const bool has_times = entries.has("times");
   const Entry* steady = entries.find("steady");
   const Entry* find = entries.find("find");
   if (has_times) settings.steady = false;
@@ -148,7 +138,7 @@ void read_task(const Entries& entries, Settings& settings) {
                              : "left out, since steady is true");
     settings.find.clear();
   }
-  read_keys(entries, settings);
+  read_entries(entries, slab_table, " and [[region]]", settings);
   if (has_times && settings.steady) steady->refuse("false if times are given");
   if (!settings.find.empty()) settings.steady = true;
 }
@@ -164,34 +154,44 @@ const Entry* any_of_keys(const std::vector<Entries>& tables,
   return nullptr;
 }
 
-/// What the user has not chosen, an automatic solve does.
-void leave_to_accuracy(const Entries& given, const Settings& settings, Case& result) {
-  const auto has = [&](const char* key) { return given.find(key) != nullptr; };
+/// What the user has not chosen, an automatic solve does. Returns the scheme, if that is chosen.
+std::optional<mm::Scheme> leave_to_accuracy(const Entries& given, const Settings& settings,
+                                            Case& result) {
   if (settings.wall != mm::Wall::upwind)
     given.find("wall")->refuse("upwind with an automatic mesh, which resolves the boundary layers");
   if (settings.goal.options.limiter != mm::Limiter::none)
     given.find("limiter")->refuse("false with an automatic mesh, whose errors it would spoil");
-  if (has("velocities") || has("ordinates")) result.goal.velocities = velocities_of(settings);
-  if (!has("order") && !has("strategy")) result.scheme.reset();
-  if (result.scheme && !has("order") && (settings.steady || result.scheme->partition().streaming))
-    result.scheme = mm::Scheme{mm::limits::order, settings.strategy};
+  if (given.has("velocities") || given.has("ordinates"))
+    result.goal.velocities = velocities_of(settings);
+  if (!given.has("order") && !given.has("strategy")) return {};
+  const bool is_implicit = settings.steady || settings.strategy == mm::StrategyKind::fully_implicit;
+  return mm::Scheme{is_implicit && !given.has("order") ? mm::limits::order : settings.order,
+                    settings.strategy};
 }
 
 }  // namespace
 
-#ifndef MICROMACRO_HAS_GROUPS
-void add_groups(const Entries& /*given*/, const std::vector<Entries>& /*regions*/,
-                const std::filesystem::path& /*folder*/, const Settings& /*settings*/,
-                Case& /*result*/) {
-  refuse({"this slab was built without Spectra, and so has no groups and no fission"});
+void require_plain(const Input& input, const char* with_physics) {
+  const Settings& settings = input.settings;
+  const auto refuse_key = [&](const char* key, const char* allowed) {
+    input.given.find(key)->refuse(text({allowed, " ", with_physics}));
+  };
+  if (settings.stack.epsilon != 1)
+    refuse_key("epsilon", "left out, with cross sections per length,");
+  if (settings.strategy != mm::StrategyKind::fully_implicit) refuse_key("strategy", "implicit");
+  if (settings.wall != mm::Wall::upwind) refuse_key("wall", "upwind");
+  if (settings.goal.options.limiter != mm::Limiter::none) refuse_key("limiter", "false");
+  for (const char* side : {"left", "right"}) {
+    for (const Entry& entry : input.given.table(side).list) {
+      if (entry.key == "beam" || entry.key == "index")
+        entry.refuse(text({"left out ", with_physics}));
+    }
+  }
 }
-#endif
 
 Case make_case(const std::vector<Document>& documents) {
-  Settings settings;
-  Entries given;
-  std::vector<Entries> regions;
-  std::filesystem::path folder;
+  Input input;
+  auto& [given, settings, regions, folder] = input;
   std::vector<std::string> doubts;
   for (const auto& [entries, own_regions, own_doubts, own_folder] : documents) {
     read_task(entries, settings);
@@ -205,18 +205,17 @@ Case make_case(const std::vector<Document>& documents) {
             ": give a [[region]] in a case file, or a flag such as --region thickness=1 "
             "scattering=5"});
   }
-  const auto has = [&](const char* key) { return given.find(key) != nullptr; };
   std::vector<Entries> tables = regions;
   tables.insert(tables.end(), {given, given.table("left"), given.table("right")});
-  const Entry* heat =
+  const Entry* thermal_key =
       any_of_keys(tables, {"opacity", "opacity_power", "heat_capacity", "heat_capacity_power",
                            "temperature", "radiation_temperature", "radiation_constant"});
   const bool has_groups =
       !settings.find.empty() || any_of_keys(tables, {"reactivity", "speeds", "library",
                                                      "nu_fission", "group", "spectrum"}) != nullptr;
-  if (heat != nullptr && has_groups) heat->refuse("left out with groups or fission");
+  if (thermal_key != nullptr && has_groups) thermal_key->refuse("left out with groups or fission");
   const bool is_physical =
-      heat != nullptr || any_of_keys(tables, {"speed", "speeds", "library"}) != nullptr;
+      thermal_key != nullptr || any_of_keys(tables, {"speed", "speeds", "library"}) != nullptr;
   const std::vector<mm::Region> meshes = add_layers(regions, is_physical, settings.stack, doubts);
   const bool is_automatic = !has_cells(regions, meshes, settings);
   reconcile(given, settings);
@@ -224,30 +223,36 @@ Case make_case(const std::vector<Document>& documents) {
   require_inside(given, settings, meshes.back().end);
   if (settings.steady && settings.find.empty()) require_no_switch(given, stack);
 
-  Case result{stack,
-              settings.goal,
-              {},
-              mm::Scheme{settings.order, settings.strategy},
-              settings.estimate,
-              has("accuracy"),
-              is_physical || has_groups,
-              stack.origin,
-              meshes.back().end,
-              doubts,
-              settings.depths};
-  if (has_groups) {
-    add_groups(given, regions, folder, settings, result);
-    result.stack.speed = 1;  // since their results are physical as they are
-  }
+  Case result{stack, settings.goal, settings.depths, stack.origin, meshes.back().end, doubts};
+  result.estimates = settings.estimate;
+  result.has_accuracy = given.has("accuracy");
+  result.has_speed = is_physical || has_groups;
   choose_view(given.find("view"), settings.view, result);
+  std::optional<mm::Scheme> scheme;
   if (is_automatic) {
-    leave_to_accuracy(given, settings, result);
+    scheme = leave_to_accuracy(given, settings, result);
   } else {
-    result.problem = stack.problem(mm::Mesh::regions(stack.origin, meshes),
-                                   velocities_of(settings).observing(mm::leaving_speeds(
-                                       stack.left, stack.right, settings.goal.cosines)));
+    const std::vector<double> observed =
+        mm::leaving_speeds(stack.left, stack.right, settings.goal.cosines);
+    result.resolution = {mm::Mesh::regions(stack.origin, meshes),
+                         velocities_of(settings).observing(observed),
+                         {settings.order, settings.strategy},
+                         settings.goal.options};
   }
-  if (heat != nullptr) add_thermal(given, regions, settings, result);
+  if (has_groups) {
+#ifdef MICROMACRO_HAS_GROUPS
+    add_groups(input, scheme, result);
+#else
+    refuse({"this slab was built without Spectra, and so has no groups and no fission"});
+#endif
+  } else if (thermal_key != nullptr) {
+    add_thermal(input, result);
+  } else {
+    const std::string setting = result.has_speed ? "speed = " + show(stack.speed, 6)
+                                                 : "epsilon = " + show(stack.epsilon, 6);
+    result.physics =
+        std::make_shared<PhysicsOf<mm::OneGroupModel>>(mm::OneGroupModel(stack, scheme), setting);
+  }
   return result;
 }
 

@@ -1,49 +1,133 @@
 #pragma once
 
 #include <functional>
-#include <memory>
-#include <vector>
 
-#include <micromacro/model/answer.hpp>
-#include <micromacro/solver/solver.hpp>
+#include <micromacro/automatic/driver.hpp>
+#ifdef MICROMACRO_HAS_HDF5
+#include <micromacro/io/hdf5.hpp>
+#endif
 
 #include "storage.hpp"
 
 namespace slab {
 
+using RecordVisitor =
+    std::function<void(const mm::Frame&, const mm::WallRecord&, std::vector<mm::Field> further)>;
+
+#ifdef MICROMACRO_HAS_HDF5
+
 /// The HDF5 files of one solve: a time series and a checkpoint. Nothing on the disk changes until
-/// there is something to write. In a build without HDF5 there are no such files.
+/// there is something to write.
 class Journal {
  public:
-  using Visitor = std::function<void(const micromacro::Frame&, const micromacro::WallRecord&)>;
+  explicit Journal(const Storage& storage) : storage_(storage) {}
 
-  explicit Journal(const Storage& storage);
-  ~Journal();
-  Journal(const Journal&) = delete;
-  Journal& operator=(const Journal&) = delete;
+  /// Refuses what the flags ask of checkpoints, if it would lose a run.
+  void admit() const {
+    if (storage_.resume || storage_.fresh || !fs::exists(storage_.checkpoint())) return;
+    refuse({storage_.checkpoint(),
+            " holds an earlier run: give --resume to go on with it, or --fresh to start again"});
+  }
 
-  /// Refuses what the flags ask of checkpoints, if it cannot be done or would lose a run.
-  static void admit(const Storage& storage);
+  /// The level of the refinement that the checkpoint belongs to.
+  [[nodiscard]] int level(const mm::Refinement& refinement) const {
+    const mm::CheckpointInfo saved = mm::read_checkpoint_info(storage_.checkpoint());
+    // An older file does not say. If no level has its sizes, loading it names what differs.
+    for (int n = 0; !saved.level && (n < 2 || refinement.is_within_reach(n)); ++n) {
+      const mm::Resolution at = refinement.resolution(n);
+      const double ratio = saved.tolerance.value_or(0) / at.options.tolerance.value();
+      if (at.mesh.cells() == saved.cells && at.velocities.size() == saved.ordinates &&
+          std::abs(ratio - 1) < 1e-9)
+        return n;
+    }
+    return saved.level.value_or(0);
+  }
+
+  /// With the checkpoint's step and tolerance, unless one of those is given.
+  [[nodiscard]] mm::Options options(mm::Options given) const {
+    if (given.time_step || given.tolerance) return given;
+    const mm::CheckpointInfo saved = mm::read_checkpoint_info(storage_.checkpoint());
+    given.time_step = saved.time_step;
+    given.tolerance = saved.tolerance;
+    return given;
+  }
+
   /// Moves the solver to the checkpoint. One of another problem is refused.
-  static void load(const Storage& storage, micromacro::Solver& solver);
+  void load(mm::Solver& solver) const { mm::load_checkpoint(storage_.checkpoint(), solver); }
 
   /// Goes on from a loaded solver, and hands over the outputs before it.
-  void resume(const micromacro::Solution& now, const Visitor& visit);
-  /// What a record of the series holds beside its frame.
-  [[nodiscard]] std::vector<micromacro::Field> further_fields(micromacro::Index record) const;
-  void record(const micromacro::Solution& solution);
-  /// Returns false if there are no checkpoints.
-  bool checkpoint(const micromacro::Solver& solver);
+  void resume(const mm::Solution& now, bool with_further, const RecordVisitor& visit) {
+    const std::string path = storage_.series();
+    series_ =
+        fs::exists(path) ? mm::TimeSeries::resume(path, now) : mm::TimeSeries::create(path, now);
+    mm::Index record = 0;
+    mm::read_time_series(path, [&](const mm::Frame& frame, const mm::WallRecord& walls) {
+      visit(frame, walls,
+            with_further ? mm::read_further_fields(path, record++) : std::vector<mm::Field>());
+    });
+    storage_.clear(true);
+  }
+
+  void record(const mm::Solution& solution) {
+    if (!series_) begin(solution);
+    series_->append(solution);
+  }
+
+  /// Returns whether there now is a checkpoint.
+  bool checkpoint(const mm::Solver& solver, std::optional<int> level) {
+    if (!series_) begin(solver.solution());
+    mm::save_checkpoint(storage_.checkpoint(), solver, level);
+    return true;
+  }
+
   /// Call when all the results are safe.
-  void finish(const micromacro::Solver& solver);
+  void finish(const mm::Solver& solver, std::optional<int> level) {
+    if (storage_.keep_checkpoint) {
+      checkpoint(solver, level);
+    } else {
+      fs::remove(storage_.checkpoint());
+    }
+  }
 
  private:
-  struct Files;
-
-  void begin(const micromacro::Solution& like);
+  void begin(const mm::Solution& like) {
+    storage_.clear(false);
+    series_ = mm::TimeSeries::create(storage_.series(), like);
+  }
 
   const Storage& storage_;
-  std::unique_ptr<Files> files_;
+  std::optional<mm::TimeSeries> series_;
 };
+
+#else
+
+/// Without HDF5 there are no such files. What a build with HDF5 left is its own to resume.
+class Journal {
+ public:
+  explicit Journal(const Storage& storage) : storage_(storage) {}
+
+  void admit() const {
+    if (storage_.resume || storage_.keep_checkpoint)
+      refuse({"this slab was built without HDF5, and so has no checkpoints"});
+  }
+  static int level(const mm::Refinement& /*refinement*/) { return 0; }
+  static mm::Options options(mm::Options given) { return given; }
+  void load(mm::Solver& /*solver*/) const {}
+  void resume(const mm::Solution& /*now*/, bool /*with_further*/, const RecordVisitor& /*visit*/) {}
+  void record(const mm::Solution& /*solution*/) {
+    if (!has_begun_) storage_.clear(true);
+    has_begun_ = true;
+  }
+  static bool checkpoint(const mm::Solver& /*solver*/, std::optional<int> /*level*/) {
+    return false;
+  }
+  void finish(const mm::Solver& /*solver*/, std::optional<int> /*level*/) {}
+
+ private:
+  const Storage& storage_;
+  bool has_begun_ = false;
+};
+
+#endif
 
 }  // namespace slab

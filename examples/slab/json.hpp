@@ -1,13 +1,10 @@
 #pragma once
 
-#include <cmath>
 #include <cstdint>
-#include <string>
 #include <utility>
-#include <vector>
 
+#include "common.hpp"
 #include "plain_text.hpp"
-#include "support/messages.hpp"
 
 namespace slab {
 

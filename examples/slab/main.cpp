@@ -1,16 +1,174 @@
 // docs/slab.md is the manual of this program.
-#include <exception>
 #include <iostream>
+#include <new>
 
 #include "case_file.hpp"
 #include "flags.hpp"
-#include "run.hpp"
+#include "watcher.hpp"
+
+namespace slab {
+namespace {
+
+std::string in_words(const mm::Stepping& stepping) {
+  const auto& [options, limit] = stepping;
+  const std::string most = text({show(limit.step), ", set by ", limit.reason});
+  if (!options.tolerance) return options.time_step ? most : "at most " + most;
+  return text(
+      {"set by the tolerance ", *options.tolerance, limit.step < 1e300 ? "; at most " + most : ""});
+}
+
+/// So many of the outputs at most, with the first and the last.
+mm::Outputs sample_of(const mm::Outputs& all, std::size_t most) {
+  const std::size_t count = std::min(most, all.frames.size());
+  mm::Outputs some;
+  some.last = all.last;
+  for (std::size_t n = 0; n < count; ++n) {
+    const mm::Frame& frame =
+        all.frames[n * (all.frames.size() - 1) / std::max<std::size_t>(count - 1, 1)];
+    some.frames.push_back(frame);
+    some.walls.push_back(
+        *std::ranges::lower_bound(all.walls, frame.time, {}, &mm::WallRecord::time));
+  }
+  return some;
+}
+
+/// One run of slab, from its first solve to its pictures.
+class Run {
+ public:
+  Run(const Case& given, const Storage& storage)
+      : given_(given), storage_(storage), physics_(*given.physics), watcher_(given, storage) {
+    for (const std::string& doubt : given.doubts) watcher_.warn(doubt);
+  }
+
+  Results solve() try {
+    return given_.resolution ? solve_on_given_cells(*given_.resolution) : solve_to_accuracy();
+  } catch (const std::exception&) {
+    watcher_.salvage();
+    throw;
+  }
+
+  void finish(Results results) {
+    const std::optional<mm::Solver>& solver = watcher_.solver;
+    if (solver) results.balance = solver->balance();
+    if (solver) results.steps = solver->steps();
+    results.fields = watcher_.recorder->fields;
+    results.least = watcher_.recorder->least;
+    results.last_fields = physics_.fields(results.last());
+    results.tally = results.last().tally().times(physics_.units().tally);
+    for (std::size_t side = 0; side < 2 && results.answer; ++side)
+      results.answer->outgoing.at(side).error *= physics_.units().tally;
+    print_results(given_, results);
+    results.warnings.insert(results.warnings.begin(), watcher_.warnings.begin(),
+                            watcher_.warnings.end());
+    write_tables(given_, storage_, results);
+    write_summary(given_, storage_, results);
+    if (solver) watcher_.recorder->journal.finish(*solver, results.resolution.level);
+    draw_pictures(given_, storage_, results);
+  }
+
+ private:
+  Results solve_on_given_cells(mm::Resolution at) {
+    print_scheme(at);
+    if (!given_.is_steady()) {
+      at.options.shortest_feature = HUGE_VAL;  // every switch is a breakpoint
+      // With a speed, even one of 1, the times are in units of the user's own.
+      mm::Stepping stepping =
+          physics_.stepping(at, given_.has_speed ? HUGE_VAL : given_.goal.times.back());
+      at.options = storage_.resume ? Journal(storage_).options(at.options) : stepping.options;
+      if (storage_.resume) watcher_.load(at);
+      if (at.options.time_step != stepping.options.time_step ||
+          at.options.tolerance != stepping.options.tolerance)
+        stepping = {at.options, physics_.solver(at).step_limit()};
+      std::cout << "Step:           " << in_words(stepping) << std::endl;
+    }
+    watcher_.outputs = mm::solve_once(physics_, at, given_.goal.times, watcher_.storing());
+    if (given_.is_steady()) watcher_.store_steady();
+    watcher_.recorder->commit();
+    Results results{at, watcher_.outputs, given_.estimates ? assess() : std::nullopt};
+    if (results.answer && given_.has_accuracy && !results.answer->is_accurate())
+      results.warnings.push_back("on the cells that are given, " + results.answer->shortfall);
+    for (const mm::Warning& warning : results.last().warnings())
+      results.warnings.push_back(warning.message);
+    return results;
+  }
+
+  Results solve_to_accuracy() {
+    mm::Refinement refinement(physics_, given_.goal);
+    // Every answer needs two solves.
+    if (!given_.is_steady())
+      require_budget(physics_.solver(refinement.resolution(1)), given_.goal.times);
+    if (storage_.resume) {
+      const int level = Journal(storage_).level(refinement);
+      watcher_.load(refinement.resolution(level));
+      refinement.require_level(level);
+    }
+    const mm::Answer answer = mm::refine(physics_, refinement, watcher_.storing());
+    watcher_.end();
+    if (given_.is_steady()) watcher_.outputs = answer.outputs;
+    if (given_.is_steady()) watcher_.store_steady();
+    print_scheme(*watcher_.resolution);
+    watcher_.recorder->commit();
+    Results results{*watcher_.resolution, watcher_.outputs, answer};
+    if (!answer.is_accurate()) results.warnings.push_back(answer.shortfall);
+    for (const mm::Warning& warning : answer.warnings) results.warnings.push_back(warning.message);
+    const std::optional<mm::Answer> whole =
+        given_.goal.velocities && given_.estimates ? assess() : std::nullopt;
+    // The factor 3, a round one, keeps the scatter of two estimates from raising the warning.
+    if (whole && whole->error > std::max(given_.goal.accuracy, 3 * answer.error)) {
+      results.warnings.push_back(
+          text({"the errors leave out that of the ", given_.goal.velocities->size(),
+                " ordinates that are given. With it they are up to ", show(whole->error, 2)}));
+    }
+    return results;
+  }
+
+  void print_scheme(const mm::Resolution& at) const {
+    std::cout << "Scheme:         " << describe(given_, at) << ", " << physics_.setting
+              << std::endl;
+  }
+
+  /// The results stand without their errors, so a failure here only leaves those out. The errors
+  /// are
+  /// taken at 24 of the times at most, a round number that bounds the cost.
+  std::optional<mm::Answer> assess() try {
+    mm::Goal goal = given_.goal;
+    goal.velocities.reset();
+    goal.options = {.shortest_feature = HUGE_VAL};
+    return mm::assess(physics_, sample_of(watcher_.outputs, 24), goal, watcher_.quiet());
+  } catch (const std::exception& error) {
+    watcher_.warn(text({"the errors could not be estimated: ", error.what()}));
+    return {};
+  }
+
+  const Case& given_;
+  const Storage& storage_;
+  const Physics& physics_;
+  Watcher watcher_;
+};
+
+/// Solves a case and writes its results. Returns the exit status: 0, or 128 plus the number of the
+/// signal that stopped it.
+int run(const Case& given, const Storage& storage) try {
+  if (storage.resume && given.is_steady())
+    refuse({"--resume is not allowed with a steady state or a mode"});
+  const Claim claim(storage);
+  Journal(storage).admit();
+  if (!given.is_steady()) catch_signals();
+  Run run(given, storage);
+  run.finish(run.solve());
+  return 0;
+} catch (const Stopped&) {
+  return 128 + stop_signal;
+}
+
+}  // namespace
+}  // namespace slab
 
 int main(int argc, char** argv) try {
   int status = 0;
   if (auto command = slab::read_command(argc, argv, status)) {
-    const slab::Document file =
-        command->file.empty() ? slab::Document{} : slab::read_case(command->file);
+    const std::string path = command->storage.case_file.string();
+    const slab::Document file = path.empty() ? slab::Document{} : slab::read_case(path);
     const slab::Case given = slab::make_case({file, command->flags});
     command->storage.libraries = given.libraries;
     status = slab::run(given, command->storage);

@@ -1,10 +1,6 @@
 #pragma once
 
-#include <optional>
-#include <string>
-#include <vector>
-
-#include <micromacro/solver/refinement.hpp>
+#include <micromacro/automatic/driver.hpp>
 #include <micromacro/solver/runtime.hpp>
 
 #include "json.hpp"
@@ -12,31 +8,23 @@
 
 namespace slab {
 
-namespace mm = micromacro;
-
 struct Case;
 struct Results;
 
-/// How a case is solved, and what it adds to the usual results. As it stands, it is one group.
+/// A model of the library, chosen at run time, and what it adds to the usual results.
 class Physics {
  public:
   virtual ~Physics() = default;
 
-  /// What a case with no times asks for.
-  [[nodiscard]] virtual mm::Solution steady(const mm::Plan& plan) const;
-  [[nodiscard]] virtual mm::Solver solver(const mm::Plan& plan) const;
-  [[nodiscard]] virtual mm::Refinement refinement(const Case& given) const;
-  /// To find the errors of a run of the plan.
-  [[nodiscard]] virtual mm::Refinement assessment(const mm::Plan& plan, mm::Outputs run,
-                                                  const mm::Goal& goal) const;
-  /// That for given cells and an order, if no one step can be the usual one.
-  [[nodiscard]] virtual std::optional<double> tolerance(int /*order*/) const { return {}; }
+  [[nodiscard]] virtual mm::Features features(const mm::Goal& goal) const = 0;
+  [[nodiscard]] virtual mm::Solution steady_state(const mm::Resolution& at) const = 0;
+  [[nodiscard]] virtual mm::Solver solver(const mm::Resolution& at) const = 0;
+  [[nodiscard]] virtual mm::Stepping stepping(const mm::Resolution& at, double duration) const = 0;
+  [[nodiscard]] virtual mm::Units units() const = 0;
 
   /// Such as "steady state" and "speed = 2".
   [[nodiscard]] virtual std::string subject() const { return "steady state"; }
-  [[nodiscard]] virtual std::string setting(const Case& given) const;
-  /// Takes a Tally to the units of the results.
-  [[nodiscard]] virtual double count_unit() const { return 1; }
+  std::string setting;
 
   /// The further columns of NAME.csv; the fields that they need, as a time series holds them; and
   /// their values at the centre of a cell.
@@ -57,6 +45,30 @@ class Physics {
   virtual void write_tables(const Storage& /*storage*/, const Results& /*results*/) const {}
   virtual void draw(const Case& /*given*/, const Storage& /*storage*/,
                     const Results& /*results*/) const {}
+};
+
+template <mm::PhysicsModel Model>
+class PhysicsOf : public Physics {
+ public:
+  PhysicsOf(Model given, std::string in_words) : model(std::move(given)) {
+    setting = std::move(in_words);
+  }
+
+  [[nodiscard]] mm::Features features(const mm::Goal& goal) const override {
+    return model.features(goal);
+  }
+  [[nodiscard]] mm::Solution steady_state(const mm::Resolution& at) const override {
+    return mm::solve_once(model, at).last.value();
+  }
+  [[nodiscard]] mm::Solver solver(const mm::Resolution& at) const override {
+    return model.solver(at);
+  }
+  [[nodiscard]] mm::Stepping stepping(const mm::Resolution& at, double duration) const override {
+    return model.stepping(at, duration);
+  }
+  [[nodiscard]] mm::Units units() const override { return model.units(); }
+
+  Model model;
 };
 
 }  // namespace slab

@@ -1,76 +1,9 @@
-#include "pictures.hpp"
-
-#include <algorithm>
-#include <cmath>
 #include <utility>
 
-#include "scale.hpp"
-#include "support/messages.hpp"
-#include "support/text_table.hpp"
+#include "panels.hpp"
 
 namespace slab {
 namespace {
-
-using support::Panel;
-using support::show;
-
-/// A round step that leaves room for the labels, which are long in a narrow view.
-double tick_step(double from, double to) {
-  const double rough = (to - from) / (std::max(-from, to) > 5 * (to - from) ? 4 : 8);
-  const double decade = std::pow(10, std::floor(std::log10(rough)));
-  return decade * (rough > 5 * decade ? 10 : rough > 2 * decade ? 5 : rough > decade ? 2 : 1);
-}
-
-}  // namespace
-
-Panel panel_in_x(const Case& given, const std::string& title, const std::string& y_label) {
-  Panel panel{title, "x", y_label};
-  panel.settings =
-      support::text({given.is_steady() ? "unset key" : key_below, "; set xrange [", given.view_from,
-                     ":", given.view_to, "]; set format x '%.12g'; set xtics ",
-                     tick_step(given.view_from, given.view_to)});
-  const std::vector<double> x = given.stack.edges();
-  for (std::size_t i = 0;
-       i + 1 < x.size() && (x.size() > 2 || given.stack.layers[0].name != "region 1"); ++i) {
-    if (x[i + 1] <= given.view_from || x[i] >= given.view_to) continue;
-    panel.bands.push_back({std::max(x[i], given.view_from), std::min(x[i + 1], given.view_to),
-                           given.stack.layers[i].name});
-  }
-  return panel;
-}
-
-std::vector<std::size_t> frames_to_draw(std::size_t count) {
-  std::vector<std::size_t> chosen(std::min<std::size_t>(count, 6));
-  // Of many times, the early ones differ most.
-  for (std::size_t n = chosen.size(), index = count; n > 0; --n) {
-    const double share = std::pow(static_cast<double>(n) / static_cast<double>(chosen.size()), 2.5);
-    index = chosen[n - 1] =
-        std::clamp(static_cast<std::size_t>(share * static_cast<double>(count)), n - 1, index - 1);
-  }
-  return chosen;
-}
-
-void trace(const Case& given, const mm::Field& field, double factor, support::Series& curve) {
-  const mm::Mesh& mesh = field.mesh();
-  const mm::Index first = mesh.locate(given.view_from);
-  const mm::Index last = mesh.locate(given.view_to);
-  for (mm::Index j = first; j <= last; j += 1 + (last - first) / 3000) {
-    const double from = std::max(mesh.edge(j), given.view_from);
-    const double to = std::min(mesh.edge(j + 1), given.view_to);
-    const double parts = std::ceil(500 * (to - from) / (given.view_to - given.view_from));
-    for (double n = 0; n <= parts && to > from; ++n) {
-      const double x = std::lerp(from, to, n / parts);
-      curve.add(x, factor * field.in_cell(j, 2 * (x - mesh.edge(j)) / mesh.width(j) - 1));
-    }
-  }
-}
-
-namespace {
-
-double peak_of(const std::vector<double>& values) {
-  const auto [least, most] = std::ranges::minmax(values);
-  return std::max(-least, most);
-}
 
 /// How far down a log axis goes. A steady solve keeps the digits of what decays. One in time has
 /// errors in proportion to each curve, so the axis ends under the faintest, or at `last`: the least
@@ -78,12 +11,13 @@ double peak_of(const std::vector<double>& values) {
 double floor_of(const Case& given, const Panel& panel, double last) {
   double top = 0;
   double faintest = HUGE_VAL;
-  for (const support::Series& series : panel.series) {
-    const double peak = peak_of(series.z.empty() ? series.y : series.z);
+  for (const Series& series : panel.series) {
+    const auto [least, most] = std::ranges::minmax(is_map(series) ? series.z : series.y);
+    const double peak = std::max(-least, most);
     top = std::max(top, peak);
     if (peak > 1e-9 * top) faintest = std::min(faintest, peak);
   }
-  if (given.is_steady()) return top * (given.goal.relative || given.problem ? 1e-280 : 1e-30);
+  if (given.is_steady()) return top * (given.goal.relative || given.resolution ? 1e-280 : 1e-30);
   const double floor = std::max(1e-3 * faintest, 1e-9 * top);
   return last > 1e-20 * top ? std::min(floor, last / 2) : floor;
 }
@@ -112,15 +46,14 @@ Panel wall_panel(const Case& given, const Results& results) {
   const std::vector<mm::WallRecord>& records = results.outputs.walls;
   Panel panel{"Outgoing currents", "t", "<vf>"};
   panel.settings =
-      support::text({key_below, "; set xtics autofreq; set autoscale xfix; set format x '%.9g'"});
+      text({key_below, "; set xtics autofreq; set autoscale xfix; set format x '%.9g'"});
   if (records.size() < 2) return panel;
   if (records.front().time > 0 && records[records.size() / 2].time < 0.05 * records.back().time)
     panel.settings += "; set logscale x";
   for (const bool is_left : {true, false}) {
     if ((is_left ? given.stack.left : given.stack.right).kind != mm::Boundary::Kind::open) continue;
-    support::Series& curve =
-        panel.add(is_left ? "left wall" : "right wall",
-                  records.size() > 40 ? support::Style::line : support::Style::marked_line);
+    Series& curve = panel.add(is_left ? "left wall" : "right wall",
+                              records.size() > 40 ? Style::line : Style::marked_line);
     for (const mm::WallRecord& record : records) {
       const mm::Parts& parts = record.parts.at(is_left ? 0 : 1);
       if (parts.specular != 0) panel.title = "Outgoing currents, less the specular part";
@@ -137,9 +70,9 @@ Panel wall_panel(const Case& given, const Results& results) {
 /// For a steady state under a beam: the currents in each direction, and the light that leaves.
 std::vector<Panel> direction_panels(const Case& given, const mm::Solution& now) {
   Panel flows = panel_in_x(given, "Currents by direction", "<vf>");
-  flows.settings += support::text({"; set key default; ", key_below});
+  flows.settings += text({"; set key default; ", key_below});
   for (const char* label : {"direct", "diffuse, rightward", "diffuse, leftward"})
-    flows.add(label, support::Style::line);
+    flows.add(label, Style::line);
   for (int pixel = 0; pixel <= 500; ++pixel) {
     const double x = std::lerp(given.view_from, given.view_to, pixel / 500.0);
     const auto [rightward, leftward] = now.flows(x);
@@ -150,11 +83,9 @@ std::vector<Panel> direction_panels(const Case& given, const mm::Solution& now) 
   fit_scale(flows, {HUGE_VAL});
 
   Panel leaving{"Diffuse light that leaves", "cosine outside", "f"};
-  leaving.settings =
-      support::text({key_below, "; set xrange [0:1]; set xtics 0.2; set format x '%g'"});
+  leaving.settings = text({key_below, "; set xrange [0:1]; set xtics 0.2; set format x '%g'"});
   for (const mm::Side side : {mm::Side::left, mm::Side::right}) {
-    support::Series& curve =
-        leaving.add(side == mm::Side::left ? "left wall" : "right wall", support::Style::line);
+    Series& curve = leaving.add(side == mm::Side::left ? "left wall" : "right wall", Style::line);
     for (int n = 1; n <= 100; ++n) curve.add(n / 100.0, now.leaving(side, n / 100.0));
   }
   fit_scale(leaving, {HUGE_VAL});
@@ -169,7 +100,7 @@ Panel distribution_panel(const Case& given, const Results& results) {
                                              : "f(x, v) at t = " + show(now.time()),
                            "v");
   panel.settings += "; unset key; unset bmargin";
-  support::Series& map = panel.add("", support::Style::map);
+  Series& map = panel.add("", Style::map);
   double bottom = -1;
   double top = -1;
   for (mm::Index k = 0; k < velocities.size(); ++k) {

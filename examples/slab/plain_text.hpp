@@ -1,26 +1,104 @@
 #pragma once
 
-#include <cstddef>
-#include <filesystem>
+#include <algorithm>
+#include <array>
 #include <string>
 #include <string_view>
+#include <utility>
 
+// Text in any of UTF-8, UTF-16, UTF-32 or a code page.
 namespace slab {
 
-inline constexpr std::size_t most_case_bytes = std::size_t{1} << 20U;
+struct Encoding {
+  std::size_t width = 1;
+  bool big_endian = false;
+};
 
-/// Text in any of UTF-8, UTF-16, UTF-32 or a code page, as lower-case ASCII with plain line ends.
-/// No key or value needs more. Typographic quotes, dashes and spaces become their plain forms, and
-/// any other letter becomes '?'.
-std::string plain_text(std::string_view bytes);
+/// Goes by the byte-order mark, or else by where the first ASCII letter has its zeros.
+inline Encoding encoding_of(std::string_view bytes) {
+  const auto zero = [&](std::size_t i) { return i < bytes.size() && bytes[i] == '\0'; };
+  if (zero(2) && zero(3)) return {4, false};
+  if (zero(0) && zero(1)) return {4, true};
+  if (bytes.starts_with("\xff\xfe") || zero(1)) return {2, false};
+  if (bytes.starts_with("\xfe\xff") || zero(0)) return {2, true};
+  return {};
+}
 
-/// The same text letter for letter, but as it was written, for names.
-std::u32string letters_of(std::string_view bytes);
+/// Takes one character off the front. A byte that is not UTF-8 stands for itself.
+inline char32_t take_character(std::string_view& bytes, Encoding encoding) {
+  const auto byte = [&](std::size_t i) -> char32_t {
+    return i < bytes.size() ? static_cast<unsigned char>(bytes[i]) : 0;
+  };
+  const auto follows = [&](std::size_t i) { return (byte(i) & 0xc0U) == 0x80U; };
+  std::size_t length = encoding.width;
+  char32_t code = 0;
+  for (std::size_t i = 0; i < length; ++i) {
+    code = code << 8U | byte(encoding.big_endian ? i : length - 1 - i);
+  }
+  if (length == 1 && code >= 0xc0 && follows(1)) length = code >= 0xe0 && follows(2) ? 3 : 2;
+  if (length == 3 && code >= 0xf0 && follows(3)) length = 4;
+  if (length > encoding.width) code &= 0x7fU >> length;
+  for (std::size_t i = encoding.width; i < length; ++i) code = code << 6U | (byte(i) & 0x3fU);
+  bytes.remove_prefix(std::min(length, bytes.size()));
+  return code;
+}
+
+inline std::string plain_form(char32_t code) {
+  using namespace std::string_view_literals;
+  // The bytes 0x91 to 0x96 are quotes and a dash in the Windows code pages.
+  constexpr std::array forms{std::pair(U"\ufeff\u200b\x1a"sv, ""),
+                             std::pair(U"\u00a0\u2009\u202f\u3000"sv, " "),
+                             std::pair(U"\u201c\u201d\u201e\x93\x94"sv, "\""),
+                             std::pair(U"\u2018\u2019\x91\x92"sv, "'"),
+                             std::pair(U"\u2212\u2013\x96"sv, "-"),
+                             std::pair(U"\r"sv, "\n")};
+  for (const auto& [codes, form] : forms) {
+    if (codes.find(code) != std::u32string_view::npos) return form;
+  }
+  if (code >= U'\uff01' && code <= U'\uff5e') code -= U'\uff01' - '!';  // full-width forms
+  if (code >= 'A' && code <= 'Z') code += 'a' - 'A';
+  const bool printable = (code >= ' ' && code <= '~') || code == '\n' || code == '\t';
+  return {printable ? static_cast<char>(code) : '?'};
+}
+
+/// The text letter for letter as in plain_text(), but as it was written, for names.
+inline std::u32string letters_of(std::string_view bytes) {
+  const Encoding encoding = encoding_of(bytes);
+  std::u32string letters;
+  for (char32_t before = 0; !bytes.empty();) {
+    const char32_t code = take_character(bytes, encoding);
+    if ((before & ~0x3ffU) == 0xd800 && (code & ~0x3ffU) == 0xdc00) {  // two halves in UTF-16
+      letters.back() = 0x10000 + ((before & 0x3ffU) << 10U | (code & 0x3ffU));
+    } else if ((before != '\r' || code != '\n') && !plain_form(code).empty()) {
+      letters += code;
+    }
+    before = code;
+  }
+  return letters;
+}
+
+/// As lower-case ASCII with plain line ends. No key or value needs more. Typographic quotes, dashes
+/// and spaces become their plain forms, and any other letter becomes '?'.
+inline std::string plain_text(std::string_view bytes) {
+  std::string text;
+  for (const char32_t code : letters_of(bytes)) text += plain_form(code);
+  return text;
+}
 
 /// In UTF-8, with a space for each control character.
-std::string spelled(std::u32string_view letters);
-
-/// A file that is larger than most_case_bytes is refused unread.
-std::string read_case_bytes(const std::filesystem::path& path);
+inline std::string spelled(std::u32string_view letters) {
+  std::string bytes;
+  for (char32_t code : letters) {
+    if (code >= 0x91 && code <= 0x96) code = U"\u2018\u2019\u201c\u201d\u2022\u2013"[code - 0x91];
+    if (code < ' ' || (code >= 0x7f && code < 0xa0)) code = ' ';
+    if ((code & ~0x7ffU) == 0xd800 || code > 0x10ffff) code = '?';
+    const unsigned more =
+        (code >= 0x80 ? 1U : 0U) + (code >= 0x800 ? 1U : 0U) + (code >= 0x10000 ? 1U : 0U);
+    bytes += static_cast<char>(more == 0 ? code : 0xff80U >> more | code >> (6 * more));
+    for (unsigned n = more; n > 0; --n)
+      bytes += static_cast<char>(0x80U | (code >> (6 * n - 6) & 0x3fU));
+  }
+  return bytes;
+}
 
 }  // namespace slab

@@ -2,12 +2,10 @@
 
 #include <unistd.h>
 
-#include <cmath>
 #include <iostream>
-#include <string>
 
+#include "common.hpp"
 #include "support/stopwatch.hpp"
-#include "support/text_table.hpp"
 
 namespace slab {
 
@@ -22,8 +20,8 @@ class Progress {
   void update(double time) {
     if (!is_due()) return;
     const double left = shown_at_ * (end_ - time) / (time - start_);
-    std::cerr << "\rt = " << support::show(time) << ", " << std::floor(100 * time / end_)
-              << "%, about " << in_words(left) << " left\033[K" << std::flush;
+    std::cerr << "\rt = " << show(time) << ", " << std::floor(100 * time / end_) << "%, about "
+              << in_words(left) << " left\033[K" << std::flush;
   }
 
   /// For a solve that takes no steps.
@@ -43,9 +41,9 @@ class Progress {
   }
 
   static std::string in_words(double seconds) {
-    if (seconds < 100) return support::show(std::ceil(seconds)) + " s";
-    if (seconds < 6000) return support::show(std::round(seconds / 60)) + " min";
-    return support::show(seconds / 3600, 2) + " h";
+    if (seconds < 100) return show(std::ceil(seconds)) + " s";
+    if (seconds < 6000) return show(std::round(seconds / 60)) + " min";
+    return show(seconds / 3600, 2) + " h";
   }
 
   double start_, end_;

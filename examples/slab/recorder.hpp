@@ -1,7 +1,8 @@
 #pragma once
 
-#include <cmath>
+#include <bit>
 #include <cstddef>
+#include <iostream>
 
 #include <micromacro/io/csv.hpp>
 
@@ -21,24 +22,71 @@ class Recorder {
     double time = 0;
   };
 
-  Recorder(const Case& given, const Storage& storage);
+  Recorder(const Case& given, const Storage& storage)
+      : journal(storage), given_(given), path_(storage.path(".csv")), profiles_(path_, columns()) {}
 
-  void add(const mm::Solution& now);
+  /// Stores the last of the outputs, and may drop the frame before it.
+  void store(mm::Outputs& outputs) {
+    journal.record(*outputs.last);
+    keep(outputs, given_.physics->fields(*outputs.last));
+  }
+
   /// Reads the outputs before a checkpoint back.
-  void resume(const mm::Solution& now);
+  void resume(const mm::Solution& now, mm::Outputs& outputs) {
+    const auto add = [&](const mm::Frame& frame, const mm::WallRecord& walls, auto further) {
+      outputs.frames.push_back(frame);
+      outputs.walls.push_back(walls);
+      keep(outputs, std::move(further));
+    };
+    journal.resume(now, !given_.physics->columns().empty(), add);
+    outputs.last = now;
+  }
+
   /// Puts the profiles so far in NAME.csv, if there are any.
-  void commit();
-  /// So many of the outputs at most, with the first and the last.
-  [[nodiscard]] mm::Outputs sample(std::size_t most) const;
+  void commit() {
+    if (fields.empty()) return;
+    profiles_.commit();
+    std::cout << "The profiles are in " << path_ << '\n';
+  }
 
   Journal journal;
-  mm::Outputs outputs;
   /// The further ones of the physics, for each of the frames.
   std::vector<std::vector<mm::Field>> fields;
   Least least;
 
  private:
-  void keep(const mm::Frame& frame, const mm::WallRecord& walls, std::vector<mm::Field> further);
+  [[nodiscard]] std::vector<std::string> columns() const {
+    std::vector<std::string> names = given_.physics->columns();
+    names.insert(names.begin(), {"time", "x", "density", "current"});
+    return names;
+  }
+
+  void keep(mm::Outputs& outputs, std::vector<mm::Field> further) {
+    const mm::Frame& frame = outputs.frames.back();
+    const auto& [time, density, current] = frame;
+    const mm::Mesh& mesh = density.mesh();
+    for (mm::Index j = 0; j < mesh.cells(); ++j) {
+      std::vector<double> row = given_.physics->values(frame, further, j);
+      row.insert(row.begin(), {given_.is_steady() ? HUGE_VAL : time, mesh.centre(j),
+                               density.in_cell(j, 0), given_.unit() * current.in_cell(j, 0)});
+      profiles_.add(row);
+      for (int point = -4; point <= 4; ++point) {
+        const double value = density.in_cell(j, point / 4.0);
+        if (value < least.density) least = {value, mesh.point(j, point / 4.0), time};
+      }
+    }
+    // Frames may take 64 MiB, a round figure. The stride is a power of 2, so
+    // that solves on different meshes keep frames in common.
+    const auto frame_bytes = (2 + further.size()) * sizeof(double) *
+                             static_cast<std::size_t>(density.coefficients().size());
+    const std::size_t room = std::max<std::size_t>((std::size_t{64} << 20U) / frame_bytes, 8);
+    const std::size_t stride = std::bit_ceil(given_.goal.times.size() / room + 1);
+    if (outputs.walls.size() > 1 && (outputs.walls.size() - 2) % stride != 0) {
+      outputs.frames.erase(outputs.frames.end() - 2);
+      fields.pop_back();
+    }
+    fields.push_back(std::move(further));
+  }
 
   const Case& given_;
   std::string path_;

@@ -1,17 +1,10 @@
-#include <algorithm>
-#include <cmath>
 #include <iomanip>
 #include <iostream>
-#include <numeric>
 
 #include "results.hpp"
-#include "support/messages.hpp"
-#include "support/text_table.hpp"
 
 namespace slab {
 namespace {
-
-using support::show;
 
 std::string produced(double count) { return count == 0 ? "" : " + produced " + show(count, 7); }
 
@@ -50,65 +43,62 @@ void print_parts(const mm::Parts& parts, double whole) {
 }
 
 /// Where the particles went: as shares of the light, if that is all that brings them.
-void print_fates(const Case& given, const mm::Tally& tally, const mm::Answer* answer) {
-  const auto print = [&](const char* title, double value, const mm::Estimate* estimate,
+void print_fates(const Case& given, const Results& results) {
+  const mm::Tally& tally = results.tally;
+  const mm::Answer& errors = results.errors();
+  const auto print = [&](const char* title, double value, const mm::Estimate& estimate,
                          double whole, const std::string& where) {
-    const mm::Estimate share{0, estimate == nullptr ? 0 : estimate->error / std::abs(whole)};
     std::cout << std::left << std::setw(16) << title
-              << with_error(value / whole, estimate == nullptr ? nullptr : &share) << where << '\n';
+              << results.with_error(value / whole, estimate.error / std::abs(whole)) << where
+              << '\n';
   };
-  const bool is_lit = tally.reflectance().has_value();
-  const double whole = is_lit ? tally.incoming[0] + tally.incoming[1] : 1;
-  const std::size_t lit = tally.incoming[0] == 0 ? 1 : 0;
-  if (is_lit) {
-    print("Reflectance:", *tally.reflectance(), answer == nullptr ? nullptr : &*answer->reflectance,
-          1, "");
-    print_parts(tally.parts.at(lit), whole);
-    print("Transmittance:", *tally.transmittance(),
-          answer == nullptr ? nullptr : &*answer->transmittance, 1, "");
-    print_parts(tally.parts.at(1 - lit), whole);
+  const bool has_shares = tally.reflectance().has_value();
+  const double whole = has_shares ? tally.incoming[0] + tally.incoming[1] : 1;
+  if (has_shares) {
+    const std::size_t entry = tally.incoming[0] == 0 ? 1 : 0;
+    print("Reflectance:", *tally.reflectance(), *errors.reflectance, 1, "");
+    print_parts(tally.parts.at(entry), whole);
+    print("Transmittance:", *tally.transmittance(), *errors.transmittance, 1, "");
+    print_parts(tally.parts.at(1 - entry), whole);
   }
-  for (const std::size_t side : {0U, 1U}) {
-    if (is_lit ||
-        (side == 0 ? given.stack.left : given.stack.right).kind != mm::Boundary::Kind::open)
+  for (std::size_t side = 0; side < 2 && !has_shares; ++side) {
+    if ((side == 0 ? given.stack.left : given.stack.right).kind != mm::Boundary::Kind::open)
       continue;
-    print("Outgoing:", tally.outgoing.at(side),
-          answer == nullptr ? nullptr : &answer->outgoing.at(side), 1,
+    print("Outgoing:", tally.outgoing.at(side), errors.outgoing.at(side), 1,
           side == 0 ? " by the left wall" : " by the right wall");
     print_parts(tally.parts.at(side), whole);
   }
   for (std::size_t i = 0; i < tally.absorbed.size(); ++i) {
     const mm::Layer& layer = given.stack.layers.at(i);
     if (layer.absorption == 0 && tally.absorbed[i] == 0) continue;
-    print(is_lit ? "Absorptance:" : "Absorbed:", tally.absorbed[i],
-          answer == nullptr ? nullptr : &answer->absorbed.at(i), whole, " in " + layer.name);
+    print(has_shares ? "Absorptance:" : "Absorbed:", tally.absorbed[i], errors.absorbed.at(i),
+          whole, " in " + layer.name);
   }
 }
 
 }  // namespace
 
-std::string with_error(double value, const mm::Estimate* estimate) {
+std::string Results::with_error(double value, double error) const {
   if (std::isnan(value)) return "not known, since the checkpoint is of an older version";
-  if (estimate == nullptr) return show(value, 7);
-  const double digits = value == 0 ? 2 : 2 + std::log10(std::abs(value) / estimate->error);
-  return show(value, static_cast<int>(std::clamp(digits, 2.0, 12.0))) + " +- " +
-         show(estimate->error, 2);
+  if (!answer) return show(value, 7);
+  const double digits = value == 0 ? 2 : 2 + std::log10(std::abs(value) / error);
+  return show(value, static_cast<int>(std::clamp(digits, 2.0, 12.0))) + " +- " + show(error, 2);
 }
 
-std::string describe(const Case& given, const mm::Plan& plan) {
-  return support::text(
-      {given.is_steady() ? support::text({given.physics->subject(), ", DG", plan.scheme.order})
-                         : plan.scheme.name(),
-       ", ", plan.problem.mesh.cells(), " cells, ", plan.problem.velocities.size(), " ordinates"});
+std::string describe(const Case& given, const mm::Resolution& at) {
+  return text({given.is_steady() ? text({given.physics->subject(), ", DG", at.scheme.order})
+                                 : at.scheme.name(),
+               ", ", at.mesh.cells(), " cells, ", at.velocities.size(), " ordinates"});
 }
 
-void print_results(const Case& given, const Results& results, const Recorder::Least& least) {
-  if (results.balance) print_balance(*results.balance, given.unit() * given.physics->count_unit());
+void print_results(const Case& given, const Results& results) {
+  const Recorder::Least& least = results.least;
+  if (results.balance) print_balance(*results.balance, given.unit() * given.physics->units().tally);
   if (!results.balance) print_steady_balance(results.last(), given.unit());
   std::cout << "Least density:  " << show(least.density) << " at x = " << show(least.x)
             << (given.is_steady() ? "" : ", t = " + show(least.time))
             << (least.density < 0 ? " (the schemes do not keep it positive)\n" : "\n");
-  print_fates(given, results.tally, results.answer ? &*results.answer : nullptr);
+  print_fates(given, results);
   if (const auto& answer = results.answer) {
     std::cout << "Other errors:   " << show(answer->density_error, 2)
               << " of the density, in the mean";

@@ -1,5 +1,3 @@
-#include <algorithm>
-#include <cmath>
 #include <iostream>
 
 #include <micromacro/version.hpp>
@@ -23,39 +21,26 @@ Json walls_of(const mm::Tally& tally, const mm::Answer& errors) {
   return Json::list({wall(0), wall(1)});
 }
 
-Json layers_of(const Case& given, const Results& results, const mm::Answer& errors) {
+Json layers_of(const Case& given, const Results& results) {
   const std::vector<double> x = given.stack.edges();
-  const mm::Tally& tally = results.tally;
   std::vector<Json> layers;
   for (std::size_t i = 0; i + 1 < x.size(); ++i) {
     Json::Members members{{"name", given.stack.layers[i].name},
                           {"from", x[i]},
                           {"to", x[i + 1]},
-                          {"absorbed", tally.absorbed.at(i)},
-                          {"absorbed_error", errors.absorbed.at(i).error}};
+                          {"absorbed", results.tally.absorbed.at(i)},
+                          {"absorbed_error", results.errors().absorbed.at(i).error}};
     given.physics->add_to_layer(results, i, members);
     layers.push_back(Json::object(members));
   }
   return Json::list(layers);
 }
 
-/// Errors that were not found are written as null.
-mm::Answer unknown_errors(std::size_t layers) {
-  const mm::Estimate unknown{NAN, NAN};
-  mm::Answer answer;
-  answer.reflectance = answer.transmittance = unknown;
-  answer.outgoing.fill(unknown);
-  answer.absorbed.assign(layers, unknown);
-  answer.current_errors.fill(NAN);
-  answer.density_error = answer.leaving_error = answer.error = NAN;
-  return answer;
-}
-
 }  // namespace
 
 void write_summary(const Case& given, const Storage& storage, const Results& results) {
   const mm::Tally& tally = results.tally;
-  const mm::Answer errors = results.answer.value_or(unknown_errors(tally.absorbed.size()));
+  const mm::Answer& errors = results.errors();
   Json::Members members{{"error", errors.error}};
   if (tally.reflectance()) {
     members = {{"reflectance", *tally.reflectance()},
@@ -65,7 +50,7 @@ void write_summary(const Case& given, const Storage& storage, const Results& res
                {"transmittance_error", errors.transmittance->error}};
   }
   given.physics->add_to_summary(results, members);
-  const mm::Problem& problem = results.plan.problem;
+  const mm::Resolution& at = results.resolution;
   members.insert(members.end(),
                  {{"density_error", errors.density_error},
                   {"leaving_error", given.goal.cosines.empty() ? NAN : errors.leaving_error},
@@ -73,13 +58,13 @@ void write_summary(const Case& given, const Storage& storage, const Results& res
                   {"accurate", Json::truth(results.answer && errors.is_accurate())},
                   {"time", given.is_steady() ? NAN : results.last().time()},
                   {"walls", walls_of(tally, errors)},
-                  {"layers", layers_of(given, results, errors)},
+                  {"layers", layers_of(given, results)},
                   {"emitted", tally.emitted},
                   {"initial", tally.initial},
                   {"content", tally.content},
-                  {"cells", std::int64_t{problem.mesh.cells()}},
-                  {"ordinates", std::int64_t{problem.velocities.size()}},
-                  {"order", std::int64_t{results.plan.scheme.order}},
+                  {"cells", std::int64_t{at.mesh.cells()}},
+                  {"ordinates", std::int64_t{at.velocities.size()}},
+                  {"order", std::int64_t{at.scheme.order}},
                   {"steps", results.steps},
                   {"warnings", Json::list({results.warnings.begin(), results.warnings.end()})},
                   {"version", std::string(MICROMACRO_VERSION_STRING)}});

@@ -1,5 +1,3 @@
-#include <cmath>
-
 #include "results.hpp"
 
 namespace slab {

@@ -8,7 +8,7 @@
 #include <vector>
 
 #include <micromacro/analysis/fourier.hpp>
-#include <micromacro/solver/safe_step.hpp>
+#include <micromacro/stepping/safe_step.hpp>
 
 namespace mm = micromacro;
 using mm::detail::infinity;

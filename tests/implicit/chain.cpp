@@ -65,7 +65,7 @@ class RandomChain {
  private:
   using Chain = mm::detail::Chain<Scalar>;
   using Matrix = Eigen::Matrix<Scalar, Eigen::Dynamic, Eigen::Dynamic>;
-  using Link = mm::detail::Small<Matrix, 4>;
+  using Link = mm::detail::FixedArray<Matrix, 4>;
 
   Matrix draw(Index rows, Index columns) {
     Matrix matrix(rows, columns);

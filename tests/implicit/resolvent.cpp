@@ -1,3 +1,6 @@
+#include <micromacro/implicit/resolvent.hpp>
+#include <micromacro/stepping/discretise.hpp>
+
 #include "support/random_problem.hpp"
 #include "support/sparse_reference.hpp"
 
@@ -34,7 +37,7 @@ struct ResolventRow {
     });
   }
 
-  const mm::detail::Slab& slab;
+  const mm::detail::Discretisation& slab;
   Index row;
   const Eigen::MatrixXcd& b;
   Eigen::MatrixXcd& w;
@@ -64,7 +67,8 @@ TEST_CASE("The resolvent inverts z - L for any complex load, as the cross sectio
     problem.absorption = 0.3;
     problem.initial = noise(random, problem);
     const reference::SemiDiscrete model = reference::semi_discrete(2, problem);
-    const mm::detail::Slab slab = mm::detail::make_slab(problem, {2, fully_implicit}, {});
+    const mm::detail::Discretisation slab =
+        mm::detail::discretise(problem, {2, fully_implicit}, {});
     const std::complex<double> z(random.log_uniform(1e-2, 1e2), random.uniform(-50, 50));
     const Eigen::MatrixXcd b = std::complex(0.6, 0.8) * model.initial.reshaped(2, Eigen::AutoSize);
     Eigen::MatrixXcd w = b;

@@ -1,5 +1,5 @@
-// The files in io/data were written by releases 1.0.0 (v1), 1.1.0 (v2 to v6) and 1.2.0 (v7). They
-// stay as they are.
+// The files in io/data were written by releases 1.0.0 (v1), 1.1.0 (v2 to v6) and 1.2.0 (v7, v8).
+// They stay as they are.
 #include <micromacro/io/hdf5.hpp>
 
 #include "support/own_schemes.hpp"
@@ -23,7 +23,8 @@ struct StoredRun {
 }  // namespace
 
 TEST_CASE("A checkpoint of each version opens and goes on to the exact solution", "[unit]") {
-  for (const char* name : {"/checkpoint_v1.h5", "/checkpoint_v2.h5", "/checkpoint_v3.h5"}) {
+  for (const char* name :
+       {"/checkpoint_v1.h5", "/checkpoint_v2.h5", "/checkpoint_v3.h5", "/checkpoint_v8.h5"}) {
     StoredRun run;
     mm::load_checkpoint(data_folder + name, run.solver);
     CHECK(run.solver.time() == 0.25);
@@ -34,7 +35,7 @@ TEST_CASE("A checkpoint of each version opens and goes on to the exact solution"
     StoredRun whole;
     whole.solver.advance_to(0.5);
     const double incoming = run.solver.solution().tally().incoming[0];
-    if (name == std::string("/checkpoint_v3.h5")) {
+    if (name >= std::string("/checkpoint_v3.h5")) {
       CHECK_THAT(incoming, WithinRel(whole.solver.solution().tally().incoming[0], 1e-6));
     } else {
       CHECK(std::isnan(incoming));
@@ -52,6 +53,15 @@ TEST_CASE("A checkpoint of version 7, with a user's scheme, goes on to the exact
   run.solver.advance_to(0.5);
   CHECK(run.error(run.solver.density(), 0.5) < 2e-4);
   CHECK(run.solver.balance().residual < 1e-13);
+}
+
+TEST_CASE("A checkpoint says which solve it belongs to, from version 8 by its level", "[unit]") {
+  for (const char* name : {"/checkpoint_v1.h5", "/checkpoint_v8.h5"}) {
+    const mm::CheckpointInfo info = mm::read_checkpoint_info(data_folder + name);
+    CHECK(info.level ==
+          (name == std::string("/checkpoint_v8.h5") ? std::optional(3) : std::nullopt));
+    CHECK((info.cells == 5 && info.ordinates == 2 && info.tolerance == 1e-6 && !info.time_step));
+  }
 }
 
 TEST_CASE("Files that hold a pulse in flight go on to the exact transmission", "[unit]") {

@@ -17,9 +17,20 @@ if(has_hdf5 AND has_mpi AND has_groups)
   list(APPEND ways components)
 endif()
 
+if(MICROMACRO_INSTALL_COMPILED)
+  list(APPEND ways compiled)
+endif()
+# Each of these builds the library again.
+if(DEFINED ENV{MICROMACRO_THOROUGH})
+  list(APPEND ways compiled_from_prefix compiled_subdirectory)
+  if(Git_FOUND)
+    list(APPEND ways compiled_fetch)
+  endif()
+endif()
+
 foreach(way IN LISTS ways)
   add_test(NAME package/${way} COMMAND sh ${CMAKE_CURRENT_SOURCE_DIR}/check.sh ${way}
            ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
   set_tests_properties(package/${way} PROPERTIES LABELS package COST 100
-                       ENVIRONMENT "CXX=${CMAKE_CXX_COMPILER};CMAKE=${CMAKE_COMMAND};CPACK=${CMAKE_CPACK_COMMAND}")
+                       ENVIRONMENT "FLAGS=${CMAKE_CXX_FLAGS};CXX=${CMAKE_CXX_COMPILER};CMAKE=${CMAKE_COMMAND};CPACK=${CMAKE_CPACK_COMMAND}")
 endforeach()

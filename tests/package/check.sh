@@ -33,6 +33,12 @@ install_from() {
   mv staging prefix  # the package must not depend on where it was installed
 }
 
+link_compiled() {
+  cp "$here/compiled.cpp" user
+  printf '%s\n' 'target_sources(heat PRIVATE compiled.cpp)' \
+    'target_link_libraries(heat PRIVATE micromacro::compiled)' >> user/CMakeLists.txt
+}
+
 build_user() {
   "$CMAKE" -S user -B out "$@"
   "$CMAKE" --build out
@@ -53,13 +59,34 @@ case $way in
     diff -r "$source/include" unpacked/include
     build_user -DCMAKE_PREFIX_PATH="$work/unpacked"
     ;;
-  fetch)
+  compiled)
+    install_from "$build"
+    link_compiled
+    build_user -DCMAKE_PREFIX_PATH="$work/prefix" -DCMAKE_BUILD_TYPE=Debug -DCMAKE_CXX_FLAGS="$FLAGS"
+    test ! -e out/libmicromacro_compiled.a
+    # Under other flags the installed library does not fit, and the project has a target to build one.
+    "$CMAKE" -S user -B other -DCMAKE_PREFIX_PATH="$work/prefix" -DCMAKE_CXX_FLAGS=-DEIGEN_DEFAULT_TO_ROW_MAJOR
+    test -d other/CMakeFiles/micromacro_compiled.dir
+    ;;
+  compiled_from_prefix)
+    "$CMAKE" -S "$source" -B library -DMICROMACRO_BUILD_TESTS=OFF -DMICROMACRO_BUILD_EXAMPLES=OFF
+    install_from library
+    link_compiled
+    build_user -DCMAKE_PREFIX_PATH="$work/prefix" -DCMAKE_DISABLE_FIND_PACKAGE_Spectra=ON
+    ;;
+  compiled_subdirectory)
+    link_compiled
+    sed -i.old "s|^find_package(micromacro.*|add_subdirectory(\"$source\" micromacro)|" user/CMakeLists.txt
+    build_user -DCMAKE_BUILD_TYPE=Debug -DCMAKE_DISABLE_FIND_PACKAGE_Spectra=ON
+    ;;
+  fetch | compiled_fetch)
     mkdir origin
     (cd "$source" && cp -R CMakeLists.txt cmake include "$work/origin")
     git -C origin init -q
     git -C origin add .
     git -C origin -c user.name=test -c user.email=test@example.invalid -c commit.gpgsign=false commit -qm copy
     block cmake | sed "s|^find_package(micromacro.*|include($here/fetch.cmake)|" > user/CMakeLists.txt
+    if [ "$way" = compiled_fetch ]; then link_compiled; fi
     build_user -Durl="file://$work/origin" -Dtag="$(git -C origin rev-parse HEAD)"
     ;;
   pkg_config)

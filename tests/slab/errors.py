@@ -62,7 +62,9 @@ class Errors(SlabTest):
             self.solve(f"--region thickness=2 absorption=0.5 source=3 from=1 until=2 {cells} --speed 4 "
                        "--left reflective --right reflective --times 0.5 1.5 2.5 --accuracy 1e-3")
             table = self.table("slab.csv")
-            charge = lambda t: 6 * (1 - numpy.exp(-2 * numpy.maximum(t, 0)))
+
+            def charge(t):
+                return 6 * (1 - numpy.exp(-2 * numpy.maximum(t, 0)))
             assert_allclose(table["density"], charge(table["time"] - 1) - charge(table["time"] - 2), atol=1e-3)
             self.assertAlmostEqual(self.summary()["emitted"], 6, delta=1e-12)
             self.assertNotIn("reflectance", self.summary())

@@ -59,7 +59,9 @@ class Files(SlabTest):
         return [line for line in (self.folder / "slab.png").read_text().splitlines() if line[:1].isalpha()]
 
     def test_a_picture_fits_its_problem(self):
-        has = lambda lines, words: any(words in line for line in lines)
+
+        def has(lines, words):
+            return any(words in line for line in lines)
         shield = self.script("--region thickness=40 absorption=1 name=Lead --region thickness=9 name=Air "
                              "--left 1 --steady --speed 1")
         for words in ["; set logscale y", "'Lead'", "'Air'", "set object rect from 40"]:

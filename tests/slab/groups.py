@@ -26,7 +26,8 @@ class Groups(SlabTest):
             material = file.create_group("Hot Fuel")
             material.attrs.update({"fissionable": True, "order": 0, "scatter_format": "legendre"})
             material["kTs/294K"] = 0.0253
-            for key, values in {"total": [1.0, 2.0], "nu-fission": [0, 0.5], "chi": [1.0, 0], "scatter_data/g_min": [1, 2],
+            for key, values in {"total": [1.0, 2.0], "nu-fission": [0, 0.5], "chi": [1.0, 0],
+                                "scatter_data/g_min": [1, 2],
                                 "scatter_data/g_max": [2, 2], "scatter_data/scatter_matrix": [0.5, 0.4, 1.5]}.items():
                 material.create_dataset("294K/" + key, data=values, compression="gzip")
 
@@ -37,7 +38,8 @@ class Groups(SlabTest):
         fuel, water = summary["layers"]
         assert_allclose(2.5 * fuel["fissions"] / summary["k"], summary["produced"], 1e-12)
         spectrum = self.table("core_spectrum.csv")
-        assert_allclose(spectrum["right_outgoing"].sum() + fuel["absorbed"] + water["absorbed"], summary["produced"], 1e-9)
+        assert_allclose(spectrum["right_outgoing"].sum() + fuel["absorbed"] + water["absorbed"],
+                        summary["produced"], 1e-9)
         by_group = self.table("core_groups.csv")["density"].reshape(2, -1)
         assert_allclose(by_group.sum(0), self.table("core.csv")["density"], 1e-12)
         if shutil.which("gnuplot"):
@@ -73,13 +75,15 @@ class Groups(SlabTest):
         self.copy_materials()
         fuel = "--region thickness=1 library=materials/fuel.xs "
         self.write("bad.xs", "NUM_GROUPS 1\nSIGMA_T_BEGIN\n0 x\n")
-        for flags, words in [(fuel + "source=1 group=3 --steady", "group = 3 is not allowed: it must be a whole number from 1 to 2"),
+        for flags, words in [(fuel + "source=1 group=3 --steady",
+                              "group = 3 is not allowed: it must be a whole number from 1 to 2"),
                              (fuel + "--left current=1 spectrum=1 --steady", "2 shares"),
                              (fuel + "scattering=1 --steady", "since library is given"),
                              (fuel + "--find k --times 1", "since times are given"),
                              (fuel + "--find k --strategy 3", "implicit with groups"),
                              (fuel + "--left beam=1 --steady", "beam = 1 is not allowed"),
-                             (fuel + "--region thickness=1 library=materials/steel.xs --steady", "has 2 groups, and another has 4"),
+                             (fuel + "--region thickness=1 library=materials/steel.xs --steady",
+                              "has 2 groups, and another has 4"),
                              (fuel + "--region thickness=1 nu_fission=1 --find k", "for one group"),
                              ("--region thickness=1 material=x --steady", "material needs 'library'"),
                              ("--region thickness=1 library=none.xs --steady", "cannot open none.xs"),

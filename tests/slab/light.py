@@ -51,7 +51,8 @@ class Light(SlabTest):
         self.solve("tissue.toml --accuracy 0.1 --effort 1e-3 --times 0.5 200")
         summary = self.summary("tissue")
         absorbed = sum(layer["absorbed"] for layer in summary["layers"])
-        assert_allclose(sum(wall["outgoing"] for wall in summary["walls"]) + absorbed + summary["content"], 1, rtol=1e-4)
+        assert_allclose(sum(wall["outgoing"] for wall in summary["walls"]) + absorbed + summary["content"],
+                        1, rtol=1e-4)
         assert_allclose(self.table("tissue_walls.csv")["left_specular"], [1 / 36, 0])
 
     def test_a_plane_source_in_an_absorber_sends_out_half_of_e2(self):
@@ -63,7 +64,8 @@ class Light(SlabTest):
         for flags, words in [
             (region + "anisotropy=1", "anisotropy"), (region + "moments=1 0.5 1.5", "moments[2] = 1.5"),
             (region + "moments=1 0.5 anisotropy=0.5", "left out"), ("--left beam=1 cosine=0" + region, "cosine"),
-            ("--left cosine=0.5" + region, "needs 'beam'"), ("--right albedo=0.7 specular=0.4" + region, "more than it gets"),
+            ("--left cosine=0.5" + region, "needs 'beam'"),
+            ("--right albedo=0.7 specular=0.4" + region, "more than it gets"),
             ("--right index=0" + region, "index"), ("--left index=1.4 until=1" + region, "to switch"),
             ("--plane position=1" + region, "neither wall"), ("--plane position=0.5 until=1" + region, "steady"),
             ("--cosines 0.5 2" + region, "cosines"), ("--depths 2" + region, "depths"),

@@ -30,7 +30,9 @@ class Restart(SlabTest):
 
     def start_and_await_checkpoint(self, flags):
         path = self.folder / "slab.checkpoint.h5"
-        stamp = lambda: path.stat().st_mtime_ns if path.exists() else 0
+
+        def stamp():
+            return path.stat().st_mtime_ns if path.exists() else 0
         before = stamp()
         process = self.start(flags + " --checkpoint-every 0")
         while stamp() == before:
@@ -89,8 +91,19 @@ class Restart(SlabTest):
         self.refused(flags.replace("=2", "=3") + " --resume", "is from another problem", "scattering")
         self.assert_same_as_uninterrupted(flags)
         self.assertEqual(self.summary(), self.summary("whole"))
-        self.solve(flags + " --keep-checkpoint")
+        solves = self.solve(flags + " --keep-checkpoint").count(" cells, ") - 1
+        with h5py.File(self.folder / "slab.checkpoint.h5") as file:
+            self.assertEqual(file["solve/level"][0], solves - 1)
         self.assert_same_as_uninterrupted(flags + " 3")
+
+    def test_a_released_checkpoint_of_an_automatic_solve_finds_its_level(self):
+        # Release 1.1.0 wrote it on its second level, with these flags, --times 20 and --keep-checkpoint.
+        flags = "--region thickness=1 absorption=1 source=1 --left periodic --right periodic --ordinates 2 " \
+                "--order 2 --accuracy 0.1 "
+        self.write("slab.checkpoint.h5", (DATA / "slab_v6.checkpoint.h5").read_bytes())
+        self.assertIn("Resumed:        at t = 20", self.solve(flags + "--times 20 21 --resume"))
+        self.assertEqual(self.summary()["time"], 21)
+        assert_allclose(self.summary()["content"], 1, rtol=1e-3)
 
     def test_a_released_checkpoint_resumes(self):
         # Release 1.0.0 wrote both files, with these flags, --times 0.5 and --keep-checkpoint.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <micromacro/stepping/discretise.hpp>
 #include <vector>
 
 #include "support/sparse_space.hpp"
@@ -10,7 +11,7 @@ namespace reference {
 /// The solver's own choice of faces, which other tests check.
 inline std::vector<Index> upwind_faces(int order, const mm::Problem& problem, mm::Options options) {
   options.mirrored_fluxes = false;
-  const mm::detail::Slab slab = mm::detail::make_slab(problem, {order}, options);
+  const mm::detail::Discretisation slab = mm::detail::discretise(problem, {order}, options);
   std::vector<Index> faces;
   for (Index j = 0; j < problem.mesh.cells(); ++j) {
     if (slab.is_upwind(j)) faces.push_back(j);

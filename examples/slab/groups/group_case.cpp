@@ -1,6 +1,3 @@
-#include "group_case.hpp"
-
-#include <algorithm>
 #include <array>
 #include <fstream>
 
@@ -10,22 +7,19 @@
 #endif
 
 #include "group_physics.hpp"
-#include "support/messages.hpp"
 
 namespace slab {
 namespace {
 
-using support::text;
-
-bool is_openmc(const std::filesystem::path& path) {
+bool is_openmc(const fs::path& path) {
   std::array<char, 4> mark{};
   std::ifstream(path, std::ios::binary).read(mark.data(), mark.size());
   return path.extension() == ".h5" || std::string_view(mark.data(), mark.size()) == "\x89HDF";
 }
 
+mm::groups::Material from_openmc(const fs::path& path, [[maybe_unused]] std::string name,
+                                 [[maybe_unused]] const Entry* temperature) {
 #ifdef MICROMACRO_HAS_HDF5
-mm::groups::Material from_openmc(const std::filesystem::path& path, std::string name,
-                                 const Entry* temperature) {
   // As in the rest of a case, letter case counts only where it must.
   std::vector<std::string> alike = mm::groups::openmc_materials(path);
   std::erase_if(alike,
@@ -33,31 +27,28 @@ mm::groups::Material from_openmc(const std::filesystem::path& path, std::string 
   if (alike.size() == 1) name = alike[0];
   return mm::groups::read_openmc(
       path, name, temperature == nullptr ? std::nullopt : std::optional(temperature->positive()));
-}
 #else
-mm::groups::Material from_openmc(const std::filesystem::path& path, const std::string& /*name*/,
-                                 const Entry* /*temperature*/) {
-  support::refuse({"this slab was built without HDF5, and so cannot read ", path.string()});
-}
+  refuse({"this slab was built without HDF5, and so cannot read ", path.string()});
 #endif
+}
 
-mm::groups::Material from_library(const Entries& region, const std::filesystem::path& path) try {
+mm::groups::Material from_library(const Entries& region, const fs::path& path) try {
   const Entry* name = region.find("material");
   const Entry* temperature = region.find("library_temperature");
   if (is_openmc(path)) return from_openmc(path, name == nullptr ? "" : name->words[0], temperature);
-  if (temperature != nullptr)
-    support::refuse({"an OpenSn file has no library_temperature to choose"});
+  if (temperature != nullptr) refuse({"an OpenSn file has no library_temperature to choose"});
   mm::groups::Material material = mm::groups::read_opensn(path);
   if (name != nullptr) material.name = name->words[0];
   return material;
 } catch (const std::exception& error) {
-  support::refuse({region.find("library")->where, ": ", error.what()});
+  refuse({region.find("library")->where, ": ", error.what()});
 }
 
 /// The region's own cross sections, alike in every group.
 mm::groups::Material grey_material(const Entries& region, const mm::Layer& layer, mm::Index count) {
   const auto size = static_cast<std::size_t>(count);
   mm::groups::Material material{std::vector(size, layer.scattering + layer.absorption)};
+  // 257 moments and 4 million entries are round caps on the memory. Later moments are dropped.
   const mm::Index moments =
       std::min({layer.phase.size(), mm::Index{257}, 1 + 4'000'000 / (count * count)});
   for (mm::Index l = 0; l < moments && layer.scattering > 0; ++l) {
@@ -97,25 +88,24 @@ std::vector<double> speeds_in(const Entry& entry, const std::vector<double>& ope
   return speeds;
 }
 
-void note_unused(const Entries& given, const std::vector<Entries>& regions,
-                 const Settings& settings, Case& result) {
-  const auto is_lit = [](const mm::Boundary& wall) {
+void note_unused(const Input& input, Case& result) {
+  const auto& [given, settings, regions, folder] = input;
+  const auto has_inflow = [](const mm::Boundary& wall) {
     return !wall.data.is_constant() || wall.data(0, 0) != 0;
   };
-  const auto shines = [](const mm::Layer& layer) { return layer.source != 0; };
+  const auto has_source = [](const mm::Layer& layer) { return layer.source != 0; };
   const mm::Stack& stack = settings.stack;
   if (!settings.find.empty() &&
-      (is_lit(stack.left) || is_lit(stack.right) || !stack.planes.empty() ||
-       std::ranges::any_of(stack.layers, shines)))
+      (has_inflow(stack.left) || has_inflow(stack.right) || !stack.planes.empty() ||
+       std::ranges::any_of(stack.layers, has_source)))
     result.doubts.push_back(settings.find +
                             " belongs to the slab alone, so the sources and inflows are left out");
   if (const Entry* reactivity = given.find("reactivity"); reactivity != nullptr && settings.steady)
     result.doubts.push_back(reactivity->where +
                             ": the reactivity counts only with times, and is left out");
   for (std::size_t i = 0; i < regions.size(); ++i) {
-    const bool has_shares =
-        regions[i].find("group") != nullptr || regions[i].find("spectrum") != nullptr;
-    if (has_shares && !shines(stack.layers[i]) && stack.layers[i].initial == 0 &&
+    const bool has_shares = regions[i].has("group") || regions[i].has("spectrum");
+    if (has_shares && !has_source(stack.layers[i]) && stack.layers[i].initial == 0 &&
         stack.planes.empty())
       result.doubts.push_back(regions[i].where +
                               ": the region has a group or a spectrum, but no source to put there");
@@ -124,10 +114,10 @@ void note_unused(const Entries& given, const std::vector<Entries>& regions,
 
 }  // namespace
 
-void add_groups(const Entries& given, const std::vector<Entries>& regions,
-                const std::filesystem::path& folder, const Settings& settings, Case& result) {
-  require_plain(given, settings, "with groups or fission");
-  note_unused(given, regions, settings, result);
+void add_groups(const Input& input, const std::optional<mm::Scheme>& scheme, Case& result) {
+  const auto& [given, settings, regions, folder] = input;
+  require_plain(input, "with groups or fission");
+  note_unused(input, result);
   const mm::Stack& plain = settings.stack;
   mm::groups::Stack stack{{},          plain.left,    plain.right,    {},
                           {},          plain.left_on, plain.right_on, plain.origin,
@@ -137,11 +127,11 @@ void add_groups(const Entries& given, const std::vector<Entries>& regions,
     mm::Layer& layer = result.stack.layers[i];
     mm::groups::Material material;
     if (const Entry* library = regions[i].find("library")) {
-      const std::filesystem::path& path = result.libraries.emplace_back(folder / library->words[0]);
+      const fs::path& path = result.libraries.emplace_back(folder / library->words[0]);
       material = from_library(regions[i], path);
       if (is_openmc(path)) openmc_edges = material.energies;
-      if (regions[i].find("name") == nullptr)
-        layer.name = regions[i].find("material") == nullptr ? path.stem().string() : material.name;
+      if (!regions[i].has("name"))
+        layer.name = !regions[i].has("material") ? path.stem().string() : material.name;
     }
     stack.layers.push_back(
         {layer.thickness, material, layer.source, layer.initial, {}, layer.source_on, layer.name});
@@ -154,7 +144,7 @@ void add_groups(const Entries& given, const std::vector<Entries>& regions,
   if (const Entry* entry = given.find("speeds")) {
     speeds = speeds_in(*entry, openmc_edges, count);
   } else if (std::ranges::none_of(stack.layers, has_speeds) &&
-             (result.libraries.empty() || given.find("speed") != nullptr)) {
+             (result.libraries.empty() || given.has("speed"))) {
     speeds.assign(static_cast<std::size_t>(count), plain.speed);
   } else if (const Entry* speed = given.find("speed")) {
     result.doubts.push_back(
@@ -171,10 +161,12 @@ void add_groups(const Entries& given, const std::vector<Entries>& regions,
   stack.right_spectrum = spectrum_in(given.table("right"), count);
   if (const Entry* reactivity = given.find("reactivity")) stack.reactivity = reactivity->finite();
   using enum mm::groups::Find;
-  result.physics =
-      std::make_shared<GroupPhysics>(std::move(stack), settings.find.empty()  ? steady_state
-                                                       : settings.find == "k" ? k
-                                                                              : alpha);
+  mm::groups::Model model(std::move(stack), settings.find.empty()  ? steady_state
+                                            : settings.find == "k" ? k
+                                                                   : alpha);
+  model.scheme = scheme.value_or(model.scheme);
+  result.physics = std::make_shared<GroupPhysics>(std::move(model),
+                                                  text({count, count == 1 ? " group" : " groups"}));
 }
 
 }  // namespace slab

@@ -1,8 +1,6 @@
 #pragma once
 
 #include <Eigen/Eigenvalues>
-#include <algorithm>
-#include <cmath>
 #include <numbers>
 
 #include "micromacro/analysis/matrix_form.hpp"
@@ -18,7 +16,7 @@ template <int Order>
 Eigen::SparseMatrix<double> schur_matrix(const Problem& problem, double c) {
   using Sparse = Eigen::SparseMatrix<double>;
   detail::require_positive("c", c);
-  const detail::Slab slab(problem, {Order});
+  const detail::Discretisation slab(problem, {Order});
   const Mesh& mesh = problem.mesh;
   const Sparse mass =
       mass_matrix<Order>(mesh, [&](double x) { return 1 + c * problem.absorption(x); });
@@ -74,7 +72,7 @@ template <int Order>
   requires ValidOrder<Order>
 double condition_bound(const Problem& problem, double c) {
   detail::require_positive("c", c);
-  const detail::Slab slab(problem, {1});
+  const detail::Discretisation slab(problem, {1});
   const double h = problem.mesh.widths().minCoeff();
   const double scattering = std::ranges::min(slab.scattering.least);
   const double absorption = std::ranges::min(slab.absorption.least);

@@ -1,12 +1,8 @@
 #pragma once
 
-#include <cmath>
-#include <concepts>
 #include <iomanip>
-#include <limits>
 #include <ostream>
 #include <sstream>
-#include <vector>
 
 #include "micromacro/analysis/norms.hpp"
 #include "micromacro/model/solution.hpp"

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <algorithm>
-
-#include "micromacro/solver/options.hpp"
+#include "micromacro/stepping/discretise.hpp"
 
 // The paper's energy theorem, for IMEX-BDF1-DG1 on a uniform periodic mesh with no source, and
 // with the paper's flux: in layers, ask for Flux::alternating.
@@ -66,7 +64,7 @@ double discrete_energy(const Problem& problem, const Solution& before, const Sol
 template <StrategyPolicy Strategy>
 double energy_time_step(const Problem& problem, const Options& options = {}) {
   detail::require_isotropic(problem);
-  const detail::Slab slab(problem, {1});
+  const detail::Discretisation slab(problem, {1});
   const double h = problem.mesh.widths().minCoeff();
   const double speed = problem.velocities.max_speed();
   const double thickness = h * std::ranges::min(slab.scattering.least);

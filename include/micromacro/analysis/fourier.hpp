@@ -1,13 +1,9 @@
 #pragma once
 
 #include <Eigen/Eigenvalues>
-#include <algorithm>
-#include <cmath>
 #include <numbers>
-#include <utility>
-#include <vector>
 
-#include "micromacro/solver/options.hpp"
+#include "micromacro/stepping/discretise.hpp"
 
 namespace micromacro {
 
@@ -95,7 +91,8 @@ class FourierAnalysis {
     const double transport = medium_.epsilon * medium_.width;
     const double ceiling = 1e4 * (transport + medium_.scattering * medium_.width * medium_.width);
     double limit = ceiling;
-    // A scheme may be stable again far above its limit, so first climb from below on a few waves.
+    // A scheme may be stable again far above its limit, so first search upward on a few waves.
+    // The strides of both searches are not critical: the bisection sets the 0.1%.
     for (Index wave = cells / 2; wave > 0; wave -= 1 + cells / 8) {
       double dt = transport / 16;
       while (dt < limit && is_stable_at(dt, angle(wave, cells))) dt *= 2;
@@ -139,7 +136,7 @@ class FourierAnalysis {
   }
 
   [[nodiscard]] bool is_stable_at(double dt, double xi) const {
-    // The margin covers the rounding of the eigenvalue 1.
+    // The margin, a round figure, covers the rounding of the eigenvalue 1.
     return spectral_radius(dt, xi) <= 1 + 1e-9;
   }
 

@@ -2,11 +2,44 @@
 
 #include <Eigen/LU>
 #include <Eigen/SparseCore>
-#include <vector>
 
 #include "micromacro/discrete/stage.hpp"
+#include "micromacro/strategy/strategies.hpp"
 
 namespace micromacro {
+namespace detail {
+
+/// Of a block-diagonal matrix. The zeros of its blocks stay out of the result.
+inline Eigen::SparseMatrix<double> block_inverse(const Eigen::SparseMatrix<double>& matrix,
+                                                 Index order) {
+  Eigen::SparseMatrix<double> inverse(matrix.rows(), matrix.cols());
+  inverse.reserve(Eigen::VectorXi::Constant(matrix.cols(), static_cast<int>(order)));
+  for (Index at = 0; at < matrix.rows(); at += order) {
+    const Eigen::MatrixXd block = Eigen::MatrixXd(matrix.block(at, at, order, order)).inverse();
+    for (Index k = 0; k < order; ++k) {
+      for (Index i = 0; i < order; ++i) {
+        if (block(i, k) != 0) inverse.insert(at + i, at + k) = block(i, k);
+      }
+    }
+  }
+  inverse.makeCompressed();
+  return inverse;
+}
+
+inline void require_as_in_paper(const Problem& problem, const Partition& partition) {
+  const auto require = [](bool holds, const char* what) {
+    if (holds) return;
+    refuse({what, " is not allowed in the paper's matrix form, which is periodic and has explicit ",
+            "streaming, isotropic scattering and a source G(x) or G(x, t)"});
+  };
+  require(!partition.streaming, "implicit streaming");
+  require(problem.left.kind == Boundary::Kind::periodic, "a wall");
+  require(problem.phase.is_isotropic(), "a phase function");
+  require(!problem.source.depends_on_velocity(), "a source that takes v");
+  require(problem.planes.empty(), "a plane source");
+}
+
+}  // namespace detail
 
 /// E u' = F u + G u + (source, 0, ..., 0),    u = (rho, g_1, ..., g_Nv)
 ///
@@ -34,7 +67,10 @@ struct MatrixForm {
   }
 
   /// Theta^-1, cell by cell.
-  [[nodiscard]] Sparse Theta_inverse(double c) const;
+  [[nodiscard]] Sparse Theta_inverse(double c) const {
+    detail::require_positive("c", c);
+    return detail::block_inverse(Theta(c), M.rows() / problem.mesh.cells());
+  }
 
   /// What is left of L for rho once g is eliminated.
   [[nodiscard]] Sparse H(double c) const {
@@ -98,48 +134,10 @@ struct MatrixForm {
   }
 };
 
-namespace detail {
-
-/// Of a block-diagonal matrix. The zeros of its blocks stay out of the result.
-inline MatrixForm::Sparse block_inverse(const MatrixForm::Sparse& matrix, Index order) {
-  MatrixForm::Sparse inverse(matrix.rows(), matrix.cols());
-  inverse.reserve(Eigen::VectorXi::Constant(matrix.cols(), static_cast<int>(order)));
-  for (Index at = 0; at < matrix.rows(); at += order) {
-    const Eigen::MatrixXd block = Eigen::MatrixXd(matrix.block(at, at, order, order)).inverse();
-    for (Index k = 0; k < order; ++k) {
-      for (Index i = 0; i < order; ++i) {
-        if (block(i, k) != 0) inverse.insert(at + i, at + k) = block(i, k);
-      }
-    }
-  }
-  inverse.makeCompressed();
-  return inverse;
-}
-
-inline void require_as_in_paper(const Problem& problem, const Partition& partition) {
-  const auto require = [](bool holds, const char* what) {
-    if (holds) return;
-    refuse({what, " is not allowed in the paper's matrix form, which is periodic and has explicit ",
-            "streaming, isotropic scattering and a source G(x) or G(x, t)"});
-  };
-  require(!partition.streaming, "implicit streaming");
-  require(problem.left.kind == Boundary::Kind::periodic, "a wall");
-  require(problem.phase.is_isotropic(), "a phase function");
-  require(!problem.source.depends_on_velocity(), "a source that takes v");
-  require(problem.planes.empty(), "a plane source");
-}
-
-}  // namespace detail
-
-inline MatrixForm::Sparse MatrixForm::Theta_inverse(double c) const {
-  detail::require_positive("c", c);
-  return detail::block_inverse(Theta(c), M.rows() / problem.mesh.cells());
-}
-
 template <int Order>
   requires ValidOrder<Order>
 MatrixForm matrix_form(const Problem& problem, const Partition& partition) {
-  detail::require_as_in_paper(detail::Slab(problem, {Order}).problem, partition);
+  detail::require_as_in_paper(detail::Discretisation(problem, {Order}).problem, partition);
   const Mesh& mesh = problem.mesh;
   return {problem,
           partition,

@@ -1,12 +1,9 @@
 #pragma once
 
 #include <Eigen/SparseCholesky>
-#include <algorithm>
-#include <utility>
-#include <vector>
 
 #include "micromacro/analysis/matrix_form.hpp"
-#include "micromacro/model/discrete_state.hpp"
+#include "micromacro/model/solution.hpp"
 #include "micromacro/strategy/rules.hpp"
 
 namespace micromacro {
@@ -92,7 +89,7 @@ class MatrixStep {
   }
 
   static void add_up(const std::vector<DiscreteState>& history,
-                     const detail::Small<double, limits::order>& weights, double factor,
+                     const detail::FixedArray<double, limits::order>& weights, double factor,
                      DiscreteState& total) {
     total.density = factor * weights[0] * history[0].density;
     total.micro = factor * weights[0] * history[0].micro;

@@ -1,9 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <concepts>
-
 #include "micromacro/space/field.hpp"
 
 namespace micromacro {

@@ -1,10 +1,9 @@
 #pragma once
 
 #include <complex>
-#include <concepts>
 #include <type_traits>
 
-#include "micromacro/core/small.hpp"
+#include "micromacro/core/fixed_array.hpp"
 
 namespace micromacro::detail {
 

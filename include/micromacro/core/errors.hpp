@@ -2,13 +2,9 @@
 
 #include <array>
 #include <charconv>
-#include <cmath>
-#include <concepts>
 #include <initializer_list>
 #include <stdexcept>
-#include <string>
 #include <string_view>
-#include <variant>
 
 #include "micromacro/core/compiler.hpp"
 #include "micromacro/core/finite.hpp"
@@ -30,47 +26,46 @@ class SolveFailure : public std::runtime_error {
 namespace detail {
 
 /// A word or a number in a message. Nothing is formatted until the message is needed.
-class Piece {
+class FormatArg {
  public:
-  Piece(const char* words) : value_(std::string_view(words)) {}
-  Piece(std::string_view words) : value_(words) {}
-  Piece(const std::string& words) : value_(std::string_view(words)) {}
+  FormatArg(const char* words) : words_(words) {}
+  FormatArg(std::string_view words) : words_(words) {}
+  FormatArg(const std::string& words) : words_(words) {}
   /// With no `digits`, as many as tell it from every other number.
-  Piece(double number, int digits = 0) : value_(number), digits_(digits) {}
-  Piece(std::integral auto number) : value_(static_cast<long long>(number)) {}
+  FormatArg(double number, int digits = 0) : kind_(real), number_(number), digits_(digits) {}
+  FormatArg(std::integral auto number) : kind_(whole), count_(static_cast<long long>(number)) {}
 
   void append_to(std::string& message) const {
-    if (const auto* words = std::get_if<std::string_view>(&value_)) {
-      message += *words;
-    } else if (const auto* whole = std::get_if<long long>(&value_)) {
-      message += std::to_string(*whole);
-    } else {
-      std::array<char, 32> letters{};
-      char* first = letters.data();
-      char* last = first + letters.size();
-      const double number = std::get<double>(value_);
-      constexpr auto format = std::chars_format::general;
-      message.append(first, digits_ == 0 ? std::to_chars(first, last, number, format).ptr
-                                         : std::to_chars(first, last, number, format, digits_).ptr);
-    }
+    std::array<char, 32> letters{};
+    char* first = letters.data();
+    char* last = first + letters.size();
+    constexpr auto format = std::chars_format::general;
+    if (kind_ == phrase) message += words_;
+    if (kind_ == whole) message += std::to_string(count_);
+    if (kind_ != real) return;
+    message.append(first, digits_ == 0 ? std::to_chars(first, last, number_, format).ptr
+                                       : std::to_chars(first, last, number_, format, digits_).ptr);
   }
 
  private:
-  std::variant<std::string_view, long long, double> value_;
+  enum { phrase, whole, real } kind_ = phrase;
+  std::string_view words_;
+  long long count_ = 0;
+  double number_ = 0;
   int digits_ = 0;
 };
 
-MICROMACRO_COLD std::string text(std::initializer_list<Piece> pieces) {
+MICROMACRO_COLD std::string text(std::initializer_list<FormatArg> pieces) {
   std::string message;
-  for (const Piece& piece : pieces) piece.append_to(message);
+  for (const FormatArg& piece : pieces) piece.append_to(message);
   return message;
 }
 
-[[noreturn]] MICROMACRO_COLD void refuse(std::initializer_list<Piece> pieces) {
+[[noreturn]] MICROMACRO_COLD void refuse(std::initializer_list<FormatArg> pieces) {
   throw InvalidInput(text(pieces));
 }
 
-[[noreturn]] MICROMACRO_COLD void fail(std::initializer_list<Piece> pieces) {
+[[noreturn]] MICROMACRO_COLD void fail(std::initializer_list<FormatArg> pieces) {
   throw SolveFailure(text(pieces));
 }
 

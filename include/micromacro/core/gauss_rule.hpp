@@ -1,8 +1,6 @@
 #pragma once
 
-#include <cmath>
 #include <numbers>
-#include <vector>
 
 #include "micromacro/core/buffer.hpp"
 

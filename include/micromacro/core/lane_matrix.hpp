@@ -1,19 +1,18 @@
 #pragma once
 
-#include <concepts>
-
 #include "micromacro/core/complex_lanes.hpp"
+#include "micromacro/core/fixed_array.hpp"
 
 namespace micromacro::detail {
 
 /// A small matrix in each lane, by columns.
 template <AnyLanes T, int Size>
-using LaneMatrix = Small<Small<T, Size>, Size>;
+using LaneMatrix = FixedArray<FixedArray<T, Size>, Size>;
 
 /// sum + factor column
 template <AnyLanes T, int Size>
-MICROMACRO_INLINE Small<T, Size> plus_product(Small<T, Size> sum, const T& factor,
-                                              const Small<T, Size>& column) {
+MICROMACRO_INLINE FixedArray<T, Size> plus_product(FixedArray<T, Size> sum, const T& factor,
+                                                   const FixedArray<T, Size>& column) {
   MICROMACRO_UNROLL
   for (int i = 0; i < Size; ++i) sum[i] = plus_product(sum[i], factor, column[i]);
   return sum;
@@ -21,7 +20,7 @@ MICROMACRO_INLINE Small<T, Size> plus_product(Small<T, Size> sum, const T& facto
 
 /// sum + a . b
 template <AnyLanes T, int Size>
-MICROMACRO_INLINE T plus_dot(T sum, const Small<T, Size>& a, const Small<T, Size>& b) {
+MICROMACRO_INLINE T plus_dot(T sum, const FixedArray<T, Size>& a, const FixedArray<T, Size>& b) {
   MICROMACRO_UNROLL
   for (int i = 0; i < Size; ++i) sum = plus_product(sum, a[i], b[i]);
   return sum;
@@ -29,8 +28,9 @@ MICROMACRO_INLINE T plus_dot(T sum, const Small<T, Size>& a, const Small<T, Size
 
 /// sum + matrix x
 template <AnyLanes T, int Size>
-MICROMACRO_INLINE Small<T, Size> plus_product(Small<T, Size> sum, const LaneMatrix<T, Size>& matrix,
-                                              const Small<T, Size>& x) {
+MICROMACRO_INLINE FixedArray<T, Size> plus_product(FixedArray<T, Size> sum,
+                                                   const LaneMatrix<T, Size>& matrix,
+                                                   const FixedArray<T, Size>& x) {
   for (int j = 0; j < Size; ++j) sum = plus_product(sum, x[j], matrix[j]);
   return sum;
 }
@@ -39,7 +39,7 @@ MICROMACRO_INLINE Small<T, Size> plus_product(Small<T, Size> sum, const LaneMatr
 template <AnyLanes T, int Size>
 void eliminate(LaneMatrix<T, Size>& a, int k) {
   const T pivot = reciprocal(a[k][k]);
-  Small<T, Size> column = plus_product(Small<T, Size>{}, -1.0 * pivot, a[k]);
+  FixedArray<T, Size> column = plus_product(FixedArray<T, Size>{}, -1.0 * pivot, a[k]);
   column[k] = pivot;
   for (int j = 0; j < Size; ++j) {
     const T factor = a[j][k];
@@ -66,7 +66,7 @@ Block<Order> inverse(Block<Order> a, const Lanes& real) {
 /// With partial pivoting, each lane by itself. Column k looks no further down than last_row(k).
 template <AnyLanes T, int Size>
 void invert(LaneMatrix<T, Size>& a, std::invocable<int> auto&& last_row) {
-  Small<Lanes, Size> pivots;
+  FixedArray<Lanes, Size> pivots;
   // Lanes mostly agree, so few rows are swapped.
   const auto for_each_swap = [&](int k, auto&& swap) {
     Lanes left = pivots[k];
@@ -96,5 +96,40 @@ void invert(LaneMatrix<T, Size>& a, std::invocable<int> auto&& last_row) {
     });
   }
 }
+
+/// diag(B_0, B_1, ...), with a block for each cell. Where the material is constant in every cell
+/// the blocks are diagonal too, and only their diagonals are stored and multiplied.
+template <int Order>
+  requires ValidOrder<Order>
+class BlockDiagonal {
+ public:
+  /// `may_be_dense` reserves room for whole blocks, so that reshape() never allocates.
+  BlockDiagonal(Index rows, bool may_be_dense)
+      : entries_(may_be_dense ? rows * Order * Order : rows * Order), dense_(may_be_dense) {}
+
+  void reshape(bool dense) { dense_ = dense; }
+  [[nodiscard]] bool is_dense() const { return dense_; }
+
+  void set(Index row, const Block<Order>& block) {
+    for (int j = 0; j < Order; ++j) {
+      if (dense_) store(&entries_[(row * Order + j) * Order], block[j]);
+      if (!dense_) entries_[row * Order + j] = block[j][j];
+    }
+  }
+
+  /// The first entry of a diagonal block.
+  [[nodiscard]] MICROMACRO_INLINE Lanes corner(Index row) const { return entries_[row * Order]; }
+
+  [[nodiscard]] MICROMACRO_INLINE Modes<Order> times(Index row, Modes<Order> x) const {
+    if (dense_) return load_block<Order>(&entries_[row * Order * Order]) * x;
+    MICROMACRO_UNROLL
+    for (int i = 0; i < Order; ++i) x[i] *= entries_[row * Order + i];
+    return x;
+  }
+
+ private:
+  Buffer<Lanes> entries_;
+  bool dense_;
+};
 
 }  // namespace micromacro::detail

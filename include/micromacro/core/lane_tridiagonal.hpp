@@ -1,11 +1,8 @@
 #pragma once
 
-#include <algorithm>
-#include <concepts>
-
 #include "micromacro/core/buffer.hpp"
+#include "micromacro/core/fixed_array.hpp"
 #include "micromacro/core/layout.hpp"
-#include "micromacro/core/small.hpp"
 
 namespace micromacro::detail {
 
@@ -76,7 +73,7 @@ class LaneTridiagonal {
   }
 
  private:
-  using Passes = Small<Lanes, 2>;  // to the left and to the right
+  using Passes = FixedArray<Lanes, 2>;  // to the left and to the right
   struct Row {
     Passes pass;
     Lanes resistance, admittance, pivot;

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <cstdint>
-
 #include "micromacro/core/buffer.hpp"
 #include "micromacro/core/compiler.hpp"
 

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <concepts>
-
 #include "micromacro/core/lanes.hpp"
 #include "micromacro/core/subnormals.hpp"
 

@@ -1,11 +1,9 @@
 #pragma once
 
 #include <Eigen/Core>
-#include <algorithm>
-#include <cstdint>
-#include <limits>
 
 #include "micromacro/core/build_check.hpp"
+#include "micromacro/core/compiler.hpp"
 #include "micromacro/core/finite.hpp"
 
 namespace micromacro {

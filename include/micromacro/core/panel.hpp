@@ -1,9 +1,7 @@
 #pragma once
 
-#include <algorithm>
 #include <cstring>
 #include <type_traits>
-#include <utility>
 
 #include "micromacro/core/complex_lanes.hpp"
 
@@ -111,9 +109,10 @@ struct Product {
 
   template <int Rows, int Columns>
   MICROMACRO_INLINE void tile(Index top, Index first) const {
-    Small<Small<Pack, Rows>, Columns * parts> sums{};  // one for each part of each column of b
+    FixedArray<FixedArray<Pack, Rows>, Columns * parts>
+        sums{};  // one for each part of each column of b
     for (Index k = 0; k < inner; ++k) {
-      Small<Pack, Rows> packs;
+      FixedArray<Pack, Rows> packs;
       MICROMACRO_UNROLL
       for (int i = 0; i < Rows; ++i) {
         packs[i] = a.pack(top + i, k);

@@ -1,10 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <concepts>
-#include <utility>
-
 #include "micromacro/core/panel.hpp"
 
 namespace micromacro::detail {
@@ -52,7 +47,7 @@ void invert(const Panel<Scalar>& a, Index size) {
   using View = Panel<Scalar>;
   constexpr Index block = 8;
   constexpr Index batch = 16;
-  Small<typename View::Pack, block * batch / View::per_pack> room;
+  FixedArray<typename View::Pack, block * batch / View::per_pack> room;
   const View rows = View::padded(room.entries, block);
   const Index width = size > 4 * block ? block : size;
   for (Index begin = 0; begin < size; begin += width) {

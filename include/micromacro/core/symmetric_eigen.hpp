@@ -1,8 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-
 #include "micromacro/core/buffer.hpp"
 
 namespace micromacro::detail {

@@ -1,8 +1,6 @@
 #pragma once
 
-#include <algorithm>
-
-#include "micromacro/discrete/material.hpp"
+#include "micromacro/discrete/weighted_mass.hpp"
 #include "micromacro/velocity/collision.hpp"
 
 namespace micromacro::detail {
@@ -12,15 +10,14 @@ class CellPhases {
  public:
   CellPhases() = default;
 
-  CellPhases(const Problem& problem, const Material& scattering) {
+  CellPhases(const Problem& problem, const WeightedMass& scattering) {
     if (problem.phase.is_isotropic()) return;
     kind_ = Buffer<Index>(problem.mesh.cells());
     for (Index j = 0; j < kind_.count(); ++j) {
       const Phase phase = scattering.most[j] > 0 ? problem.phase(problem.mesh.centre(j)) : Phase();
       kind_[j] = j > 0 && phase == of(j - 1).phase
                      ? kind_[j - 1]
-                     : std::ranges::find(kinds, phase, &Collision::phase) - kinds.begin();
-      if (kind_[j] == kinds.count()) kinds.emplace_back(phase, problem.velocities);
+                     : collision_factory(problem.phase)(phase, problem.velocities, kinds);
     }
   }
 

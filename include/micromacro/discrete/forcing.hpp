@@ -1,18 +1,13 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <tuple>
-#include <utility>
-
-#include "micromacro/discrete/beam_source.hpp"
+#include "micromacro/discrete/discretisation.hpp"
 #include "micromacro/velocity/half_space.hpp"
 
 namespace micromacro::detail {
 
 /// Projects u(x, v) on one cell, stores u - <u> for each ordinate in `micro`, times `scale`, and
 /// returns <u>.
-inline CellModes project_ordinates(const Slab& slab, Place at,
+inline CellModes project_ordinates(const Discretisation& slab, Place at,
                                    std::invocable<Index> auto&& modes_of_ordinate, double scale,
                                    Buffer<Lanes>& micro) {
   // Measuring from the first ordinate makes isotropic data leave exactly nothing behind.
@@ -30,26 +25,46 @@ inline CellModes project_ordinates(const Slab& slab, Place at,
   return base + mean;
 }
 
+/// Adds the modes of a plane source of that strength. On an edge, each half of the ordinates gives
+/// its share to the cell that it flies into.
+inline void add_plane(const Discretisation& slab, double x, double strength, Buffer<Lanes>& source,
+                      Buffer<Lanes>& micro_source) {
+  const Mesh& mesh = slab.problem.mesh;
+  const Index edge = mesh.edge_at(x);
+  for (const int direction : {-1, 1}) {
+    const Index j = edge < 0 ? mesh.locate(x) : edge - (direction < 0 ? 1 : 0);
+    Legendre basis(edge < 0 ? 2 * (x - mesh.centre(j)) / mesh.width(j) : -direction);
+    CellModes half{};
+    for (int i = 0; i < slab.order; ++i, basis.raise())
+      half[i] = strength / 2 * basis.value() / (mode_mass(i) * mesh.width(j));
+    const Place at = slab.layout.place(slab.cell(j));
+    slab.add(&source[at.row * slab.order], at.lane, half);
+    for (Index k = 0; k < slab.ordinates; ++k) {
+      if (slab.v[k] == 0) continue;
+      slab.add(&micro_source[slab.offset(at.row, k)], at.lane,
+               (direction * slab.node(k) > 0 ? 1.0 : -1.0) * half);
+    }
+  }
+}
+
 /// A source that is sampled again in each stage cannot be searched each time.
-inline Sampling source_sampling(const Slab& slab) {
+inline Sampling source_sampling(const Discretisation& slab) {
   return slab.problem.source.depends_on_time() ? std::min(slab.sampling, Sampling::checked)
                                                : slab.sampling;
 }
 
-/// The sources, the inflows and the beams at one time, as the stages use them.
+/// The sources, the inflows and the uncollided particles at one time, as the stages use them.
 class Forcing {
  public:
-  Forcing() = default;
-
   /// Evaluates everything at time t.
-  Forcing(const Slab& slab, double t) : inflow(slab.ordinates), projector_(source_sampling(slab)) {
+  Forcing(const Discretisation& slab, double t)
+      : inflow(slab.ordinates), projector_(source_sampling(slab)), exact_(slab.uncollided) {
     const Source& g = slab.problem.source;
     const bool has_planes = !slab.problem.planes.empty();
-    for (const BeamDeposits& beam : slab.beams) beams_.emplace_back(slab, beam.path);
-    if (!g.is_zero() || has_planes || !beams_.empty()) source = Buffer<Lanes>(slab.macro_size());
-    if (g.depends_on_velocity() || has_planes || (!beams_.empty() && !slab.phases.is_isotropic()))
+    if (!g.is_zero() || has_planes || exact_) source = Buffer<Lanes>(slab.macro_size());
+    if (g.depends_on_velocity() || has_planes || (exact_ && !slab.phases.is_isotropic()))
       micro_source = Buffer<Lanes>(slab.micro_size());
-    if (!beams_.empty()) beam_losses = Buffer<Lanes>(slab.layout.rows());
+    if (exact_) uncollided_losses = Buffer<Lanes>(slab.layout.rows());
     for (int s = 0; s < 2; ++s) {
       if (!slab.is_open(s)) continue;
       if (slab.boundary(s).wall == Wall::half_space) {
@@ -61,77 +76,61 @@ class Forcing {
   }
 
   /// Evaluates what depends on time.
-  void update(const Slab& slab, double t) { sample(slab, t, false); }
+  void update(const Discretisation& slab, double t) { sample(slab, t, false); }
 
   Buffer<Lanes> source;        // the modes of <G>; empty if there is none
   Buffer<Lanes> micro_source;  // the modes of G - <G>; empty if G is isotropic
-  double emission = 0;         // the integral of <G>, less what the beams scatter
+  double emission = 0;         // the integral of <G>, less the first collisions
   double volume_emission = 0;  // and less the planes
   double source_size = 0;
-  Buffer<double> inflow;       // for each ordinate, f that it brings in from outside or from a beam
+  Buffer<double> inflow;       // for each ordinate, f that it brings in from outside
   PerWall<double> incoming{};  // the current of the user's own data
   PerWall<double> admitted{};  // the part of that which is diffuse, and passes the surface
   PerWall<double> inflow_size{};
-  Light light;
-  Buffer<Lanes> beam_losses;  // the rate at which each cell absorbs the beams
+  UncollidedTally uncollided;
+  Buffer<Lanes> uncollided_losses;  // the rate at which each cell absorbs them
 
  private:
-  void sample(const Slab& slab, double t, bool is_first) {
+  void sample(const Discretisation& slab, double t, bool is_first) {
     const Problem& problem = slab.problem;
-    const bool has_beams = !beams_.empty();
-    // If one of the user's functions has thrown, the beams may have changed unnoticed.
+    // If one of the user's functions has thrown, the first collisions may have changed unnoticed.
     const bool was_cut_short = std::exchange(is_sampling_, true);
-    if (has_beams) light = {};
-    light.time = t;
+    if (exact_) uncollided = {};
+    std::fill(uncollided_losses.begin(), uncollided_losses.end(), Lanes{});
+    uncollided.time = t;
     for (int s = 0; s < 2; ++s) {
-      if (slab.is_open(s) && (is_first || has_beams || slab.is_driven(s)))
-        sample_inflow(slab, s, t);
+      if (slab.is_open(s) && (is_first || exact_ || slab.is_driven(s))) sample_inflow(slab, s, t);
     }
     const bool is_new = (is_first && !problem.source.is_zero()) || problem.source.depends_on_time();
-    const bool planes_change =
-        std::ranges::any_of(problem.planes, &Signal::depends_on_time, &PlaneSource::strength);
-    const bool beams_change = has_beams && (sample_beams(slab) || was_cut_short);
-    if (is_first || is_new || planes_change || beams_change) add_up_sources(slab, is_first, is_new);
+
+    const bool exact_changes = exact_ && (exact_->sample(slab, *this) || was_cut_short);
+    if (is_first || is_new || slab.has_driven_plane() || exact_changes)
+      add_up_sources(slab, is_first, is_new);
     is_sampling_ = false;
   }
 
-  /// The problem's own source is sampled if it `is_new`, and the beams and the planes add to it.
-  void add_up_sources(const Slab& slab, bool is_first, bool is_new) {
+  /// The problem's own source is sampled if it `is_new`, and first collisions and planes add to it.
+  void add_up_sources(const Discretisation& slab, bool is_first, bool is_new) {
     const Problem& problem = slab.problem;
-    const double t = light.time;
-    const bool has_more = !beams_.empty() || !problem.planes.empty();
-    if (has_more && !is_first) std::tie(source, micro_source) = own_;
+    const double t = uncollided.time;
+    const bool has_more = exact_ || !problem.planes.empty();
+    if (has_more && !is_first) {
+      source = own_[0];
+      micro_source = own_[1];
+    }
     if (is_new) sample_source(slab, t);
     if (has_more && (is_first || is_new)) own_ = {source, micro_source};
     emission = volume_emission;
-    for (const BeamSource& beam : beams_) beam.add_to(slab, source, micro_source);
+    if (exact_) exact_->add_source(slab, *this);
     for (const PlaneSource& plane : problem.planes) {
-      const double strength = Slab::strength(plane, t);
+      const double strength = Discretisation::strength(plane, t);
       add_plane(slab, plane.position, strength, source, micro_source);
       emission += strength;
     }
     source_size = largest(source) + largest(micro_source);
   }
 
-  /// Returns whether their source has changed.
-  bool sample_beams(const Slab& slab) {
-    bool has_changed = false;
-    std::fill(beam_losses.begin(), beam_losses.end(), Lanes{});
-    for (Index n = 0; n < beams_.count(); ++n) {
-      const BeamPath& path = slab.beams[n].path;
-      has_changed |= beams_[n].sample(slab, slab.beams[n], light, beam_losses);
-      incoming[slab.side(path.side)] += path.falling(light.time);
-    }
-    for (int s = 0; s < 2; ++s) {
-      const double diffused =
-          slab.walls[s].albedo * light.rates[Light::at(Light::arriving, s)] / slab.half_speed;
-      for (Index i = 0; i < slab.backward; ++i) inflow[slab.entering(s, i)] += diffused;
-      inflow_size[s] += std::abs(diffused);
-    }
-    return has_changed;
-  }
-
-  void sample_source(const Slab& slab, double t) {
+  void sample_source(const Discretisation& slab, double t) {
     const Problem& problem = slab.problem;
     volume_emission = 0;
     slab.layout.for_each_cell([&](Index j, Place at) {
@@ -149,10 +148,10 @@ class Forcing {
     });
   }
 
-  void sample_inflow(const Slab& slab, int s, double t) {
+  void sample_inflow(const Discretisation& slab, int s, double t) {
     const Quadrature& velocities = slab.problem.velocities;
     double deep = 0;
-    double& specular = light.rates[Light::at(Light::specular, s)];
+    double& specular = uncollided.rates[place_of(Account::specular, s)];
     incoming[s] = admitted[s] = inflow_size[s] = specular = 0;
     const Buffer<Reflector::Ray>& rays = slab.walls[s].rays;
     for (Index i = 0; i < rays.count(); ++i) {
@@ -177,7 +176,7 @@ class Forcing {
   /// How far the inflow gives way to the isotropic value that its boundary layer leaves behind:
   /// wholly if the wall cell hides the layer and scattering dominates, and not at all if the cell
   /// resolves it or absorbs.
-  static double layer_share(const Slab& slab, int s) {
+  static double layer_share(const Discretisation& slab, int s) {
     const Problem& problem = slab.problem;
     const Index j = slab.cell(s == 0 ? 0 : slab.layout.cells() - 1);
     const double scattering = slab.scattering.least[j];
@@ -189,15 +188,15 @@ class Forcing {
         scattering * problem.mesh.width(j) / (problem.epsilon * problem.velocities.max_speed());
     const double loss = problem.epsilon * problem.epsilon * slab.absorption.most[j] / scattering;
     // The thickness from which the correction beats the plain wall, measured for each order.
-    constexpr Small<double, limits::order> break_even{0.3, 1, 1.2, 1.5, 1.8};
+    constexpr FixedArray<double, limits::order> break_even{0.3, 1, 1.2, 1.5, 1.8};
     const double from = break_even[slab.order - 1] * (1 + 60 * std::sqrt(loss));
     return ramp(paths, from, 2 * from) * (1 - ramp(loss, 1e-3, 1e-2));
   }
 
   Projector projector_;
   bool is_sampling_ = false;
-  Buffer<BeamSource> beams_;
-  std::pair<Buffer<Lanes>, Buffer<Lanes>> own_;  // the source alone, if beams or planes add to it
+  Cloned<Uncollided> exact_;
+  FixedArray<Buffer<Lanes>, 2> own_;  // the source alone, if others add to it
   PerWall<double> layer_share_{};
   Eigen::VectorXd layer_weights_;
 };

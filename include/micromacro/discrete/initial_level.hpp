@@ -1,12 +1,10 @@
 #pragma once
 
-#include <cmath>
-
-#include "micromacro/discrete/snapshot.hpp"
+#include "micromacro/discrete/results.hpp"
 
 namespace micromacro::detail {
 
-inline void project_functions(const Slab& slab, const InitialParts& parts, Level& level) {
+inline void project_functions(const Discretisation& slab, const InitialParts& parts, Level& level) {
   const Problem& problem = slab.problem;
   Projector projector(slab.sampling);
   const auto isotropic = [&](double x) {
@@ -31,37 +29,17 @@ inline void project_functions(const Slab& slab, const InitialParts& parts, Level
   });
 }
 
-inline void require_compatible(const Problem& problem, const Solution& solution) {
-  const Mesh mesh = solution.mesh();
-  if (!mesh.contains(problem.mesh.left()) || !mesh.contains(problem.mesh.right())) {
-    refuse({"initial: the solution is on [", mesh.left(), ", ", mesh.right(),
-            "]; it must cover the mesh, [", problem.mesh.left(), ", ", problem.mesh.right(), "]"});
-  }
-  if (solution.beam_density().squared_norm() > 1e-24 * solution.density().squared_norm()) {
-    refuse({"initial: the solution at t = ", solution.time(),
-            " holds a beam, which no ordinate can take over. Start once that has passed, or go on "
-            "from a checkpoint"});
-  }
-  const Quadrature& ours = problem.velocities;
-  const Quadrature& theirs = solution.velocities();
-  bool same = ours.size() == theirs.size();
-  for (Index q = 0; same && q < ours.size(); ++q) {
-    same = std::abs(ours.nodes()[q] - theirs.nodes()[q]) < 1e-14 &&
-           std::abs(ours.weights()[q] - theirs.weights()[q]) < 1e-14;
-  }
-  if (same) return;
-  refuse({"initial: the solution's ", theirs.size(), " ordinates are not the problem's ",
-          ours.size(), "; both must have the same velocities"});
-}
-
-inline void project_solution(const Slab& slab, const Solution& solution, Level& level) {
-  const Mesh& mesh = slab.problem.mesh;
-  require_compatible(slab.problem, solution);
-  slab.pack(solution.density().projected(mesh, slab.order).coefficients(), level.density);
+MICROMACRO_COLD void project_solution(const Discretisation& slab, const InitialParts& parts,
+                                      Level& level) {
+  const Solution& solution = *parts.solution;
+  const auto projected = [&](Index q) {
+    return parts.project(solution, slab.problem.mesh, slab.problem.velocities, slab.order, q);
+  };
+  slab.pack(projected(-1), level.density);
   Buffer<Lanes> g(slab.macro_size());
   const double rescale = solution.epsilon() / slab.problem.epsilon;
   for (Index k = 0; k < slab.ordinates; ++k) {
-    slab.pack(solution.micro(slab.ordinate(k)).projected(mesh, slab.order).coefficients(), g);
+    slab.pack(projected(slab.ordinate(k)), g);
     for (Index i = 0; i < g.count(); ++i) {
       level.micro[slab.offset(i / slab.order, k) + i % slab.order] = rescale * g[i];
     }
@@ -69,7 +47,7 @@ inline void project_solution(const Slab& slab, const Solution& solution, Level& 
 }
 
 /// Gives a level that has only rho and g its current and its values on the walls.
-inline void complete_level(const Slab& slab, const Forcing& forcing, Level& level) {
+inline void complete_level(const Discretisation& slab, const Forcing& forcing, Level& level) {
   for (Index row = 0; row < slab.layout.rows(); ++row) {
     for (Index k = 0; k < slab.ordinates; ++k) {
       const Lanes* g = &level.micro[slab.offset(row, k)];
@@ -88,15 +66,15 @@ inline void complete_level(const Slab& slab, const Forcing& forcing, Level& leve
 }
 
 /// The L2 projection of the initial data.
-inline Level initial_level(const Slab& slab, const Forcing& forcing) {
+inline Level initial_level(const Discretisation& slab, const Forcing& forcing) {
   Level level(slab);
   const InitialParts& parts = parts_of(slab.problem.initial);
   if (parts.solution) {
-    project_solution(slab, *parts.solution, level);
+    project_solution(slab, parts, level);
   } else {
     project_functions(slab, parts, level);
   }
-  if (slab.overlay) level.overlay = slab.overlay->initial;
+  level.state = slab.physics->initial;
   complete_level(slab, forcing, level);
   return level;
 }

@@ -16,24 +16,24 @@ struct Level {
   enum Total : int { left_gain, right_gain, absorbed, emitted };
 
   Level() = default;
-  explicit Level(const Slab& slab)
+  explicit Level(const Discretisation& slab)
       : micro(slab.micro_size()),
         mean(slab.macro_size()),
         drive(slab.macro_size()),
         density(slab.macro_size()),
         current(slab.macro_size()),
         losses(slab.layout.rows()),
-        overlay(slab.overlay ? slab.layout.rows() * slab.overlay->entries : 0),
+        state(slab.layout.rows() * slab.physics->entries),
         inflow(slab.ordinates) {}
 
   void take_inflow(const Forcing& forcing) {
     inflow = forcing.inflow;
     incoming = forcing.incoming;
-    light = forcing.light;
+    uncollided = forcing.uncollided;
   }
 
   /// g of ordinate k at one place.
-  [[nodiscard]] double g(const Slab& slab, Place at, Index k, int mode) const {
+  [[nodiscard]] double g(const Discretisation& slab, Place at, Index k, int mode) const {
     const Index i = at.row * slab.order + mode;
     return get(micro[slab.offset(at.row, k) + mode], at.lane) - get(mean[i], at.lane) -
            slab.v[k] * get(drive[i], at.lane);
@@ -41,29 +41,29 @@ struct Level {
 
   Buffer<Lanes> micro, mean, drive, density, current;
   Buffer<Lanes> losses;   // the total absorbed, cell by cell
-  Buffer<Lanes> overlay;  // its state, if the slab has one
+  Buffer<Lanes> state;    // of the further physics, if there is any
   Buffer<double> inflow;  // the inflow at this level's time, for the explicit terms of later stages
   PerWall<double> incoming{};
   PerWall<double> net{};  // the rate of gain through each wall
-  Small<double, 4> totals{};
+  FixedArray<double, 4> totals{};
   PerWall<double> supplied{};  // the integral of `incoming` over time
   double size = 0;             // the mean of |rho| over the cells, to detect a blow-up
-  Light light;
-  Light::Accounts light_totals{};
+  UncollidedTally uncollided;
+  Accounts uncollided_totals{};
 
-  /// By how much the steps have misjudged the beam of one wall: what they say is in flight, less
-  /// what is. It is an error in time, of the order of the scheme.
-  [[nodiscard]] double beam_error(int s) const {
-    return light_totals[Light::at(Light::unspent, s)] - light.in_flight[s];
+  /// By how much the steps have misjudged the uncollided particles of one wall: what they say is in
+  /// flight, less what is. It is an error in time, of the order of the scheme.
+  [[nodiscard]] double flight_error(int s) const {
+    return uncollided_totals[place_of(Account::unspent, s)] - uncollided.in_flight[s];
   }
 };
 
 inline constexpr std::array<Buffer<Lanes> Level::*, 7> level_fields{
-    &Level::micro,   &Level::mean,   &Level::drive,  &Level::density,
-    &Level::current, &Level::losses, &Level::overlay};
+    &Level::micro,   &Level::mean,   &Level::drive, &Level::density,
+    &Level::current, &Level::losses, &Level::state};
 
 /// The largest coefficient of g in magnitude; NaN if there is one.
-inline double largest_micro(const Slab& slab, const Level& level) {
+inline double largest_micro(const Discretisation& slab, const Level& level) {
   Largest result;
   for (Index row = 0; row < slab.layout.rows(); ++row) {
     for (Index k = 0; k < slab.ordinates; ++k) {
@@ -77,14 +77,14 @@ inline double largest_micro(const Slab& slab, const Level& level) {
 }
 
 /// About the largest |f|.
-inline double size_of(const Slab& slab, const Level& level) {
+inline double size_of(const Discretisation& slab, const Level& level) {
   return largest(level.density) + slab.problem.epsilon * largest_micro(slab, level);
 }
 
 /// <|v| g> / 2 in one row. The drive is odd in v, and so has no part in it.
 template <int Order>
-Modes<Order> even_current(const Slab& slab, const Buffer<Lanes>& micro, const Buffer<Lanes>& mean,
-                          Index row) {
+Modes<Order> even_current(const Discretisation& slab, const Buffer<Lanes>& micro,
+                          const Buffer<Lanes>& mean, Index row) {
   Modes<Order> total{};
   for (Index k = 0; k < slab.ordinates; ++k)
     total = total + slab.w[k] * std::abs(slab.v[k]) * load<Order>(&micro[slab.offset(row, k)]);
@@ -94,7 +94,7 @@ Modes<Order> even_current(const Slab& slab, const Buffer<Lanes>& micro, const Bu
 /// g on one wall of a level, for any ordinate.
 class WallTrace {
  public:
-  WallTrace(const Slab& slab, const Level& level, int side)
+  WallTrace(const Discretisation& slab, const Level& level, int side)
       : slab_(slab),
         level_(level),
         side_(side),
@@ -107,7 +107,7 @@ class WallTrace {
   }
 
  private:
-  const Slab& slab_;
+  const Discretisation& slab_;
   const Level& level_;
   int side_;
   double mean_, drive_;

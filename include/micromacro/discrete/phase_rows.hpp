@@ -1,19 +1,16 @@
 #pragma once
 
-#include <algorithm>
-#include <concepts>
-
 #include "micromacro/core/complex_lanes.hpp"
-#include "micromacro/discrete/slab.hpp"
+#include "micromacro/discrete/discretisation.hpp"
 
 namespace micromacro::detail {
 
 /// The Collision of each cell of a row, a cell to a lane. The even modes come first, and a lane
 /// with fewer modes than the others has zeros. Both matrices hold only the ordinates with v >= 0.
 struct RowPhase {
-  Small<Index, lane_count> kinds{};
+  FixedArray<Index, lane_count> kinds{};
   Lanes total{};
-  Small<Index, 2> count{};
+  FixedArray<Index, 2> count{};
   Buffer<Lanes> gain;
   Buffer<Lanes> gather;  // [mode][pair], with the weights
   Buffer<Lanes> spread;  // [pair][mode]
@@ -26,17 +23,17 @@ class PhaseRows {
  public:
   PhaseRows() = default;
 
-  explicit PhaseRows(const Slab& slab) {
+  MICROMACRO_COLD explicit PhaseRows(const Discretisation& slab) {
     if (slab.phases.is_isotropic()) return;
     const Layout& layout = slab.layout;
     for (Index row = 0; row < layout.rows(); ++row) {
-      Small<Index, lane_count> kinds{};
+      FixedArray<Index, lane_count> kinds{};
       layout.for_each_lane(static_cast<int>(row / layout.depth()), row, [&](Index j, int lane) {
         kinds[lane] = slab.phases.kind(slab.cell(j));
       });
-      const bool is_isotropic = std::ranges::max(kinds.entries) == 0;
+      const bool is_isotropic = std::count(&kinds[0], &kinds[0] + lane_count, 0) == lane_count;
       if (!is_isotropic &&
-          (rows_.empty() || !std::ranges::equal(kinds.entries, rows_.back().kinds.entries)))
+          (rows_.empty() || !std::equal(&kinds[0], &kinds[0] + lane_count, &rows_.back().kinds[0])))
         rows_.push_back(in_lanes(slab, kinds));
       index_.push_back(is_isotropic ? -1 : rows_.count() - 1);
     }
@@ -50,11 +47,14 @@ class PhaseRows {
   }
 
   [[nodiscard]] Index most_modes() const {
-    return empty() ? 0 : std::ranges::max(rows_, {}, &RowPhase::modes).modes();
+    Index most = 0;
+    for (const RowPhase& row : rows_) most = std::max(most, row.modes());
+    return most;
   }
 
  private:
-  static RowPhase in_lanes(const Slab& slab, const Small<Index, lane_count>& kinds) {
+  MICROMACRO_COLD static RowPhase in_lanes(const Discretisation& slab,
+                                           const FixedArray<Index, lane_count>& kinds) {
     RowPhase row{.kinds = kinds, .gain = {}, .gather = {}, .spread = {}};
     for (const Index kind : kinds.entries) {
       for (int p = 0; p < 2; ++p)
@@ -93,7 +93,7 @@ class PhaseRows {
 template <AnyLanes Value, int Order>
 class ModeTransform {
  public:
-  using Vector = Small<Value, Order>;
+  using Vector = FixedArray<Value, Order>;
 
   ModeTransform(Index ordinates, Index modes)
       : moments(modes), last_(ordinates - 1), pairs_((ordinates + 1) / 2), folded_(2 * pairs_) {}
@@ -118,7 +118,7 @@ class ModeTransform {
   /// Calls add(k, its part) for each ordinate. Only the modes from `first` to before `end` count.
   void spread(const RowPhase& phase, Index first, Index end,
               std::invocable<Index, const Vector&> auto&& add) {
-    const Small<Index, 3> ends{first, std::clamp(phase.count[0], first, end), end};
+    const FixedArray<Index, 3> ends{first, std::clamp(phase.count[0], first, end), end};
     for (Index p = 0; p < 2; ++p) {
       apply({phase.spread.data() + ends[p], pairs_, ends[p + 1] - ends[p], phase.modes()},
             moments.data() + ends[p], &folded_[p * pairs_]);
@@ -151,7 +151,7 @@ class ModeTransform {
   template <int Rows>
   MICROMACRO_INLINE static void apply(const Matrix& matrix, Index first, const Vector* values,
                                       Vector* out) {
-    Small<Value, Rows * Order> sums{};
+    FixedArray<Value, Rows * Order> sums{};
     for (Index n = 0; n < matrix.columns; ++n) {
       MICROMACRO_UNROLL
       for (int k = 0; k < Rows * Order; ++k)

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <cmath>
-#include <concepts>
-
 #include "micromacro/model/surface.hpp"
 
 namespace micromacro::detail {

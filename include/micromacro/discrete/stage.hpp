@@ -1,33 +1,13 @@
 #pragma once
 
-#include <cmath>
-#include <concepts>
-#include <memory>
 #include <span>
-#include <utility>
 
+#include "micromacro/discrete/factories.hpp"
 #include "micromacro/discrete/level.hpp"
+#include "micromacro/time/partition.hpp"
 #include "micromacro/time/step_table.hpp"
 
-namespace micromacro {
-
-/// Which terms of the micro-macro equations are implicit. Scattering always is.
-///
-///     rho_t + <v g>_x = -sigma_a rho + <G>
-///     g_t + (v g_x - <v g_x>) / eps + v rho_x / eps^2 = -(sigma_s / eps^2 + sigma_a) g + ...
-struct Partition {
-  bool current = false;     ///< <v g>_x
-  bool gradient = false;    ///< v rho_x
-  bool absorption = false;  ///< both terms with sigma_a
-  bool streaming = false;   ///< v g_x - <v g_x>
-
-  /// Whether rho and g are solved for together, by the Schur complement, as in Strategy 3.
-  [[nodiscard]] constexpr bool is_coupled() const { return current && gradient; }
-
-  friend bool operator==(const Partition&, const Partition&) = default;
-};
-
-namespace detail {
+namespace micromacro::detail {
 
 struct Term {
   const Level* level;
@@ -67,8 +47,9 @@ MICROMACRO_INLINE Modes<Order> weighted(std::span<const Term> terms, double Term
 
 /// sum_k alpha_k member_k, for one of a level's short arrays.
 template <int Size>
-Small<double, Size> carried(std::span<const Term> terms, Small<double, Size> Level::*member) {
-  Small<double, Size> total{};
+FixedArray<double, Size> carried(std::span<const Term> terms,
+                                 FixedArray<double, Size> Level::*member) {
+  FixedArray<double, Size> total{};
   for (const Term& term : terms) total = total + term.alpha * (term.level->*member);
   return total;
 }
@@ -76,7 +57,7 @@ Small<double, Size> carried(std::span<const Term> terms, Small<double, Size> Lev
 /// out = sum_k alpha_k u_k, with the data of the last term. `out` may be one of the levels.
 inline void combine(std::span<const Term> terms, Level& out) {
   const int count = static_cast<int>(terms.size());
-  Small<const Lanes*, most_terms + 1> from{};
+  FixedArray<const Lanes*, most_terms + 1> from{};
   Modes<most_terms + 1> alpha{};
   for (const auto field : level_fields) {
     for (int k = 0; const Term& term : terms) {
@@ -92,8 +73,8 @@ inline void combine(std::span<const Term> terms, Level& out) {
   }
   out.totals = carried(terms, &Level::totals);
   out.supplied = carried(terms, &Level::supplied);
-  out.light_totals = carried(terms, &Level::light_totals);
-  out.light = terms.back().level->light;
+  out.uncollided_totals = carried(terms, &Level::uncollided_totals);
+  out.uncollided = terms.back().level->uncollided;
   out.net = carried(terms, &Level::net);
   out.inflow = terms.back().level->inflow;
   out.incoming = terms.back().level->incoming;
@@ -107,25 +88,25 @@ class Stage {
   virtual ~Stage() = default;
   [[nodiscard]] virtual std::unique_ptr<Stage> clone() const = 0;
 
-  /// Solves, and advances by the same rule the accounts of the data and of the light that no
-  /// ordinate carries. `out` may be one of the task's own levels.
-  void run(const Slab& slab, const StageTask& task, Level& out) {
-    Light::Accounts totals = carried(task.terms, &Level::light_totals);
+  /// Solves, and advances by the same rule the accounts of the data and of the uncollided
+  /// particles. `out` may be one of the task's own levels.
+  void run(const Discretisation& slab, const StageTask& task, Level& out) {
+    Accounts totals = carried(task.terms, &Level::uncollided_totals);
     PerWall<double> supplied = carried(task.terms, &Level::supplied);
     double emitted = carried(task.terms, &Level::totals)[Level::emitted];
     solve(slab, task, out);
     for (int n = 0; n < task.rule->node_count; ++n) {
       const Forcing& forcing = task.forcing[n];
       const double weight = duration_of(task) * task.rule->weight(n);
-      totals = totals + weight * forcing.light.rates;
+      totals = totals + weight * forcing.uncollided.rates;
       supplied = supplied + weight * forcing.incoming;
       emitted += weight * forcing.emission;
-      for (Index row = 0; row < forcing.beam_losses.count(); ++row) {
-        out.losses[row] += weight * forcing.beam_losses[row];
-        out.totals[Level::absorbed] += weight * sum(forcing.beam_losses[row]);
+      for (Index row = 0; row < forcing.uncollided_losses.count(); ++row) {
+        out.losses[row] += weight * forcing.uncollided_losses[row];
+        out.totals[Level::absorbed] += weight * sum(forcing.uncollided_losses[row]);
       }
     }
-    out.light_totals = totals;
+    out.uncollided_totals = totals;
     out.supplied = supplied;
     out.totals[Level::emitted] = emitted;
     out.take_inflow(task.forcing[task.rule->node_count - 1]);
@@ -135,32 +116,10 @@ class Stage {
   [[nodiscard]] virtual bool calls_user_code() const { return false; }
 
   /// After a change to the density that solve() gave, solves for g again if g came second.
-  virtual void follow_density(const Slab& /*slab*/, Level& /*level*/) {}
+  virtual void follow_density(const Discretisation& /*slab*/, Level& /*level*/) {}
 
  private:
-  virtual void solve(const Slab& slab, const StageTask& task, Level& out) = 0;
+  virtual void solve(const Discretisation& slab, const StageTask& task, Level& out) = 0;
 };
 
-/// Owns a Stage, and copies it when it is copied.
-class StageValue {
- public:
-  explicit StageValue(std::unique_ptr<Stage> stage) : stage_(std::move(stage)) {}
-  StageValue(const StageValue& other) : stage_(other.stage_->clone()) {}
-  StageValue(StageValue&&) noexcept = default;
-  StageValue& operator=(StageValue other) noexcept {
-    stage_ = std::move(other.stage_);
-    return *this;
-  }
-  ~StageValue() = default;
-
-  Stage* operator->() { return stage_.get(); }
-  const Stage& operator*() const { return *stage_; }
-
- private:
-  std::unique_ptr<Stage> stage_;
-};
-
-using StageFactory = std::unique_ptr<Stage> (*)(const Slab&);
-
-}  // namespace detail
-}  // namespace micromacro
+}  // namespace micromacro::detail

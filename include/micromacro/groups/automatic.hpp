@@ -1,72 +1,97 @@
 #pragma once
 
-#include <algorithm>
-#include <utility>
-
+#include "micromacro/automatic/driver.hpp"
 #include "micromacro/groups/groups.hpp"
-#include "micromacro/solver/refinement.hpp"
 
 // Answers with error bars, for groups.
-namespace micromacro {
-namespace detail {
+namespace micromacro::groups {
 
-inline Demands demands_of(const groups::Stack& stack, groups::Find find) {
-  Demands demands{.memory = static_cast<double>(stack.groups()),
-                  .slowest = infinity,
-                  .is_implicit = true,
-                  .has_eigenvalue = find != groups::Find::steady_state};
-  // In solves of one group, with their factors.
-  demands.cost = demands.memory * (demands.has_eigenvalue ? 20 : 2);
-  for (const groups::Layer& layer : stack.layers) {
-    demands.moments = std::max(demands.moments, std::ssize(layer.material.transfer));
-    for (const double speed : layer.material.speeds) {
-      if (speed > 0) demands.slowest = std::min(demands.slowest, speed);
+/// A stack in groups, as a model for the driver. Its steady_state() is what `find` names.
+class Model {
+ public:
+  /// Leave `resolvents` out. It is how solve() compiles only the order that it chooses.
+  using Resolvents = detail::ResolventFactory (*)(int order);
+  explicit Model(Stack layers, Find wanted = Find::steady_state,
+                 const Scheme& chosen = detail::implicit_scheme,
+                 Resolvents resolvents = &detail::any_resolvent<>)
+      : stack(std::move(layers)), find(wanted), scheme(chosen), resolvents_(resolvents) {}
+
+  [[nodiscard]] Features features(const Goal& goal) const {
+    const bool is_mode = find != Find::steady_state;
+    if (is_mode && !goal.times.empty())
+      detail::refuse({"output times are not allowed with k or alpha: leave them out"});
+    const micromacro::Stack data = detail::summed_data(
+        is_mode ? detail::without_sources(detail::validated(stack)) : detail::validated(stack));
+    Features features = features_of(data);
+    const std::vector<double> edges = data.edges();
+    features.speed = detail::infinity;
+    for (LayerScales& layer : features.layers) {
+      const Material& material = stack.layers[detail::index_of(layer, edges)].material;
+      const auto [total, squared] = detail::attenuation_of(material);
+      layer.total = total;
+      layer.decay_rate = std::min(total, std::sqrt(3 * squared));
+      features.moments = std::max(features.moments, std::ssize(material.transfer));
+      for (const double speed : material.speeds) {
+        if (speed > 0) features.speed = std::min(features.speed, speed);
+      }
     }
+    features.scheme = scheme;
+    features.memory = static_cast<double>(stack.groups());
+    // Rough weights, not fitted: a mode takes many solves. They set where the effort runs out.
+    features.cost = features.memory * (is_mode ? 20 : 2);
+    return features;
   }
-  return demands;
+
+  [[nodiscard]] static Units units() { return {}; }
+  [[nodiscard]] Solution steady_state(const Resolution& at) const {
+    return Solution(detail::solve_groups(problem(at), at.scheme.order, find, at.options,
+                                         resolvents_(at.scheme.order)));
+  }
+  [[nodiscard]] Solver solver(const Resolution& at) const {
+    return detail::make_group_solver(problem(at), at.scheme, at.options,
+                                     resolvents_(at.scheme.order));
+  }
+  /// The speeds of the groups differ too much for any one step to be the usual one.
+  [[nodiscard]] static Stepping stepping(const Resolution& at, double /*duration*/) {
+    return detail::by_tolerance(at.options,
+                                detail::tight_tolerances[detail::validated(at.scheme).order - 1]);
+  }
+
+  Stack stack;
+  Find find;
+  Scheme scheme;
+  Iteration iteration = {};
+
+ private:
+  [[nodiscard]] Problem problem(const Resolution& at) const {
+    return {stack, at.mesh, at.velocities, iteration};
+  }
+
+  Resolvents resolvents_;
+};
+
+/// solve() of the driver, for that model. The answer's results are sums over the groups, and
+/// Solution(answer.solution()) has each.
+inline Answer solve(const Stack& stack, const Goal& goal = {}, Find find = Find::steady_state) {
+  constexpr Scheme scheme = detail::implicit_scheme;
+  return micromacro::solve(Model(stack, find, scheme, &detail::one_resolvent<scheme.order>), goal);
 }
-
-inline Stack outline_for(const groups::Stack& stack, groups::Find find) {
-  return outline_of(find == groups::Find::steady_state ? validated(stack)
-                                                       : unlit(validated(stack)));
-}
-
-}  // namespace detail
-
-namespace groups {
 
 /// To drive the solves oneself. Of a plan's problem, take the mesh and the velocities alone.
 inline Refinement refinement(const Stack& stack, const Goal& goal, Find find = Find::steady_state,
                              const Scheme& scheme = detail::implicit_scheme) {
-  if (find != Find::steady_state && !goal.times.empty())
-    detail::refuse({"output times are not allowed with k or alpha: leave them out"});
-  return {detail::outline_for(stack, find), goal, scheme, detail::demands_of(stack, find)};
+  return {Model(stack, find, scheme, nullptr), goal};
 }
 
 /// The same, to find the errors of `run`, a solve of `problem`.
-inline Refinement refinement(const Problem& problem, Outputs run, const Goal& goal,
+inline Refinement refinement(const Problem& problem, const Outputs& run, const Goal& goal,
                              Find find = Find::steady_state) {
   if (problem.initial) {
     detail::refuse(
         {"the errors of a run that starts from a solution cannot be found, since that "
          "has only one mesh: start from the layers' data, or from a reactivity"});
   }
-  return {detail::outline_for(problem.stack, find).problem(problem.mesh, problem.velocities),
-          std::move(run), goal, detail::demands_of(problem.stack, find)};
+  return {Model(problem.stack, find, detail::implicit_scheme, nullptr), run, goal};
 }
 
-/// Chooses the mesh, the ordinates and the steps, and refines them until the goal is met. The
-/// answer's figures are sums over the groups, and Solution(answer.solution()) has each.
-inline Answer solve(const Stack& stack, const Goal& goal = {}, Find find = Find::steady_state) {
-  using At = detail::GroupsAt<detail::implicit_scheme.order>;
-  const auto on = [&](const Plan& plan) {
-    return Problem{stack, plan.problem.mesh, plan.problem.velocities};
-  };
-  return detail::climb(
-      refinement(stack, goal, find),
-      [&](const Plan& plan) { return At::solve(on(plan), find, plan.options); },
-      [&](const Plan& plan) { return At::solver(on(plan), plan.scheme, plan.options); });
-}
-
-}  // namespace groups
-}  // namespace micromacro
+}  // namespace micromacro::groups

@@ -1,33 +1,15 @@
 #pragma once
 
 #include "micromacro/groups/solution.hpp"
-#include "micromacro/groups/transient.hpp"
+#include "micromacro/solver/solver.hpp"
 
 // Energy groups and fission; see docs/groups.md. Link micromacro::groups, which brings Spectra.
 namespace micromacro::detail {
 
-/// The two ways in, at one order. A project can compile them once.
-template <int Order>
-  requires ValidOrder<Order>
-struct GroupsAt {
-  static Solution solve(const groups::Problem& problem, groups::Find find, const Options& options);
-  static Solver solver(const groups::Problem& problem, const Scheme& scheme,
-                       const Options& options);
-};
-
-template <int Order>
-  requires ValidOrder<Order>
-Solution GroupsAt<Order>::solve(const groups::Problem& problem, groups::Find find,
-                                const Options& options) {
-  return solve_groups(problem, Order, find, options, &make_field_resolvent<Order>);
-}
-
-template <int Order>
-  requires ValidOrder<Order>
-Solver GroupsAt<Order>::solver(const groups::Problem& problem, const Scheme& scheme,
-                               const Options& options) {
-  return make_group_solver(problem, scheme, options, &make_field_resolvent<Order>);
-}
+Solution solve_groups(groups::Problem problem, int order, groups::Find find, const Options& options,
+                      ResolventFactory factory);
+Solver make_group_solver(groups::Problem problem, const Scheme& scheme, const Options& options,
+                         ResolventFactory factory);
 
 }  // namespace micromacro::detail
 
@@ -39,7 +21,8 @@ template <int Order>
   requires ValidOrder<Order>
 Solution solve(const Problem& problem, Find find = Find::steady_state,
                const Options& options = {}) {
-  return Solution(detail::GroupsAt<Order>::solve(problem, find, options));
+  return Solution(
+      detail::solve_groups(problem, Order, find, options, &detail::make_field_resolvent<Order>));
 }
 
 /// A solver in time, whose own results are the sums over the groups; Solution(solver.solution())
@@ -50,7 +33,12 @@ template <int Order, TimeScheme Time = DefaultTimeScheme<FullyImplicit, Order>>
           !scheme_of<Order, FullyImplicit, Time>.time.is_custom(),
       "groups take an order from 1 to 5, with ImexBdf<1>, ImexBdf<2>, RadauIIA or Sdirk"))
 Solver make_solver(const Problem& problem, const Options& options = {}) {
-  return detail::GroupsAt<Order>::solver(problem, scheme_of<Order, FullyImplicit, Time>, options);
+  return detail::make_group_solver(problem, scheme_of<Order, FullyImplicit, Time>, options,
+                                   &detail::make_field_resolvent<Order>);
 }
 
 }  // namespace micromacro::groups
+
+#ifndef MICROMACRO_COMPILED
+#include "micromacro/groups/groups_impl.hpp"
+#endif

@@ -1,46 +1,52 @@
 #pragma once
 
 #include <Eigen/Core>
-#include <algorithm>
-#include <cmath>
-#include <concepts>
 #include <functional>
 #include <unsupported/Eigen/IterativeSolvers>
-#include <utility>
 
 #include "micromacro/core/errors.hpp"
 #include "micromacro/core/limits.hpp"
-#include "micromacro/groups/spectra.hpp"
 
-// Eigen's GMRES and Spectra's Arnoldi, for an operator that is a function. They are templates so
-// that a project can compile them once.
+// Spectra takes the columns of its matrices to be contiguous. In its namespace, this makes them so.
+#if defined(EIGEN_DEFAULT_TO_ROW_MAJOR)
+#if defined(SPECTRA_ARNOLDI_H) || defined(SPECTRA_UPPER_HESSENBERG_QR_H)
+#error "With EIGEN_DEFAULT_TO_ROW_MAJOR, include micromacro/groups before any header of Spectra"
+#endif
+namespace Spectra::Eigen {
+using namespace ::Eigen;
+template <class Scalar, int Rows, int Columns,
+          int Options = Rows == 1 && Columns != 1 ? RowMajor : ColMajor>
+using Matrix = ::Eigen::Matrix<Scalar, Rows, Columns, Options>;
+}  // namespace Spectra::Eigen
+#endif
+
+// X11 defines a macro with the name of one of Spectra's types.
+#pragma push_macro("Complex")
+#undef Complex
+#include <Spectra/GenEigsSolver.h>
+#pragma pop_macro("Complex")
+
+namespace micromacro::detail {
+struct MatrixFree;
+}
+
+template <>
+struct Eigen::internal::traits<micromacro::detail::MatrixFree>
+    : Eigen::internal::traits<Eigen::SparseMatrix<double>> {};
+
+// Eigen's GMRES and Spectra's Arnoldi, for an operator that is a function.
 namespace micromacro::detail {
 
 using LinearMap = std::function<Eigen::VectorXd(const Eigen::VectorXd&)>;
 
-template <class F>
-concept VectorFunction = std::is_invocable_r_v<Eigen::VectorXd, const F&, const Eigen::VectorXd&>;
-
-template <VectorFunction F>
-struct MatrixFree;
-
-}  // namespace micromacro::detail
-
-template <class F>
-struct Eigen::internal::traits<micromacro::detail::MatrixFree<F>>
-    : Eigen::internal::traits<Eigen::SparseMatrix<double>> {};
-
-namespace micromacro::detail {
-
 /// A function as the matrix that each of the two libraries asks for.
-template <VectorFunction F>
-struct MatrixFree : Eigen::EigenBase<MatrixFree<F>> {
+struct MatrixFree : Eigen::EigenBase<MatrixFree> {
   using Scalar = double;
   using RealScalar = double;
   using StorageIndex = int;
   enum { ColsAtCompileTime = Eigen::Dynamic, MaxColsAtCompileTime = Eigen::Dynamic };
 
-  MatrixFree(const F& function, Index length) : apply(function), length_(length) {}
+  MatrixFree(const LinearMap& function, Index length) : apply(function), length_(length) {}
 
   /// Spectra needs three dimensions, so it gets some more that the function does not use.
   [[nodiscard]] Index rows() const { return length_ + spare; }
@@ -54,7 +60,7 @@ struct MatrixFree : Eigen::EigenBase<MatrixFree<F>> {
     std::fill_n(y + length_, spare, 0.0);
   }
 
-  const F& apply;
+  const LinearMap& apply;
   Index spare = 0;
   double scale = 1;
 
@@ -63,10 +69,10 @@ struct MatrixFree : Eigen::EigenBase<MatrixFree<F>> {
 };
 
 /// An x with |b - A x| <= tolerance |b|, or the best of `most` steps. The caller checks which.
-template <VectorFunction F>
-Eigen::VectorXd gmres(const F& a, const Eigen::VectorXd& b, double tolerance, Index most) {
-  const MatrixFree<F> matrix(a, b.size());
-  Eigen::GMRES<MatrixFree<F>, Eigen::IdentityPreconditioner> solver(matrix);
+inline Eigen::VectorXd gmres(const LinearMap& a, const Eigen::VectorXd& b, double tolerance,
+                             Index most) {
+  const MatrixFree matrix(a, b.size());
+  Eigen::GMRES<MatrixFree, Eigen::IdentityPreconditioner> solver(matrix);
   solver.set_restart(std::min(most, b.size()));
   solver.setMaxIterations(std::min(most, b.size()));
   solver.setTolerance(tolerance);
@@ -79,8 +85,8 @@ struct Eigenpair {
 };
 
 /// A x = value x, for the value of the largest magnitude, which must be real. `what` names it.
-template <VectorFunction F>
-Eigenpair dominant(const F& a, const Eigen::VectorXd& start, double tolerance, const char* what) {
+inline Eigenpair dominant(const LinearMap& a, const Eigen::VectorXd& start, double tolerance,
+                          const char* what) {
   // Spectra's thresholds expect a value near 1, and a start that is no eigenvector already.
   Eigen::VectorXd x = a(start);
   if (x.norm() == 0) return {0, start};
@@ -88,14 +94,15 @@ Eigenpair dominant(const F& a, const Eigen::VectorXd& start, double tolerance, c
   const Eigen::VectorXd image = a(x);
   const double value = x.dot(image);
   if ((image - value * x).norm() <= tolerance * std::abs(value)) return {value, x};
-  MatrixFree<F> matrix(a, x.size());
+  MatrixFree matrix(a, x.size());
   matrix.spare = 2;
   matrix.scale = image.norm();
   x = Eigen::VectorXd::Zero(matrix.rows());
   x.head(image.size()) = image / matrix.scale;
-  // Most need only a narrow basis. In a thick slab the next values crowd in.
+  // Most need only a narrow basis, but in a thick slab the next eigenvalues are close. The widths
+  // and the restarts are round figures, which set the cost and when to give up.
   for (const auto& [width, restarts] : {std::pair<Index, Index>(8, 4), {40, 100}}) {
-    Spectra::GenEigsSolver<MatrixFree<F>> solver(matrix, 1, std::min(width, matrix.rows()));
+    Spectra::GenEigsSolver<MatrixFree> solver(matrix, 1, std::min(width, matrix.rows()));
     solver.init(x.data());
     if (solver.compute(Spectra::SortRule::LargestMagn, restarts, tolerance) == 0) continue;
     const std::complex<double> found = solver.eigenvalues()[0];

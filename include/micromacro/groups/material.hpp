@@ -1,10 +1,6 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
 #include <numeric>
-#include <string>
-#include <vector>
 
 #include "micromacro/core/errors.hpp"
 #include "micromacro/core/limits.hpp"
@@ -65,7 +61,7 @@ inline Material one_group(double scattering, double absorption, double nu_fissio
 /// The speeds in cm/s of neutrons in the middle of each group, from its edges in eV. Those of the
 /// data's own spectrum are better, above all for a wide group.
 inline std::vector<double> neutron_speeds(const std::vector<double>& energies) {
-  constexpr double rest_energy = 939.56542e6;
+  constexpr double rest_energy = 939.56542e6;  // eV, CODATA 2018
   constexpr double light = 2.99792458e10;
   detail::require_between("neutron_speeds: the number of edges", std::ssize(energies), 2,
                           limits::groups + 1);
@@ -73,7 +69,7 @@ inline std::vector<double> neutron_speeds(const std::vector<double>& energies) {
   for (std::size_t e = 0; e + 1 < energies.size(); ++e) {
     const auto [low, high] = std::minmax(energies[e], energies[e + 1]);
     detail::require_between("neutron_speeds: an edge", low, 0, high);
-    // A lowest edge near 0 says nothing about where the neutrons are.
+    // A lowest edge near 0 says nothing about where the neutrons are. Two decades is a convention.
     const double bottom = low == std::ranges::min(energies) ? std::max(low, 0.01 * high) : low;
     const double kinetic = std::sqrt(bottom * high) / rest_energy;
     speeds.push_back(light * std::sqrt(kinetic * (kinetic + 2)) / (kinetic + 1));

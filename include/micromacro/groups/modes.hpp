@@ -1,8 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <cstring>
 #include <functional>
 
 #include "micromacro/groups/stage.hpp"
@@ -17,34 +14,35 @@ class ModeFinder {
     GroupFields fields;
   };
 
-  ModeFinder(const GroupModel& model, std::function<void()> after_pass)
-      : model_(model), after_pass_(std::move(after_pass)), load_(model, 0) {}
+  ModeFinder(const GroupPhysics& physics, std::function<void()> after_pass)
+      : physics_(physics), after_pass_(std::move(after_pass)), load_(physics, 0) {}
 
   /// Whether scattering alone keeps up a flux that grows as exp(z t), or nearly so.
   bool scattering_sustains(double z, double margin) {
-    if (!SlowestModes(model_, z, false).may_multiply) return false;
-    resolvent_.factor({&model_, false, after_pass_}, z);
+    if (!SlowestModes(physics_, z, false).may_multiply) return false;
+    resolvent_.factor({&physics_, false, after_pass_}, z);
     const LinearMap pass = [&](const Eigen::VectorXd& error) { return resolvent_.repeat(error); };
-    return dominant(pass, flat(resolvent_.size()), 1e-10, "the gain by scattering").value >
-           1 - margin;
+    const Eigen::VectorXd start = positive_start(resolvent_.size());
+    return dominant(pass, start, 1e-10, "the gain by scattering").value > 1 - margin;
   }
 
-  /// births = breed((z - L without fission)^-1 births) / k, by Arnoldi's method.
+  /// q = F (z - L without fission)^-1 q / k for the fission source q, by Arnoldi's method.
   Mode k(double z = 0) {
-    resolvent_.factor({&model_, false, after_pass_}, z);
-    Sweep& sweep = resolvent_.sweep;
-    Mode mode{0, {model_, 0}};
-    const LinearMap generation = [&](const Eigen::VectorXd& births) {
-      sweep.births = births;
-      moments_.setZero(sweep.size());
+    resolvent_.factor({&physics_, false, after_pass_}, z);
+    GaussSeidel& gauss_seidel = resolvent_.gauss_seidel;
+    Mode mode{0, {physics_, 0}};
+    const LinearMap generation = [&](const Eigen::VectorXd& source) {
+      gauss_seidel.fission_source = source;
+      moments_.setZero(gauss_seidel.size());
       resolvent_.solve(load_, moments_, mode.fields);
-      sweep.breed(moments_, nullptr);
-      return sweep.births;
+      gauss_seidel.update_fission_source(moments_, nullptr);
+      return gauss_seidel.fission_source;
     };
-    const Eigenpair found = dominant(generation, flat(sweep.births.size()), tolerance(), "k");
+    const Eigenpair found =
+        dominant(generation, positive_start(gauss_seidel.fission_source.size()), tolerance(), "k");
     if (found.value != 0) verify(found, generation(found.vector), "k");
-    sweep.births = found.vector;
-    sweep.store_precursors(mode.fields);
+    gauss_seidel.fission_source = found.vector;
+    gauss_seidel.store_precursors(mode.fields);
     mode.value = found.value;
     return mode;
   }
@@ -53,15 +51,15 @@ class ModeFinder {
   /// takes to make k that. A rate z takes z / c from each group, so k falls as it grows.
   double rate_above(double margin) {
     const auto is_above = [&](double z) {
-      return !scattering_sustains(z, margin) && (model_.families == 0 || k(z).value < 1 - margin);
+      return !scattering_sustains(z, margin) && (physics_.families == 0 || k(z).value < 1 - margin);
     };
     if (is_above(0)) return 0;
-    double most = 1 / model_.outline.mesh.length();
-    for (const Zone& zone : model_.zones) {
-      for (Index e = 0; e < model_.zones.groups; ++e)
+    double most = 1 / physics_.problem.mesh.length();
+    for (const Zone& zone : physics_.zones) {
+      for (Index e = 0; e < physics_.zones.groups; ++e)
         most = std::max(most, zone.total[e] - zone.absorption[e] + zone.production[e]);
     }
-    double z = 2 * most * model_.fastest;
+    double z = 2 * most * physics_.fastest;
     for (int halvings = 32; halvings > 0; halvings /= 2) {
       if (is_above(std::ldexp(z, -halvings))) z = std::ldexp(z, -halvings);
     }
@@ -69,10 +67,11 @@ class ModeFinder {
   }
 
   /// u = (z - alpha) (z - L)^-1 u, by Arnoldi's method from a z above alpha. With precursors, the
-  /// next values crowd in behind it, so a rough first round serves to bring z close.
+  /// next values crowd in behind it, so a rough first round, to 1e-4, moves z 98% of the way to
+  /// alpha. Both figures affect only the cost.
   Mode alpha(double z) {
-    Mode mode{0, {model_, 0}};
-    Buffer<Lanes> u(model_.state_size());
+    Mode mode{0, {physics_, 0}};
+    Buffer<Lanes> u(physics_.state_size());
     const auto as_numbers = [](Buffer<Lanes>& state) {
       return Eigen::VectorXd::Map(reinterpret_cast<double*>(state.data()),
                                   state.count() * lane_count);
@@ -80,18 +79,18 @@ class ModeFinder {
     const LinearMap inverse = [&](const Eigen::VectorXd& given) -> Eigen::VectorXd {
       as_numbers(u) = given;
       as_numbers(load_.state[0]).setZero();
-      add_inertia(model_, u, 1, load_.state[0]);
-      moments_.setZero(resolvent_.sweep.size());
+      add_inertia(physics_, u, 1, load_.state[0]);
+      moments_.setZero(resolvent_.gauss_seidel.size());
       resolvent_.solve(load_, moments_, mode.fields);
       return as_numbers(mode.fields.state[0]);
     };
-    const Eigen::VectorXd level = flat(model_.field_size());
-    for (Index e = 0; e < model_.zones.groups; ++e)
-      model_.pack(level.data(), &u[model_.flux(e)], model_.entries);
+    const Eigen::VectorXd flux = positive_start(physics_.field_size());
+    for (Index e = 0; e < physics_.zones.groups; ++e)
+      physics_.pack(flux.data(), &u[physics_.flux(e)], physics_.entries);
     Eigenpair found{0, as_numbers(u)};
     for (const bool is_rough : {true, false}) {
       if (!is_rough) z -= 0.98 / found.value;
-      resolvent_.factor({&model_, model_.families > 0, after_pass_}, z);
+      resolvent_.factor({&physics_, physics_.families > 0, after_pass_}, z);
       found = dominant(inverse, found.vector, is_rough ? 1e-4 : tolerance(), "alpha");
       if (!(found.value > 0))
         fail({"the slab has no mode that outlasts the others, as in a near void"});
@@ -102,23 +101,23 @@ class ModeFinder {
   }
 
  private:
-  [[nodiscard]] double tolerance() const { return model_.iteration.tolerance; }
+  [[nodiscard]] double tolerance() const { return physics_.iteration.tolerance; }
 
   /// Fields that are positive, and have no symmetry.
-  [[nodiscard]] Eigen::VectorXd flat(Index size) const {
+  [[nodiscard]] Eigen::VectorXd positive_start(Index size) const {
     Eigen::VectorXd start = Eigen::VectorXd::Zero(size);
-    for (Index i = 0; i < size; i += model_.order) start[i] = 10 + uneven_weight(i);
+    for (Index i = 0; i < size; i += physics_.order) start[i] = 10 + uneven_weight(i);
     return start;
   }
 
-  /// Arnoldi's own estimate takes each solve for exact.
+  /// Arnoldi's own estimate takes each solve for exact. The bound is loose, to catch gross failure.
   void verify(const Eigenpair& found, const Eigen::VectorXd& image, const char* what) const {
     const double error = (image - found.value * found.vector).norm() / image.norm();
     if (!is_between(error, 0, std::max(1e-4, 100 * tolerance())))
-      fail({"the mode for ", what, " misses its equation by ", Piece(error, 2)});
+      fail({"the mode for ", what, " misses its equation by ", FormatArg(error, 2)});
   }
 
-  const GroupModel& model_;
+  const GroupPhysics& physics_;
   std::function<void()> after_pass_;
   GroupResolvent resolvent_;
   GroupFields load_;

@@ -1,11 +1,8 @@
 #pragma once
 
-#include <cstdint>
-#include <optional>
 #include <string_view>
-#include <vector>
 
-#include "micromacro/groups/model.hpp"
+#include "micromacro/groups/physics.hpp"
 
 namespace micromacro::groups {
 
@@ -24,24 +21,24 @@ class Solution : public micromacro::Solution {
   /// Takes what a solver, an observer or an Answer gives.
   explicit Solution(const micromacro::Solution& summed)
       : micromacro::Solution(summed),
-        model_(dynamic_cast<const detail::GroupModel*>(setting_of(summed).overlay.get())) {
-    if (model_ == nullptr)
+        physics_(dynamic_cast<const detail::GroupPhysics*>(metadata_of(summed).physics.get())) {
+    if (physics_ == nullptr)
       detail::refuse({"the solution has no groups: it must come from micromacro::groups"});
   }
 
-  [[nodiscard]] Index groups() const { return model_->zones.groups; }
+  [[nodiscard]] Index groups() const { return physics_->zones.groups; }
 
   using micromacro::Solution::current;
   using micromacro::Solution::density;
   using micromacro::Solution::distribution;
 
-  [[nodiscard]] Field density(Index group) const { return field(model_->flux(checked(group))); }
+  [[nodiscard]] Field density(Index group) const { return field(physics_->flux(checked(group))); }
 
   [[nodiscard]] Field current(Index group) const {
-    const detail::Slab& frame = model_->frame;
-    Eigen::MatrixXd modes = Eigen::MatrixXd::Zero(model_->order, mesh().cells());
+    const detail::Discretisation& frame = physics_->frame;
+    Eigen::MatrixXd modes = Eigen::MatrixXd::Zero(physics_->order, mesh().cells());
     for (Index k = 0; k < frame.ordinates; ++k)
-      modes += frame.w[k] * frame.v[k] * field(model_->micro(checked(group), k)).coefficients();
+      modes += frame.w[k] * frame.v[k] * field(physics_->micro(checked(group), k)).coefficients();
     return {mesh(), modes};
   }
 
@@ -49,63 +46,61 @@ class Solution : public micromacro::Solution {
   [[nodiscard]] Field distribution(Index group, Index q) const {
     detail::require_between("the ordinate q", q, 0, velocities().size() - 1);
     Index k = 0;
-    while (model_->frame.ordinate(k) != q) ++k;
-    return detail::plus(density(group), field(model_->micro(group, k)).coefficients());
+    while (physics_->frame.ordinate(k) != q) ++k;
+    return detail::plus(density(group), field(physics_->micro(group, k)).coefficients());
   }
 
   /// The precursors of a material's delayed yields, counted from 0. It is 0 where there are fewer.
-  [[nodiscard]] Index families() const { return model_->precursors; }
+  [[nodiscard]] Index families() const { return physics_->precursors; }
   [[nodiscard]] Field precursors(Index family) const {
     detail::require_between("the family of precursors", family, 0, families() - 1);
-    return field(model_->precursor(family));
+    return field(physics_->precursor(family));
   }
 
   /// wall_currents(side).outgoing by group. Nothing passes a mirror or a periodic end.
   [[nodiscard]] std::vector<double> outgoing(Side side) const {
-    const detail::Slab& frame = model_->frame;
+    const detail::Discretisation& frame = physics_->frame;
     const int s = static_cast<int>(side);
-    const detail::Lanes* row = &state()[frame.wall_place[s].row * model_->entries];
+    const detail::Lanes* row = &state()[frame.wall_place[s].row * physics_->entries];
     detail::Buffer<double> currents(groups());
     for (Index e = 0; e < groups() && frame.is_open(s); ++e) {
       for (Index i = 0; i < frame.backward; ++i) {
         currents[e] += frame.walls[s].rays[i].weight * frame.walls[s].rays[i].passed *
-                       (frame.trace(s, row + model_->flux(e)) +
-                        frame.trace(s, row + model_->micro(e, frame.leaving(s, i))));
+                       (frame.trace(s, row + physics_->flux(e)) +
+                        frame.trace(s, row + physics_->micro(e, frame.leaving(s, i))));
       }
     }
     // A surface sends some of the inflow straight back.
     if (frame.walls[s].reflects && wall_currents(side).incoming != 0) {
       detail::add_multiple(currents, wall_currents(side).outgoing - detail::sum_of(currents),
-                           model_->zones.wall_spectra[s]);
+                           physics_->zones.wall_spectra[s]);
     }
     return currents;
   }
 
   /// For each layer: in unit time now, and since the start. A steady state has the same for both.
   [[nodiscard]] std::vector<Reactions> rates() const {
-    return count(model_->flux(0), model_->order);
+    return count(physics_->flux(0), physics_->order);
   }
-  [[nodiscard]] std::vector<Reactions> reactions() const { return count(model_->fluence(0), 1); }
+  [[nodiscard]] std::vector<Reactions> reactions() const { return count(physics_->fluence(0), 1); }
 
   /// Only the mode that was found for it has one.
   [[nodiscard]] std::optional<double> k() const { return eigenvalue("k"); }
   [[nodiscard]] std::optional<double> alpha() const { return eigenvalue("alpha"); }
 
   /// The passes over the groups that a steady state or a mode took.
-  [[nodiscard]] std::int64_t passes() const { return model_->passes; }
+  [[nodiscard]] std::int64_t passes() const { return physics_->passes; }
 
   /// The particles in the slab, with the precursors. It is 0 for a steady state and for the mode of
   /// k, which know no speeds.
   [[nodiscard]] double content() const {
-    const bool is_timed = !is_steady() || alpha();
-    return is_timed ? field(detail::Overlay::content).cell_averages().dot(mesh().widths()) : 0;
+    const bool has_speeds = !is_steady() || alpha();
+    return has_speeds ? field(detail::Physics::content).cell_averages().dot(mesh().widths()) : 0;
   }
 
  private:
-  [[nodiscard]] const detail::Buffer<detail::Lanes>& state() const {
-    return data_of(*this).overlay;
-  }
-  [[nodiscard]] Field field(Index entry) const { return model_->field(state(), entry); }
+  [[nodiscard]] const detail::Buffer<detail::Lanes>& state() const { return data_of(*this).state; }
+  [[nodiscard]] Field field(Index entry) const { return physics_->field(state(), entry); }
 
   [[nodiscard]] Index checked(Index group) const {
     detail::require_between("the group", group, 0, groups() - 1);
@@ -120,24 +115,24 @@ class Solution : public micromacro::Solution {
   /// From the cell means of the groups, which begin at an entry and are `step` apart.
   [[nodiscard]] std::vector<Reactions> count(Index entry, Index step) const {
     std::vector<Reactions> layers;
-    model_->for_each_cell([&](const detail::Zone& zone, Index j, detail::Place at) {
+    physics_->for_each_cell([&](const detail::Zone& zone, Index j, detail::Place at) {
       if (j == zone.first_cell) layers.push_back({std::vector<double>(zone.total.size())});
       Reactions& layer = layers.back();
       for (Index e = 0; e < groups(); ++e) {
         const double flux =
-            model_->outline.mesh.width(j) *
-            detail::get(state()[at.row * model_->entries + entry + e * step], at.lane);
+            physics_->problem.mesh.width(j) *
+            detail::get(state()[at.row * physics_->entries + entry + e * step], at.lane);
         layer.flux.begin()[e] += flux;
         layer.collisions += zone.total[e] * flux;
         layer.absorbed += zone.absorption[e] * flux;
         layer.fissions += zone.fission[e] * flux;
-        layer.produced += zone.production[e] * flux / model_->k;
+        layer.produced += zone.production[e] * flux / physics_->k;
       }
     });
     return layers;
   }
 
-  const detail::GroupModel* model_;  // which the setting keeps alive
+  const detail::GroupPhysics* physics_;  // which the metadata keeps alive
 };
 
 }  // namespace micromacro::groups

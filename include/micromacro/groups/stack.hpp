@@ -1,10 +1,6 @@
 #pragma once
 
-#include <cstdint>
 #include <functional>
-#include <optional>
-#include <string>
-#include <vector>
 
 #include "micromacro/groups/material.hpp"
 #include "micromacro/model/stack.hpp"
@@ -95,7 +91,7 @@ inline const groups::Stack& validated(const groups::Stack& stack) {
       refuse({name, "material has ", own, " groups, and another has ", count, "; they must agree"});
     require_valid(layer.material, name + "material.", count);
     require_spectrum(name + "spectrum", layer.spectrum, count);
-    // The outer edges are often set at will.
+    // The outer edges are often set at will. 1% is a loose allowance for rounded inner ones.
     const std::vector<double>& edges = layer.material.energies;
     if (energies == nullptr && !edges.empty()) energies = &edges;
     for (std::size_t e = 1; e + 1 < edges.size(); ++e) {
@@ -114,7 +110,7 @@ inline const groups::Stack& validated(const groups::Stack& stack) {
 }
 
 /// The same slab with no source, no inflow and no initial data.
-inline groups::Stack unlit(groups::Stack stack) {
+inline groups::Stack without_sources(groups::Stack stack) {
   for (groups::Layer& layer : stack.layers) layer.source = layer.initial = 0;
   stack.left.data = stack.right.data = 0.0;
   stack.left_on = stack.right_on = {};
@@ -122,26 +118,32 @@ inline groups::Stack unlit(groups::Stack stack) {
   return stack;
 }
 
-/// One group that has a stack's data, and that needs the same mesh: it has the shortest mean free
-/// path of any group, and the longest decay length.
-inline Stack outline_of(const groups::Stack& stack) {
-  Stack outline{{},           stack.left,  stack.right, 1, 1, stack.left_on, stack.right_on,
-                stack.origin, stack.planes};
-  for (const groups::Layer& layer : stack.layers) {
-    const groups::Material& material = layer.material;
-    double most = 0;
-    double least = infinity;  // the square of the rate of decay, over 3
-    for (std::size_t e = 0; e < material.total.size(); ++e) {
-      const double total = material.total[e];
-      const double kept = material.transfer.empty() ? 0 : material.transfer[0][e][e];
-      most = std::max(most, total);
-      if (total > 0) least = std::min(least, total * std::clamp(total - kept, 0.0, total));
-    }
-    const double absorption = most > 0 ? std::min(most, least / most) : 0;
-    outline.layers.push_back({layer.thickness, most - absorption, absorption, layer.source,
-                              layer.initial, layer.source_on, layer.name});
+/// The largest Sigma_t of any group, and the least Sigma_t Sigma_removal, which is kappa^2 / 3 of
+/// the group that reaches farthest. Both are 0 in a void.
+inline std::pair<double, double> attenuation_of(const groups::Material& material) {
+  double most = 0;
+  double least = infinity;
+  for (std::size_t e = 0; e < material.total.size(); ++e) {
+    const double total = material.total[e];
+    const double kept = material.transfer.empty() ? 0 : material.transfer[0][e][e];
+    most = std::max(most, total);
+    if (total > 0) least = std::min(least, total * std::clamp(total - kept, 0.0, total));
   }
-  return outline;
+  return {most, most > 0 ? least : 0};
+}
+
+/// The walls, the sources and the initial data of a stack, summed over the groups. Its cross
+/// sections only bound the rates that the time loop must expect.
+inline Stack summed_data(const groups::Stack& stack) {
+  Stack data{{},           stack.left,  stack.right, 1, 1, stack.left_on, stack.right_on,
+             stack.origin, stack.planes};
+  for (const groups::Layer& layer : stack.layers) {
+    const auto [total, squared] = attenuation_of(layer.material);
+    const double absorption = total > 0 ? std::min(total, squared / total) : 0;
+    data.layers.push_back({layer.thickness, total - absorption, absorption, layer.source,
+                           layer.initial, layer.source_on, layer.name});
+  }
+  return data;
 }
 
 }  // namespace detail

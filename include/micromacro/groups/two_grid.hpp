@@ -1,18 +1,13 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <memory>
-#include <optional>
-
-#include "micromacro/groups/sweep.hpp"
+#include "micromacro/groups/gauss_seidel.hpp"
 
 namespace micromacro::detail {
 
-/// r ((z / c_e + removal_e) xi_e - downscatter xi) = upscatter xi + births
+/// r ((z / c_e + removal_e) xi_e - downscatter xi) = upscatter xi + fission xi
 ///
-/// The spectrum of the error that passes are slowest to remove from each zone, were it endless, and
-/// the one group that the zone is for that error.
+/// The spectrum of the error that passes are slowest to remove from each zone, were it infinite,
+/// and the cross sections collapsed over it. A rough one serves, so the constants are not critical.
 class SlowestModes {
  public:
   struct Mode {
@@ -21,22 +16,23 @@ class SlowestModes {
     GreyMedium medium = {};   // its absorption is net of all gains
   };
 
-  SlowestModes(const GroupModel& model, double z, bool with_fission)
-      : first(model.zones.first_lagging(with_fission)), z_(z), with_fission_(with_fission) {
-    if (first == model.zones.groups) return;
-    const Mode* lender = nullptr;
-    modes.reserve(model.zones.size());
-    for (const Zone& zone : model.zones) {
-      modes.push_back({spectrum_in(zone, model.zones), lag_in(zone)});
-      if (lender == nullptr && !modes.back().spectrum.empty()) lender = &modes.back();
+  SlowestModes(const GroupPhysics& physics, double z, bool with_fission)
+      : first(physics.zones.first_lagging(with_fission)), z_(z), with_fission_(with_fission) {
+    if (first == physics.zones.groups) return;
+    // A zone with no such error borrows the spectrum of a neighbour.
+    const Mode* donor = nullptr;
+    modes.reserve(physics.zones.size());
+    for (const Zone& zone : physics.zones) {
+      modes.push_back({spectrum_in(zone, physics.zones), lag_in(zone)});
+      if (donor == nullptr && !modes.back().spectrum.empty()) donor = &modes.back();
     }
-    if (lender == nullptr) modes.clear();
-    bool absorbs = model.frame.leaks(0) || model.frame.leaks(1);
+    if (donor == nullptr) modes.clear();
+    bool absorbs = physics.frame.leaks(0) || physics.frame.leaks(1);
     for (Index i = 0; i < modes.count(); ++i) {
       const bool is_own = !modes[i].spectrum.empty();
-      if (is_own) lender = &modes[i];
-      if (!is_own) modes[i].spectrum = lender->spectrum;
-      const GreyMedium medium = modes[i].medium = collapsed(model.zones[i], modes[i].spectrum);
+      if (is_own) donor = &modes[i];
+      if (!is_own) modes[i].spectrum = donor->spectrum;
+      const GreyMedium medium = modes[i].medium = collapsed(physics.zones[i], modes[i].spectrum);
       const double loss = medium.absorption + z * medium.slowness;
       may_multiply |= is_own && loss < 0;
       absorbs |= loss > 1e-7 * medium.transport;
@@ -50,7 +46,7 @@ class SlowestModes {
   bool may_multiply = false;
 
  private:
-  [[nodiscard]] double share_of(const Medium::Family& family) const {
+  [[nodiscard]] double share_of(const SplitMaterial::Family& family) const {
     return !with_fission_ ? 0 : family.slot < 0 ? 1 : family.decay / (z_ + family.decay);
   }
 
@@ -58,19 +54,19 @@ class SlowestModes {
     return Eigen::VectorXd::Map(a.data(), a.count()).dot(Eigen::VectorXd::Map(b, a.count()));
   }
 
-  /// By passes. It is empty if they leave nothing.
+  /// By power iteration on the passes. It is empty if they leave nothing.
   [[nodiscard]] Buffer<double> spectrum_in(const Zone& zone, const Zones& all) const {
     Buffer<double> xi(all.groups);
     std::copy(all.is_active.begin() + first, all.is_active.end(), xi.begin() + first);
     for (int pass = 0; pass < 100; ++pass) {
       const Buffer<double> old = xi;
-      Buffer<double> born(all.groups);
-      for (const Medium::Family& family : zone.families)
-        add_multiple(born, share_of(family) * dot(family.nu_fission, xi.data()), family.spectrum);
+      Buffer<double> source(all.groups);
+      for (const SplitMaterial::Family& family : zone.families)
+        add_multiple(source, share_of(family) * dot(family.nu_fission, xi.data()), family.spectrum);
       for (Index e = first; e < all.groups; ++e) {
-        const Medium::Band& band = zone.inflows[0][e];
+        const SplitMaterial::Band& band = zone.inflows[0][e];
         const double loss = zone.removal[e] + z_ * zone.slowness[e];
-        xi[e] = loss > 0 ? std::abs(born[e] + dot(band.weights, &xi[band.first])) / loss : 0;
+        xi[e] = loss > 0 ? std::abs(source[e] + dot(band.weights, &xi[band.first])) / loss : 0;
       }
       const double whole = sum_of(xi);
       if (!(whole > 0)) return {};
@@ -83,10 +79,10 @@ class SlowestModes {
 
   [[nodiscard]] Buffer<double> lag_in(const Zone& zone) const {
     Buffer<double> lag(zone.total.count());
-    for (const Medium::Family& family : zone.families)
+    for (const SplitMaterial::Family& family : zone.families)
       add_multiple(lag, share_of(family), family.nu_fission);
     for (Index e = first; e < lag.count(); ++e) {
-      const Medium::Band& band = zone.inflows[0][e];
+      const SplitMaterial::Band& band = zone.inflows[0][e];
       for (Index from = std::max(e, band.first); from < band.end(); ++from)
         lag[from] += band.weights[from - band.first];
     }
@@ -95,7 +91,7 @@ class SlowestModes {
 
   [[nodiscard]] GreyMedium collapsed(const Zone& zone, const Buffer<double>& xi) const {
     double absorption = dot(zone.absorption, xi.data());
-    for (const Medium::Family& family : zone.families)
+    for (const SplitMaterial::Family& family : zone.families)
       absorption -= share_of(family) * dot(family.nu_fission, xi.data());
     double path = 0;
     for (Index e = first; e < xi.count(); ++e)
@@ -115,8 +111,9 @@ class SlowestModes {
 /// suits thick cells, thin ones and every wall.
 class TwoGrid {
  public:
-  TwoGrid(const GroupModel& model, ComplexNumber z, bool with_fission)
-      : model_(&model), slowest_(model, z.imag() == 0 ? z.real() : std::abs(z), with_fission) {
+  TwoGrid(const GroupPhysics& physics, ComplexNumber z, bool with_fission)
+      : physics_(&physics),
+        slowest_(physics, z.imag() == 0 ? z.real() : std::abs(z), with_fission) {
     if (slowest_.modes.empty()) return;
     // A medium that multiplies could make this solve singular. One that absorbs as much cannot.
     const double below = z.imag() == 0 ? std::min(z.real(), 0.0) : 0;
@@ -126,42 +123,42 @@ class TwoGrid {
       medium.removal =
           std::abs(medium.removal + below * medium.slowness) + 1e-14 * sum_of(mode.lag);
     }
-    slab_.emplace(model.slab_of(media));
-    resolvent_ = model.make_resolvent(z.imag() != 0);
+    slab_.emplace(physics.slab_of(media));
+    resolvent_ = physics.make_resolvent(z.imag() != 0);
     resolvent_->factor(*slab_, z - below);
   }
 
   [[nodiscard]] Index first() const { return slowest_.first; }
 
   /// `change` has the moments of the groups from first() on.
-  void correct(const Sweep& sweep, Eigen::VectorXd& change) {
+  void correct(const GaussSeidel& gauss_seidel, Eigen::VectorXd& change) {
     if (!slab_) return;
-    const GroupModel& model = *model_;
-    const Index count = model.zones.groups - first();
-    const Index stride = model.order * (1 + slab_->ordinates);
+    const GroupPhysics& physics = *physics_;
+    const Index count = physics.zones.groups - first();
+    const Index stride = physics.order * (1 + slab_->ordinates);
     const auto for_each_zone = [&](Index part, auto&& visit) {
-      for (Index i = 0; i < model.zones.count(); ++i) {
-        const Index start = model.zones[i].first_cell * model.order;
-        visit(slowest_.modes[i], start, model.zones[i].cells * model.order,
-              &change[sweep.at(0, part) + start]);
+      for (Index i = 0; i < physics.zones.count(); ++i) {
+        const Index start = physics.zones[i].first_cell * physics.order;
+        visit(slowest_.modes[i], start, physics.zones[i].cells * physics.order,
+              &change[gauss_seidel.at(0, part) + start]);
       }
     };
     ComplexField field;
-    Buffer<double> grey(model.field_size());
-    for (Index part = 0; part < sweep.parts(); ++part) {
+    Buffer<double> grey(physics.field_size());
+    for (Index part = 0; part < gauss_seidel.parts(); ++part) {
       std::fill(grey.begin(), grey.end(), 0.0);
       for_each_zone(part, [&](const auto& mode, Index start, Index rows, const double* rho) {
-        add_columns(&grey[start], rows, rho, sweep.at(1), &mode.lag[first()], count);
+        add_columns(&grey[start], rows, rho, gauss_seidel.at(1), &mode.lag[first()], count);
       });
       field[part] = Buffer<Lanes>(slab_->layout.rows() * stride);
-      model.pack(grey.data(), field[part].data(), stride);
+      physics.pack(grey.data(), field[part].data(), stride);
     }
     resolvent_->solve(*slab_, field, Buffer<ComplexNumber>(slab_->ordinates).data());
-    for (Index part = 0; part < sweep.parts(); ++part) {
-      model.unpack(field[part].data(), stride, grey.data());
+    for (Index part = 0; part < gauss_seidel.parts(); ++part) {
+      physics.unpack(field[part].data(), stride, grey.data());
       for_each_zone(part, [&](const auto& mode, Index start, Index rows, double* rho) {
         for (Index e = 0; e < count; ++e) {
-          Eigen::VectorXd::Map(rho + sweep.at(e), rows) +=
+          Eigen::VectorXd::Map(rho + gauss_seidel.at(e), rows) +=
               mode.spectrum[first() + e] * Eigen::VectorXd::Map(&grey[start], rows);
         }
       });
@@ -169,9 +166,9 @@ class TwoGrid {
   }
 
  private:
-  const GroupModel* model_;
+  const GroupPhysics* physics_;
   SlowestModes slowest_;
-  std::optional<Slab> slab_;
+  std::optional<Discretisation> slab_;
   std::unique_ptr<FieldResolvent> resolvent_;
 };
 

@@ -1,17 +1,13 @@
 #pragma once
 
-#include <algorithm>
-#include <string>
-#include <vector>
-
-#include "micromacro/groups/medium.hpp"
+#include "micromacro/groups/split_material.hpp"
 #include "micromacro/groups/stack.hpp"
 #include "micromacro/velocity/collision.hpp"
 
 namespace micromacro::detail {
 
 /// A layer on its cells.
-struct Zone : Medium {
+struct Zone : SplitMaterial {
   Index first_cell, cells;
   Buffer<double> spectrum;
   std::string name;
@@ -20,8 +16,8 @@ struct Zone : Medium {
 /// The layers of a problem, and what follows from them for the whole slab.
 class Zones : public Buffer<Zone> {
  public:
-  /// `outline` is that of the problem, on its mesh.
-  Zones(const groups::Problem& problem, const Problem& outline, bool is_closed)
+  /// `summed` has the data of the problem, summed over the groups.
+  Zones(const groups::Problem& problem, const Problem& summed, bool is_closed)
       : groups(problem.stack.groups()),
         wall_spectra{shares_of(problem.stack.left_spectrum, groups),
                      shares_of(problem.stack.right_spectrum, groups)},
@@ -29,15 +25,15 @@ class Zones : public Buffer<Zone> {
     const groups::Stack& stack = problem.stack;
     const Mesh& mesh = problem.mesh;
     const Index carried = moments_carried(problem.velocities);
-    const Buffer<double> held = is_closed ? held_back(stack, mesh) : Buffer<double>(groups);
-    const std::vector<double> x = outline_of(stack).edges();
+    const Buffer<double> held = is_closed ? added_removal(stack, mesh) : Buffer<double>(groups);
+    const std::vector<double> x = summed_data(stack).edges();
     for (std::size_t i = 0; i < stack.layers.size(); ++i) {
       const groups::Layer& layer = stack.layers[i];
       if (mesh.edge_at(x[i + 1]) <= mesh.edge_at(x[i])) {
         refuse({"the mesh has no edge on the interface at x = ", x[i + 1],
                 ": with groups it needs one on each. mesh.fitted_to({...}) adds them"});
       }
-      push_back({Medium(layer.material, groups, carried, stack.fission_scale, held),
+      push_back({SplitMaterial(layer.material, groups, carried, stack.fission_scale, held),
                  mesh.edge_at(x[i]), mesh.edge_at(x[i + 1]) - mesh.edge_at(x[i]),
                  shares_of(layer.spectrum, groups),
                  layer.name.empty() ? text({"layers[", i, "]"}) : layer.name});
@@ -47,7 +43,7 @@ class Zones : public Buffer<Zone> {
                  back().name, ": use more ordinates"}));
     }
     for (const PlaneSource& plane : stack.planes) feed(spectrum_at(mesh, plane.position));
-    find_active(problem, outline);
+    find_active(problem, summed);
     for (const Zone& zone : *this) warn_of_gaps(mesh, zone);
   }
 
@@ -74,8 +70,12 @@ class Zones : public Buffer<Zone> {
   [[nodiscard]] Index first_lagging(bool with_fission) const {
     for (Index e = 0; e < groups; ++e) {
       for (const Zone& zone : *this) {
-        const auto lags = [&](const Buffer<Medium::Band>& bands) { return bands[e].end() > e; };
-        const auto feeds = [&](const Medium::Family& family) { return family.spectrum[e] > 0; };
+        const auto lags = [&](const Buffer<SplitMaterial::Band>& bands) {
+          return bands[e].end() > e;
+        };
+        const auto feeds = [&](const SplitMaterial::Family& family) {
+          return family.spectrum[e] > 0;
+        };
         if (is_active[e] != 0 && (std::ranges::any_of(zone.inflows, lags) ||
                                   (with_fission && std::ranges::any_of(zone.families, feeds))))
           return e;
@@ -96,7 +96,7 @@ class Zones : public Buffer<Zone> {
   }
 
   Index groups;
-  Small<Buffer<double>, 2> wall_spectra;
+  FixedArray<Buffer<double>, 2> wall_spectra;
   /// A group that is empty in every material, and that nothing feeds, is left out.
   Buffer<std::uint8_t> is_active;
   std::vector<Warning> warnings;
@@ -107,8 +107,9 @@ class Zones : public Buffer<Zone> {
     return text({"group ", e + 1, " of 1 to ", groups});
   }
 
-  /// In a closed slab, a group that removes nothing would have no direct solve of its own.
-  [[nodiscard]] Buffer<double> held_back(const groups::Stack& stack, const Mesh& mesh) const {
+  /// In a closed slab, the direct solve of a group that removes nothing would be singular. So it
+  /// gets a removal, which the passes give back. The size of that affects only the cost.
+  [[nodiscard]] Buffer<double> added_removal(const groups::Stack& stack, const Mesh& mesh) const {
     Buffer<double> held(groups);
     for (std::size_t e = 0; e < held.size(); ++e) {
       const auto removes = [&](const groups::Layer& layer) {
@@ -139,9 +140,9 @@ class Zones : public Buffer<Zone> {
     }
   }
 
-  void find_active(const groups::Problem& problem, const Problem& outline) {
+  void find_active(const groups::Problem& problem, const Problem& summed) {
     for (int s = 0; s < 2; ++s) {
-      const Inflow& data = wall_of(outline, s).data;
+      const Inflow& data = wall_of(summed, s).data;
       if (!data.is_constant() || data(0, 0) != 0) feed(wall_spectra[s]);
     }
     if (problem.initial) {
@@ -155,9 +156,9 @@ class Zones : public Buffer<Zone> {
       const groups::Layer& layer = problem.stack.layers.begin()[i];
       feed(zone.total);
       if (layer.source != 0 || layer.initial != 0) feed(zone.spectrum);
-      for (const Medium::Family& family : zone.families) feed(family.spectrum);
+      for (const SplitMaterial::Family& family : zone.families) feed(family.spectrum);
       for (Index e = 0; e < groups; ++e) {
-        const Medium::Band& band = zone.inflows[0][e];
+        const SplitMaterial::Band& band = zone.inflows[0][e];
         if (band.end() > 0 && (band.first != e || band.end() != e + 1)) is_active[e] = 1;
       }
     }

@@ -5,7 +5,7 @@
 namespace micromacro::detail {
 
 /// A value on the left faces of a row of cells, [0], and one on the right faces, [1].
-using PerFace = Small<Lanes, 2>;
+using PerFace = FixedArray<Lanes, 2>;
 
 /// eps (J - (J_left + J_right) / 2 - E_left + E_right) = <|v|> (rho_left - rho_right) / 2
 ///
@@ -21,8 +21,7 @@ class ImexFaces {
     PerFace even{};       // E, weighted as the current is
   };
 
-  explicit ImexFaces(const Slab& slab) : index_(slab.layout.rows()) {
-    std::fill(index_.begin(), index_.end(), -1);
+  explicit ImexFaces(const Discretisation& slab) : index_(slab.layout.rows(), -1) {
     const Index cells = slab.layout.cells();
     for (Index j = 0; j < cells; ++j) {
       if (!slab.is_upwind(j)) continue;
@@ -40,7 +39,7 @@ class ImexFaces {
 
   /// Takes what it needs from the old levels. Call it before one is overwritten.
   template <int Order>
-  void gather(const Slab& slab, const StageTask& task) {
+  void gather(const Discretisation& slab, const StageTask& task) {
     for (Row& at : rows_) {
       at.own = traces(weighted<Order>(task.terms, &Term::beta, &Level::density, at.row));
       if (task.partition.current) continue;
@@ -76,7 +75,7 @@ class ImexFaces {
     Place left, right;
   };
 
-  Place mark(const Slab& slab, Index cell, int side) {
+  Place mark(const Discretisation& slab, Index cell, int side) {
     const Place at = slab.layout.place(cell);
     if (index_[at.row] < 0) {
       index_[at.row] = rows_.count();
@@ -94,6 +93,42 @@ class ImexFaces {
   Buffer<Index> index_;
   Buffer<Row> rows_;
   Buffer<Face> across_;  // those between two stretches, whose cells are not in adjacent rows
+};
+
+/// x = rho + s (E + lambda / 2) on a left face,    x = rho + s (E - (J - own J) / 2) on a right one
+///
+/// with s = 2 eps / (c <|v|>) and lambda = J - own J. Equating the two gives the equation of an
+/// upwind face, so the cells still meet through one x and one J there. A cell with such a left face
+/// takes its own rho on it, and lambda is the unknown that makes that so. Nothing is divided by
+/// eps.
+template <int Order>
+  requires ValidOrder<Order>
+struct UpwindClosure {
+  /// What must be added to rho, and to its value on the left face.
+  struct Change {
+    Modes<Order> density;
+    Lanes face;
+  };
+
+  /// For a cell in which, with lambda = 0, the own trace falls short of the face value by `miss`,
+  /// and with `even` for E.
+  [[nodiscard]] MICROMACRO_INLINE Change change(Lanes miss, Lanes even) const {
+    const Lanes lambda = pivot * (miss - lag * left_share * even);
+    const Lanes face = -left_share * (even + 0.5 * lambda);
+    return {lambda * to_jump + face * to_density, face};
+  }
+
+  /// The part of x on the right face that is due to rho and to its value on the left face.
+  [[nodiscard]] MICROMACRO_INLINE Lanes outgoing(const Modes<Order>& rho, Lanes face) const {
+    return dot(from_density, rho) + from_face * face;
+  }
+
+  Modes<Order> to_density, to_jump;  // the responses of rho to the face value and to lambda
+  Lanes lag;                         // the miss for a unit face value
+  Lanes left_share, right_share;     // s, or 0 on a face that is not upwind
+  Lanes pivot;
+  Modes<Order> from_density{};
+  Lanes from_face{};
 };
 
 }  // namespace micromacro::detail

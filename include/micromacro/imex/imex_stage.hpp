@@ -1,7 +1,5 @@
 #pragma once
 
-#include <memory>
-
 #include "micromacro/imex/micro_kernel.hpp"
 #include "micromacro/imex/redistribution.hpp"
 #include "micromacro/imex/schur_system.hpp"
@@ -16,7 +14,7 @@ template <int Order>
   requires ValidOrder<Order>
 class ImexStage final : public Stage {
  public:
-  explicit ImexStage(const Slab& slab)
+  MICROMACRO_COLD explicit ImexStage(const Discretisation& slab)
       : walls_(slab),
         schur_(slab),
         kernel_(slab),
@@ -24,12 +22,12 @@ class ImexStage final : public Stage {
         drive_(slab.macro_size()),
         sums_(slab.layout.strips()) {}
 
-  [[nodiscard]] std::unique_ptr<Stage> clone() const override {
+  [[nodiscard]] MICROMACRO_COLD std::unique_ptr<Stage> clone() const override {
     return std::make_unique<ImexStage>(*this);
   }
 
-  void solve(const Slab& slab, const StageTask& task, Level& out) override {
-    const Small<double, 4> totals = carried(task.terms, &Level::totals);
+  void solve(const Discretisation& slab, const StageTask& task, Level& out) override {
+    const FixedArray<double, 4> totals = carried(task.terms, &Level::totals);
     schur_.factor(slab, task.c, task.partition);
     walls_.gather(slab, task);
     ImexFaces& faces = schur_.faces;
@@ -45,7 +43,7 @@ class ImexStage final : public Stage {
     keep_accounts(slab, task, totals, out);
   }
 
-  void follow_density(const Slab& slab, Level& level) override {
+  void follow_density(const Discretisation& slab, Level& level) override {
     if (!schur_.partition().gradient) return;
     const Term term{&level, 0, schur_.c()};
     PerWall<double> on_walls{};
@@ -69,8 +67,8 @@ class ImexStage final : public Stage {
   };
 
   /// drive_ = W D- (sum beta rho) in one strip.
-  void differentiate(const Slab& slab, std::span<const Term> terms, const PerWall<double>& on_walls,
-                     int strip) {
+  void differentiate(const Discretisation& slab, std::span<const Term> terms,
+                     const PerWall<double>& on_walls, int strip) {
     const Layout& layout = slab.layout;
     const auto rho = [&](Index row) {
       return weighted<Order>(terms, &Term::beta, &Level::density, row);
@@ -90,7 +88,7 @@ class ImexStage final : public Stage {
   }
 
   /// Gives the equation for rho all that is known before it is solved.
-  void load_density(const Slab& slab, const StageTask& task, int strip, Level& out) {
+  void load_density(const Discretisation& slab, const StageTask& task, int strip, Level& out) {
     const Partition& implicit = task.partition;
     const Buffer<Lanes>& source = task.forcing->source;
     if (!implicit.gradient) differentiate(slab, task.terms, walls_.density, strip);
@@ -117,7 +115,7 @@ class ImexStage final : public Stage {
     sums_[strip].absorbed = sum(absorbed);
   }
 
-  void finish(const Slab& slab, const StageTask& task, int strip, Level& out) {
+  void finish(const Discretisation& slab, const StageTask& task, int strip, Level& out) {
     const bool absorbs = slab.absorbs() && task.partition.absorption;
     Lanes absorbed{};
     Lanes size{};
@@ -139,13 +137,14 @@ class ImexStage final : public Stage {
     sums_[strip].size = sum(size);
   }
 
-  MICROMACRO_INLINE void subtract_drive(const Slab& slab, Index row, const Modes<Order>& drive) {
+  MICROMACRO_INLINE void subtract_drive(const Discretisation& slab, Index row,
+                                        const Modes<Order>& drive) {
     Lanes* current = &kernel_.current[row * Order];
     store(current, load<Order>(current) - slab.second_moment * drive);
   }
 
-  void keep_accounts(const Slab& slab, const StageTask& task, Small<double, 4> totals,
-                     Level& out) const {
+  void keep_accounts(const Discretisation& slab, const StageTask& task,
+                     FixedArray<double, 4> totals, Level& out) const {
     for (int s = 0; s < 2; ++s) {
       const double gain = inward(s) * schur_.walls()[s].current;
       out.net[s] = gain / task.c;
@@ -170,8 +169,7 @@ class ImexStage final : public Stage {
 };
 
 template <int Order>
-  requires ValidOrder<Order>
-std::unique_ptr<Stage> make_imex_stage(const Slab& slab) {
+std::unique_ptr<Stage> make_imex_stage(const Discretisation& slab) {
   return std::make_unique<ImexStage<Order>>(slab);
 }
 

@@ -13,10 +13,35 @@ struct WallValues {
   double current = 0;
 };
 
+/// The four unknowns of the walls, or their four equations; and a matrix on those, by columns.
+using WallVector = FixedArray<double, 4>;
+using WallMatrix = FixedArray<WallVector, 4>;
+
+/// By cofactors, which no scaling of the equations spoils. Eigen's inverse takes a second to
+/// compile, and flips signs with a mask of -0.0, which -ffast-math makes 0.0.
+MICROMACRO_COLD WallMatrix inverse_of(const WallMatrix& a) {
+  const auto cofactor = [&](int i, int j) {
+    const auto at = [&](int k, int l) -> long double {
+      return a[(i + 1 + k) % 4][(j + 1 + l % 3) % 4];
+    };
+    long double total = 0;
+    for (int l = 0; l < 3; ++l)
+      total += at(0, l) * (at(1, l + 1) * at(2, l + 2) - at(1, l + 2) * at(2, l + 1));
+    return parity(i + j) * total;
+  };
+  long double determinant = 0;
+  for (int j = 0; j < 4; ++j) determinant += a[0][j] * cofactor(0, j);
+  WallMatrix inverse;
+  for (int n = 0; n < 16; ++n)
+    inverse[n % 4][n / 4] = static_cast<double>(cofactor(n / 4, n % 4) / determinant);
+  return inverse;
+}
+
 /// The two equations that each wall imposes on an IMEX stage, less their data. The first fixes the
 /// density on the wall and the second the current. docs/walls.md derives them.
-inline Eigen::Vector4d wall_equations(const Slab& slab, double c, const PerWall<WallValues>& at) {
-  Eigen::Vector4d result;
+inline WallVector wall_equations(const Discretisation& slab, double c,
+                                 const PerWall<WallValues>& at) {
+  WallVector result;
   for (int s = 0; s < 2; ++s) {
     const WallValues& wall = at[s];
     double density = wall.density - wall.own_density;
@@ -44,12 +69,12 @@ template <int Order>
   requires ValidOrder<Order>
 class ImexWalls {
  public:
-  explicit ImexWalls(const Slab& slab)
+  explicit ImexWalls(const Discretisation& slab)
       : entering(slab.ordinates),
         leaving_{Buffer<double>(slab.forward()), Buffer<double>(slab.forward())} {}
 
   /// Fills `density` and `entering`. Call it before an old level is overwritten.
-  void gather(const Slab& slab, const StageTask& task) {
+  void gather(const Discretisation& slab, const StageTask& task) {
     PerWall<double> own{};
     for (int s = 0; s < 2; ++s) {
       std::fill(leaving_[s].begin(), leaving_[s].end(), 0);
@@ -74,9 +99,9 @@ class ImexWalls {
 
   /// The data of wall_equations(). `mean` is that of the new g, which is in `out` so far as the
   /// pass over g has made it.
-  [[nodiscard]] Eigen::Vector4d data(const Slab& slab, const StageTask& task, const Level& out,
-                                     const Buffer<Lanes>& mean) const {
-    Eigen::Vector4d result = Eigen::Vector4d::Zero();
+  [[nodiscard]] WallVector data(const Discretisation& slab, const StageTask& task, const Level& out,
+                                const Buffer<Lanes>& mean) const {
+    WallVector result{};
     for (int s = 0; s < 2; ++s) {
       if (slab.is_close_loop(s)) {
         result[s] = density[s] / task.c;
@@ -96,8 +121,8 @@ class ImexWalls {
 
   /// For a stage with an explicit current: by how much the explicit part of J / c on wall s, which
   /// is from the old levels, falls short of that of the new one. `old` is the weighted own trace.
-  [[nodiscard]] double lag(const Slab& slab, const StageTask& task, const Level& out, int s,
-                           const PerWall<WallValues>& old) const {
+  [[nodiscard]] double lag(const Discretisation& slab, const StageTask& task, const Level& out,
+                           int s, const PerWall<WallValues>& old) const {
     const int from = slab.is_periodic() ? 0 : s;
     const double current = slab.trace(from, out.current) - old[from].own_current / task.c;
     if (slab.is_periodic() || slab.is_close_loop(s)) return current;
@@ -112,8 +137,8 @@ class ImexWalls {
  private:
   /// The current of g that passes the wall, less the part that <v g> accounts for: <|v| g> / 2 on a
   /// bare wall. The drive has no part in it.
-  static double even_on_wall(const Slab& slab, const Level& level, const Buffer<Lanes>& mean,
-                             int s) {
+  static double even_on_wall(const Discretisation& slab, const Level& level,
+                             const Buffer<Lanes>& mean, int s) {
     const Reflector& wall = slab.walls[s];
     const auto g = [&](Index k) {
       return slab.trace(s, &level.micro[slab.offset(slab.wall_place[s].row, k)]);
@@ -127,7 +152,7 @@ class ImexWalls {
     return total;
   }
 
-  void gather_inflow(const Slab& slab, const StageTask& task, int s) {
+  void gather_inflow(const Discretisation& slab, const StageTask& task, int s) {
     double mean = 0;  // of f: the inflow on the entering ordinates, the trace on the others
     for (Index i = 0; i < slab.backward; ++i) {
       const Index k = slab.entering(s, i);

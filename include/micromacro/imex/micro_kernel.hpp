@@ -1,8 +1,6 @@
 #pragma once
 
-#include <utility>
-
-#include "micromacro/core/block_diagonal.hpp"
+#include "micromacro/core/lane_matrix.hpp"
 #include "micromacro/imex/imex_faces.hpp"
 
 namespace micromacro::detail {
@@ -19,7 +17,7 @@ template <int Order>
   requires ValidOrder<Order>
 class MicroKernel {
  public:
-  explicit MicroKernel(const Slab& slab)
+  explicit MicroKernel(const Discretisation& slab)
       : mean(slab.macro_size()),
         current(slab.macro_size()),
         upwind_(slab.layout.strips() * stride(slab)),
@@ -29,7 +27,7 @@ class MicroKernel {
   }
 
   struct Pass {
-    const Slab& slab;
+    const Discretisation& slab;
     const StageTask& task;
     const BlockDiagonal<Order>& mobility;  // W
     const Buffer<double>& entering;        // epsilon B on the wall by which each ordinate enters
@@ -74,14 +72,15 @@ class MicroKernel {
         beta[n] = splat(epsilon * terms[n].beta);
       }
     }
-    Small<const Lanes*, Count> micro, mean, drive;
+    FixedArray<const Lanes*, Count> micro, mean, drive;
     Modes<Count> alpha, beta;
   };
 
   /// sum_n weight_n field_n, for the modes that begin `at` entries into the fields.
   template <int Count>
   MICROMACRO_INLINE static Modes<Order> total(const Modes<Count>& weights,
-                                              const Small<const Lanes*, Count>& fields, Index at) {
+                                              const FixedArray<const Lanes*, Count>& fields,
+                                              Index at) {
     Modes<Order> result = weights[0] * load<Order>(fields[0] + at);
     MICROMACRO_UNROLL
     for (int n = 1; n < Count; ++n) result = result + weights[n] * load<Order>(fields[n] + at);
@@ -98,9 +97,9 @@ class MicroKernel {
   }
 
   /// Spaces the strips' parts of upwind_ so that no two threads write to one cache line.
-  static Index stride(const Slab& slab) { return slab.ordinates + 16; }
+  static Index stride(const Discretisation& slab) { return slab.ordinates + 16; }
 
-  Half half_of(const Slab& slab, int strip, bool forward) {
+  Half half_of(const Discretisation& slab, int strip, bool forward) {
     return {forward ? 0 : 1, forward ? slab.backward : 0, forward ? slab.ordinates : slab.backward,
             &upwind_[strip * stride(slab)], &old_[strip * stride(slab) * Order]};
   }
@@ -134,7 +133,7 @@ class MicroKernel {
   /// Gives each stretch the upwind value from the stretch before it, before that is overwritten.
   template <int Count>
   void hand_over(const Pass& pass, bool forward) {
-    const Slab& slab = pass.slab;
+    const Discretisation& slab = pass.slab;
     const Levels<Count> levels(pass);
     const int strips = slab.layout.strips();
     // Against the flow, so that a strip can still pass its last lane on to the one after it.
@@ -157,7 +156,7 @@ class MicroKernel {
   /// so are differentiated once for a row and not for each ordinate.
   template <int Count, bool Forward>
   void sweep(const Pass& pass, int strip) {
-    const Slab& slab = pass.slab;
+    const Discretisation& slab = pass.slab;
     const Levels<Count> levels(pass);
     const Half half = half_of(slab, strip, Forward);
     const bool is_dense = pass.mobility.is_dense();
@@ -216,7 +215,7 @@ class MicroKernel {
   /// The terms that most problems lack: an anisotropic source, a dense Sigma_a and a dense W.
   MICROMACRO_OUTLINE static void complete(const Pass& pass, const Half& half, Index row,
                                           const Lanes& factor) {
-    const Slab& slab = pass.slab;
+    const Discretisation& slab = pass.slab;
     const Lanes scale = slab.problem.epsilon * factor;
     const Buffer<Lanes>& source = pass.task.forcing->micro_source;
     const Index first = slab.offset(row, half.begin);

@@ -15,18 +15,17 @@ template <int Order>
   requires ValidOrder<Order>
 class Redistribution {
  public:
-  MICROMACRO_COLD explicit Redistribution(const Slab& slab)
+  MICROMACRO_COLD explicit Redistribution(const Discretisation& slab)
       : phases_(slab),
         stride_(phases_.empty() ? 0 : phases_.most_modes() + 1),
         is_dense_(slab.scattering.varies_in_cells || slab.absorption.varies_in_cells),
         factors_(slab.layout.rows() * stride_ * (is_dense_ ? Order * Order : 1)) {
-    if (!phases_.empty())
-      transforms_.assign(static_cast<std::size_t>(slab.layout.strips()), {slab.ordinates, stride_});
+    if (!phases_.empty()) transforms_ = {slab.layout.strips(), {slab.ordinates, stride_}};
   }
 
   /// `mean` is that of y.
-  void run(const Slab& slab, const StageTask& task, const Buffer<Lanes>& mean, ImexFaces& faces,
-           Buffer<Lanes>& micro) {
+  void run(const Discretisation& slab, const StageTask& task, const Buffer<Lanes>& mean,
+           ImexFaces& faces, Buffer<Lanes>& micro) {
     if (phases_.empty()) return;
     const bool is_new = task.c != c_ || task.partition.absorption != absorbs_;
     c_ = task.c;
@@ -55,7 +54,7 @@ class Redistribution {
     return is_dense_ ? load_block<Order>(&factors_[n * Order * Order]) * u : factors_[n] * u;
   }
 
-  void factor(const Slab& slab, Index row, const RowPhase& phase) {
+  void factor(const Discretisation& slab, Index row, const RowPhase& phase) {
     Block<Order> rest = (absorbs_ ? c_ : 0) * block_of<Order>(slab.absorption, row);
     for (int i = 0; i < Order; ++i) rest[i][i] += mode_mass(i) * slab.width[row];
     rest = slab.problem.epsilon * slab.problem.epsilon * rest;
@@ -72,7 +71,7 @@ class Redistribution {
       keep(row * stride_ + 1 + m, solved(phase.total - phase.gain[m], first));
   }
 
-  void mend(const Slab& slab, Index row, const RowPhase& phase,
+  void mend(const Discretisation& slab, Index row, const RowPhase& phase,
             ModeTransform<Lanes, Order>& transform, Buffer<Lanes>& micro) const {
     transform.gather(phase, [&](Index k) { return &micro[slab.offset(row, k)]; });
     for (Index m = 0; m < phase.modes(); ++m)

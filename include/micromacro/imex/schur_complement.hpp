@@ -1,8 +1,19 @@
 #pragma once
 
-#include "micromacro/imex/schur_system.hpp"
+#include <functional>
+
+#include "micromacro/model/options.hpp"
+#include "micromacro/model/problem.hpp"
+#include "micromacro/space/operators.hpp"
 
 namespace micromacro {
+namespace detail {
+
+using SchurSolve = std::function<Eigen::VectorXd(const Eigen::VectorXd&)>;
+template <int Order>
+SchurSolve factor_schur(const Problem& problem, double c);
+
+}  // namespace detail
 
 /// H = M + c Sigma_a - <v^2> c^2 D+ (eps^2 M + c (Sigma_s + eps^2 Sigma_a))^-1 D-
 ///
@@ -17,32 +28,18 @@ class SchurComplement {
   static constexpr Flux flux = Flux::alternating;
 
   SchurComplement(const Problem& problem, double c)
-      : slab_(problem, {.order = Order, .flux = flux}), system_(slab_) {
-    detail::require_positive("c", c);
-    system_.factor(slab_, c, {.current = true, .gradient = true, .absorption = true});
-  }
+      : solve_(detail::factor_schur<Order>(problem, c)) {}
 
   /// H^-1 b.
-  Eigen::VectorXd solve(const Eigen::VectorXd& b) {
-    const Index cells = slab_.layout.cells();
-    detail::require_between("b: the size", b.size(), cells * Order, cells * Order);
-    Eigen::MatrixXd columns = b.reshaped(Order, cells);
-    detail::Buffer<detail::Lanes> lanes(slab_.macro_size());
-    slab_.pack(columns, lanes);
-    for (Index row = 0; row < slab_.layout.rows(); ++row) {
-      system_.load(slab_, row, detail::load<Order>(&lanes[row * Order]), {});
-    }
-    system_.close(slab_, Eigen::Vector4d::Zero());
-    for (Index row = 0; row < slab_.layout.rows(); ++row) {
-      detail::store(&lanes[row * Order], system_.density(row));
-    }
-    slab_.unpack(lanes, columns);
-    return columns.reshaped();
-  }
+  Eigen::VectorXd solve(const Eigen::VectorXd& b) { return solve_(b); }
 
  private:
-  detail::Slab slab_;
-  detail::SchurSystem<Order> system_;
+  detail::SchurSolve solve_;
 };
 
 }  // namespace micromacro
+
+#ifndef MICROMACRO_COMPILED
+#include "micromacro/imex/schur_complement_impl.hpp"
+#include "micromacro/uncollided/beams.hpp"
+#endif

@@ -1,12 +1,9 @@
 #pragma once
 
-#include <Eigen/LU>
-
-#include "micromacro/core/block_diagonal.hpp"
 #include "micromacro/core/lane_matrix.hpp"
 #include "micromacro/core/lane_tridiagonal.hpp"
+#include "micromacro/imex/imex_faces.hpp"
 #include "micromacro/imex/imex_walls.hpp"
-#include "micromacro/imex/upwind_closure.hpp"
 
 namespace micromacro::detail {
 
@@ -22,7 +19,7 @@ template <int Order>
   requires ValidOrder<Order>
 class SchurSystem {
  public:
-  explicit SchurSystem(const Slab& slab)
+  explicit SchurSystem(const Discretisation& slab)
       : faces(slab),
         mobility_(slab.layout.rows(),
                   slab.scattering.varies_in_cells || slab.absorption.varies_in_cells),
@@ -35,7 +32,7 @@ class SchurSystem {
         chain_(slab.layout) {}
 
   /// Does nothing if the factors are already these.
-  void factor(const Slab& slab, double c, const Partition& partition) {
+  void factor(const Discretisation& slab, double c, const Partition& partition) {
     if (c == c_ && partition == partition_) return;
     c_ = c;
     partition_ = partition;
@@ -48,20 +45,21 @@ class SchurSystem {
       }
     });
     chain_.factor();
-    Eigen::Matrix4d closure;
+    WallMatrix closure;
     for (int i = 0; i < 4; ++i) {
       std::fill(interior_.begin(), interior_.end(), Modes<Order>{});
       std::fill(loads_.begin(), loads_.end(), LaneTridiagonal::Faces{});
       right_current_ = 0;
-      sweep(slab, Eigen::Vector4d::Unit(i));
-      closure.col(i) = wall_equations(slab, c, walls_);
+      WallVector unit{};
+      unit[i] = 1;
+      sweep(slab, unit);
+      closure[i] = wall_equations(slab, c, walls_);
     }
-    // Eigen's own path for doubles flips signs with a mask of -0.0, which -ffast-math makes 0.0.
-    closure_ = closure.cast<long double>().eval().inverse().eval().cast<double>();
+    closure_ = inverse_of(closure);
   }
 
   /// Gives b and J0 of one row.
-  MICROMACRO_INLINE void load(const Slab& slab, Index row, const Modes<Order>& b,
+  MICROMACRO_INLINE void load(const Discretisation& slab, Index row, const Modes<Order>& b,
                               const Modes<Order>& current) {
     interior_[row] = inverse_.times(row, b - plus_own(current));
     const ImexFaces::Row* upwind = faces.find(row);
@@ -74,9 +72,10 @@ class SchurSystem {
   }
 
   /// Couples the cells, given the data of wall_equations().
-  void close(const Slab& slab, const Eigen::Vector4d& data) {
-    sweep(slab, Eigen::Vector4d::Zero());
-    sweep(slab, closure_ * (data - wall_equations(slab, c_, walls_)));
+  void close(const Discretisation& slab, const WallVector& data) {
+    sweep(slab, {});
+    const WallVector b = data - wall_equations(slab, c_, walls_);
+    sweep(slab, b[0] * closure_[0] + b[1] * closure_[1] + b[2] * closure_[2] + b[3] * closure_[3]);
   }
 
   [[nodiscard]] MICROMACRO_INLINE Modes<Order> density(Index row) const {
@@ -85,7 +84,7 @@ class SchurSystem {
   }
 
   /// W D- rho in one row, given density(row).
-  [[nodiscard]] MICROMACRO_INLINE Modes<Order> gradient(const Slab& slab, Index row,
+  [[nodiscard]] MICROMACRO_INLINE Modes<Order> gradient(const Discretisation& slab, Index row,
                                                         const Modes<Order>& rho) const {
     Lanes right = right_trace(rho);
     if (row == slab.wall_place[1].row) right += only(slab.wall_place[1].lane, right_jump_);
@@ -125,13 +124,13 @@ class SchurSystem {
 
   /// The first row of (M + c Sigma_a) rho. A cell's left current is taken from this balance, so
   /// that particles are conserved however stiff H is.
-  [[nodiscard]] MICROMACRO_INLINE Lanes content(const Slab& slab, Index row,
+  [[nodiscard]] MICROMACRO_INLINE Lanes content(const Discretisation& slab, Index row,
                                                 const Modes<Order>& rho) const {
     const Lanes mass = slab.width[row] * rho[0];
     return absorbs_ ? mass + c_ * dot(block_of<Order>(slab.absorption, row)[0], rho) : mass;
   }
 
-  void factor_row(const Slab& slab, Index row) {
+  void factor_row(const Discretisation& slab, Index row) {
     Block<Order> identity{};
     Block<Order> mass;
     for (int j = 0; j < Order; ++j) {
@@ -162,7 +161,8 @@ class SchurSystem {
   }
 
   /// Folds a row's upwind faces into its responses and into its cell of the chain.
-  void factor_upwind(const Slab& slab, Index row, Lanes lag, LaneTridiagonal::Cell& cell) {
+  void factor_upwind(const Discretisation& slab, Index row, Lanes lag,
+                     LaneTridiagonal::Cell& cell) {
     const PerFace& is_upwind = faces.find(row)->is_upwind;
     const double s = slab.problem.epsilon / (c_ * slab.half_speed);
     Responses& responses = responses_[row];
@@ -205,7 +205,7 @@ class SchurSystem {
            closure.right_share * (even[1] + 0.5 * right_current);
   }
 
-  void add_load(const Slab& slab, Index row, const Modes<Order>& b) {
+  void add_load(const Discretisation& slab, Index row, const Modes<Order>& b) {
     Modes<Order> change = inverse_.times(row, b);
     loads_[row].x +=
         faces.find(row) == nullptr ? right_trace(change) : close_load(row, change, {}, Lanes{});
@@ -215,7 +215,7 @@ class SchurSystem {
 
   /// Solves with given values of the walls' four unknowns, and fills walls_. They are rho on the
   /// left wall and J on the right, and the two jumps from the own trace: J left and rho right.
-  void sweep(const Slab& slab, const Eigen::Vector4d& unknowns) {
+  void sweep(const Discretisation& slab, const WallVector& unknowns) {
     const auto [first, last] = slab.wall_place.entries;
     const double left_jump = unknowns[2];
     right_jump_ = unknowns[1];
@@ -241,7 +241,7 @@ class SchurSystem {
   BlockDiagonal<Order> mobility_;
   BlockDiagonal<Order> inverse_;  // of the block that a cell takes from itself
   Buffer<Responses> responses_;
-  Eigen::Matrix4d closure_ = Eigen::Matrix4d::Zero();
+  WallMatrix closure_{};
 
   Buffer<Modes<Order>> interior_;  // rho with nothing coming in by the faces
   Buffer<LaneTridiagonal::Faces> loads_, on_faces_;

@@ -1,11 +1,8 @@
 #pragma once
 
-#include <algorithm>
-
 #include "micromacro/core/panel_inverse.hpp"
 #include "micromacro/discrete/phase_rows.hpp"
 #include "micromacro/implicit/chain_plan.hpp"
-#include "micromacro/implicit/held_row.hpp"
 #include "micromacro/implicit/implicit_cell.hpp"
 
 namespace micromacro::detail {
@@ -25,13 +22,13 @@ class Anisotropy {
 
   /// One row of the strip, and its cells.
   struct Row {
-    const Slab& slab;
+    const Discretisation& slab;
     Index index;
     const RowPhase& phase;
     const Cells& cells;
   };
 
-  Anisotropy(const Slab& slab, int strip, const ChainPlan& plan, Index modes)
+  Anisotropy(const Discretisation& slab, int strip, const ChainPlan& plan, Index modes)
       : strip_(strip),
         first_cell_(slab.layout.first_cell(strip)),
         ports_(2 * Ports(slab).count),

@@ -1,9 +1,7 @@
 #pragma once
 
-#include <algorithm>
 #include <cstdlib>
 #include <tuple>
-#include <utility>
 
 #include "micromacro/core/panel_inverse.hpp"
 #include "micromacro/implicit/chain_plan.hpp"
@@ -81,7 +79,7 @@ class Chain {
   }
 
  private:
-  /// The pairs that are taken at once, so that their values stay in the cache.
+  /// The pairs taken at once, so that their values stay in the cache. Not critical; cost only.
   static constexpr Index batch = 32;
 
   [[nodiscard]] int top() const { return static_cast<int>(plan_.joins.count()) - 1; }

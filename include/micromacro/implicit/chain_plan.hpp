@@ -1,11 +1,7 @@
 #pragma once
 
-#include <algorithm>
-#include <cstdint>
-#include <optional>
-
+#include "micromacro/core/fixed_array.hpp"
 #include "micromacro/core/layout.hpp"
-#include "micromacro/core/small.hpp"
 
 namespace micromacro::detail {
 
@@ -16,16 +12,16 @@ struct Stored {
 
 /// Some links in a row, seen from outside: block [a][b] takes what enters by side b to what leaves
 /// by side a, where 0 is the left.
-using Blocks = Small<Small<Stored, 2>, 2>;
+using Blocks = FixedArray<FixedArray<Stored, 2>, 2>;
 
 /// Two pieces that meet on a face, and the whole that they make. One join serves `count` such pairs
 /// that lie side by side.
 struct Join {
   Blocks left, right, whole;
   Stored inverse;
-  Small<Stored, 2> gain;      // from what enters by each side to what goes left through the middle
-  Stored echo;                // from that to what leaves by the right
-  Index first, middle, last;  // the faces of the first pair
+  FixedArray<Stored, 2> gain;  // from what enters by each side to what goes left through the middle
+  Stored echo;                 // from that to what leaves by the right
+  Index first, middle, last;   // the faces of the first pair
   Index count;
 };
 
@@ -53,7 +49,7 @@ class ChainPlan {
         shift_(is_ring ? 0 : 1),
         ports_(ports),
         per_register_(per_register) {
-    Small<std::optional<Piece>, 2> ends;
+    FixedArray<std::optional<Piece>, 2> ends;
     for (int s = 0; s < 2 && !is_ring; ++s) {
       const Index first = s * (last_face() - 1);
       walls[s] = reserve_blocks(ports_on(first), ports_on(first + 1), s == 0);
@@ -86,10 +82,10 @@ class ChainPlan {
   [[nodiscard]] Index most_ports() const { return std::max(ports_.wall, ports_.beyond); }
 
   Buffer<Blocks> leaves;  // of each cell that starts a run; the others have no rows
-  Small<Blocks, 2> walls{};
+  FixedArray<Blocks, 2> walls{};
   Buffer<Buffer<Join>> joins;  // those of each strip, and last those between the strips
   Blocks whole{};
-  Small<Index, 2> sizes{};  // of the store, after and before its origin
+  FixedArray<Index, 2> sizes{};  // of the store, after and before its origin
 
  private:
   enum Pass : int { up, down };
@@ -142,7 +138,7 @@ class ChainPlan {
     const Index end = ports_on(to) != ports_.face && from != to ? to - step : to;
     Blocks part = leaf;
     Index length = 1;
-    // Doubling costs as much as taking two or three parts one by one.
+    // Doubling costs as much as two or three single joins, so it pays above 4 parts (cost only).
     for (Index count = step * (end - from); count > 4; count /= 2, length *= 2) {
       if (count % 2 == 1) take(part, length);
       const Index middle = std::min(from, end) + length;

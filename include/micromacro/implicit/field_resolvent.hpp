@@ -1,84 +1,29 @@
 #pragma once
 
-#include <memory>
-
-#include "micromacro/implicit/held_row.hpp"
-#include "micromacro/implicit/resolvent.hpp"
+#include "micromacro/core/complex_lanes.hpp"
+#include "micromacro/discrete/discretisation.hpp"
+#include "micromacro/discrete/factories.hpp"
 
 namespace micromacro::detail {
 
 /// The real and the imaginary part of a field. A real field leaves the second empty.
-using ComplexField = Small<Buffer<Lanes>, 2>;
+using ComplexField = FixedArray<Buffer<Lanes>, 2>;
 
 /// w = (z - L)^-1 b for whole fields: a Resolvent behind a pointer, so that the layers on it need
 /// know neither the order nor the type of z.
 class FieldResolvent {
  public:
   virtual ~FieldResolvent() = default;
-  virtual void factor(const Slab& slab, ComplexNumber z) = 0;
+  virtual void factor(const Discretisation& slab, ComplexNumber z) = 0;
   /// Turns the modes of b into those of w, as [row][rho, then each g][mode], and returns J on each
   /// wall. inflow[k] is f on the open wall by which ordinate k enters.
-  virtual PerWall<ComplexNumber> solve(const Slab& slab, ComplexField& field,
+  virtual PerWall<ComplexNumber> solve(const Discretisation& slab, ComplexField& field,
                                        const ComplexNumber* inflow) = 0;
   [[nodiscard]] virtual Index bytes() const = 0;
 };
 
-template <int Order, RealOrComplex Scalar>
-  requires ValidOrder<Order>
-class FieldResolventOf final : public FieldResolvent {
- public:
-  void factor(const Slab& slab, ComplexNumber z) override {
-    resolvent_.factor(slab, narrowed<Scalar>(z));
-  }
-
-  PerWall<ComplexNumber> solve(const Slab& slab, ComplexField& field,
-                               const ComplexNumber* inflow) override {
-    const Index per_row = 1 + slab.ordinates;
-    // It is freed at once, since there may be hundreds of these and each uses it in turn.
-    const auto held = std::make_unique_for_overwrite<Vector[]>(  // NOLINT(*-avoid-c-arrays)
-        static_cast<std::size_t>(slab.layout.rows() * per_row));
-    const auto for_each_mode = [&](auto&& visit) {
-      for (Index row = 0, n = 0; row < slab.layout.rows(); ++row) {
-        for (const Index end = n + per_row; n < end; ++n) {
-          MICROMACRO_UNROLL
-          for (int i = 0; i < Order; ++i)
-            visit(held.get()[n][i], n * Order + i, mode_mass(i) * slab.width[row]);
-        }
-      }
-    };
-    for_each_mode([&](auto& value, Index at, const Lanes& mass) {
-      if constexpr (is_real) value = mass * field[0][at];
-      if constexpr (!is_real) value = {mass * field[0][at], mass * field[1][at]};
-    });
-    resolvent_.solve(
-        slab,
-        [&](Index row) {
-          return HeldRow<Vector>{held.get() + row * per_row, held.get() + row * per_row};
-        },
-        [&](Index k) { return narrowed<Scalar>(inflow[k]); });
-    for_each_mode([&](const auto& value, Index at, const Lanes& /*mass*/) {
-      field[0][at] = real_part(value);
-      if constexpr (!is_real) field[1][at] = value.im;
-    });
-    return {resolvent_.wall_current(slab, 0), resolvent_.wall_current(slab, 1)};
-  }
-
-  [[nodiscard]] Index bytes() const override { return resolvent_.bytes(); }
-
- private:
-  using Vector = typename Resolvent<Order, Scalar>::Vector;
-  static constexpr bool is_real = std::same_as<Scalar, double>;
-
-  Resolvent<Order, Scalar> resolvent_;
-};
-
-template <int Order>
-  requires ValidOrder<Order>
-std::unique_ptr<FieldResolvent> make_field_resolvent(bool is_complex) {
-  if (is_complex) return std::make_unique<FieldResolventOf<Order, ComplexNumber>>();
-  return std::make_unique<FieldResolventOf<Order, double>>();
-}
-
-using ResolventFactory = std::unique_ptr<FieldResolvent> (*)(bool is_complex);
-
 }  // namespace micromacro::detail
+
+#ifndef MICROMACRO_COMPILED
+#include "micromacro/implicit/field_resolvent_impl.hpp"
+#endif

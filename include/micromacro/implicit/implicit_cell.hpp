@@ -1,22 +1,9 @@
 #pragma once
 
-#include <algorithm>
-#include <concepts>
-
 #include "micromacro/core/lane_matrix.hpp"
 #include "micromacro/implicit/ports.hpp"
 
 namespace micromacro::detail {
-
-/// One row of cells as a solve sees it. It gives r_k and b of the equations below,
-/// twice, and takes each result after it has last been asked for that side.
-template <class T, class Vector>
-concept RowData = requires(T row, Index k, Vector u) {
-  { row.micro(k) } -> std::same_as<Vector>;
-  { row.density() } -> std::same_as<Vector>;
-  row.take_micro(k, u);
-  row.take_density(u);
-};
 
 /// (z M + Sigma_a) rho + D+ <v g> = b,    T_k g_k + v_k D- rho - mu = r_k,    <g> = 0
 ///
@@ -36,15 +23,15 @@ template <int Order, RealOrComplex Scalar>
 class ImplicitCells {
  public:
   using Value = LanesOf<Scalar>;
-  using Vector = Small<Value, Order>;
+  using Vector = FixedArray<Value, Order>;
 
   /// sum w g and sum w |v| g over each half, apart from what the unknowns drive.
   struct Sums {
-    Small<Vector, 2> mean, flow;
+    FixedArray<Vector, 2> mean, flow;
     Value incoming;
   };
 
-  ImplicitCells(const Slab& slab, bool is_symmetric)
+  ImplicitCells(const Discretisation& slab, bool is_symmetric)
       : ports_(slab),
         last_half_(is_symmetric ? 0 : 1),
         inverses_((last_half_ + 1) * ports_.main),
@@ -52,7 +39,8 @@ class ImplicitCells {
         exits_(inverses_.count()) {}
 
   /// `total` is that of a Collision: 1 for isotropic scattering.
-  void factor(const Slab& slab, Index row, const Lanes& upwind, const Lanes& total, Scalar z) {
+  void factor(const Discretisation& slab, Index row, const Lanes& upwind, const Lanes& total,
+              Scalar z) {
     const double epsilon = slab.problem.epsilon;
     const Block<Order> scattering = total * block_of<Order>(slab.scattering, row);
     const Block<Order> absorption = block_of<Order>(slab.absorption, row);
@@ -69,7 +57,7 @@ class ImplicitCells {
       }
       content_[j] = removal[j][0];
     }
-    Small<Moments, 2> moments;
+    FixedArray<Moments, 2> moments;
     for (int half = 0; half <= last_half_; ++half)
       moments[half] = factor_half(slab, half, collision);
     of_density_[0] = driven(moments, drive_of({}, {.main = {Value{}, one()}}));
@@ -88,7 +76,7 @@ class ImplicitCells {
   }
 
   /// Writes what leaves if nothing enters, as [half][port].
-  void reduce(const Slab& slab, const RowData<Vector> auto& data, Sums& sums,
+  void reduce(const Discretisation& slab, const RowData<Vector> auto& data, Sums& sums,
               Value* leaving) const {
     sums = Sums{};
     for (Index i = 0; i < ports_.main; ++i) {
@@ -104,7 +92,7 @@ class ImplicitCells {
   }
 
   /// Writes what leaves if a unit enters by one port.
-  void respond(const Slab& slab, int half, Index port, Value* leaving) const {
+  void respond(const Discretisation& slab, int half, Index port, Value* leaving) const {
     std::fill_n(leaving, 2 * ports_.count, Value{});
     Sums sums{};
     Faces faces{};
@@ -120,7 +108,7 @@ class ImplicitCells {
   }
 
   /// Hands each g_k and then rho to `data`, given what enters. It uses up the sums of reduce().
-  void recover(const Slab& slab, RowData<Vector> auto& data, Sums& sums,
+  void recover(const Discretisation& slab, RowData<Vector> auto& data, Sums& sums,
                const Value* entering) const {
     const Value* forth = entering + ports_.count;
     const Faces faces{{entering[ports_.main], forth[ports_.main]},
@@ -146,21 +134,21 @@ class ImplicitCells {
 
  private:
   using Square = LaneMatrix<Value, Order>;
-  using Moments = Small<Square, 3>;  // sum w |v|^m T^-1 over one half
+  using Moments = FixedArray<Square, 3>;  // sum w |v|^m T^-1 over one half
 
   /// rho, mu, delta, and the jump in J on the left face.
   static constexpr int delta = 2 * Order;
   static constexpr int jump = delta + 1;
   static constexpr int size = delta + 2;
-  using Unknowns = Small<Value, size>;
+  using Unknowns = FixedArray<Value, size>;
 
   /// What enters by the two last ports of each half.
   struct Faces {
-    Small<Value, 2> main{}, extra{};
+    FixedArray<Value, 2> main{}, extra{};
   };
   /// T g = r + source - |v| slope, for each half.
   struct Drive {
-    Small<Vector, 2> source, slope;
+    FixedArray<Vector, 2> source, slope;
   };
 
   MICROMACRO_INLINE static Value one() { return splat(Scalar{1}); }
@@ -179,14 +167,14 @@ class ImplicitCells {
     return sums.flow[1] - mirrored(0, sums.flow[0]);
   }
   /// An ordinate at rest is in both halves.
-  MICROMACRO_INLINE static double weight(const Slab& slab, int half, Index i) {
+  MICROMACRO_INLINE static double weight(const Discretisation& slab, int half, Index i) {
     return (i < slab.backward ? 1 : 0.5) * slab.w[slab.leaving(half, i)];
   }
   [[nodiscard]] MICROMACRO_INLINE Index index(int half, Index i) const {
     return (half & last_half_) * ports_.main + i;
   }
 
-  Moments factor_half(const Slab& slab, int half, const Square& collision) {
+  Moments factor_half(const Discretisation& slab, int half, const Square& collision) {
     Square plain;
     Block<Order> streaming;
     for (int j = 0; j < Order; ++j) {
@@ -228,7 +216,7 @@ class ImplicitCells {
             {-1.0 * mirrored(0, slope), weak_derivative(rho, faces.main[1], right)}};
   }
 
-  [[nodiscard]] Sums driven(const Small<Moments, 2>& all, const Drive& drive) const {
+  [[nodiscard]] Sums driven(const FixedArray<Moments, 2>& all, const Drive& drive) const {
     Sums sums{};
     for (int half = 0; half < 2; ++half) {
       const Moments& moments = all[half & last_half_];
@@ -251,8 +239,8 @@ class ImplicitCells {
     }
   }
 
-  MICROMACRO_INLINE void add_entering(const Slab& slab, int half, Index i, const Value& value,
-                                      Sums& sums) const {
+  MICROMACRO_INLINE void add_entering(const Discretisation& slab, int half, Index i,
+                                      const Value& value, Sums& sums) const {
     const Vector g = plus_product(Vector{}, slab.w[i] * value, entries_[index(half, i)]);
     sums.mean[half] = sums.mean[half] + g;
     sums.flow[half] = sums.flow[half] + -slab.v[i] * g;
@@ -260,8 +248,9 @@ class ImplicitCells {
   }
 
   /// By how much the equations fail, where `balance` = (z M + Sigma_a) rho - b.
-  [[nodiscard]] Unknowns residual(const Slab& slab, const Unknowns& unknowns, const Faces& faces,
-                                  const Vector& balance, const Sums& sums) const {
+  [[nodiscard]] Unknowns residual(const Discretisation& slab, const Unknowns& unknowns,
+                                  const Faces& faces, const Vector& balance,
+                                  const Sums& sums) const {
     const Vector current = current_of(sums);
     const Vector mean = sums.mean[1] + mirrored(0, sums.mean[0]);
     const Value left = left_trace(current) + faces.extra[1] + unknowns[jump];
@@ -281,14 +270,14 @@ class ImplicitCells {
     return result;
   }
 
-  [[nodiscard]] Unknowns solve(const Slab& slab, const Faces& faces, const Vector& b,
+  [[nodiscard]] Unknowns solve(const Discretisation& slab, const Faces& faces, const Vector& b,
                                const Sums& sums) const {
     return plus_product(Unknowns{}, inverse_, residual(slab, {}, faces, -1.0 * b, sums));
   }
 
   /// Adds what the unknowns drive to the ports of the ordinates, and sets the other ports.
-  void add_leaving(const Slab& slab, const Faces& faces, const Vector& b, const Sums& sums,
-                   Value* leaving) const {
+  void add_leaving(const Discretisation& slab, const Faces& faces, const Vector& b,
+                   const Sums& sums, Value* leaving) const {
     const Unknowns found = solve(slab, faces, b, sums);
     const Drive drive = drive_of(found, faces);
     for (int half = 0; half < 2; ++half) {
@@ -311,10 +300,10 @@ class ImplicitCells {
 
   Ports ports_;
   int last_half_;
-  Buffer<Square> inverses_;      // T^-1
-  Buffer<Vector> entries_;       // g for a unit in its port
-  Buffer<Vector> exits_;         // from a load to the value that leaves
-  Small<Sums, 2> of_density_{};  // for a unit of rho on the left face, and of its jump on the right
+  Buffer<Square> inverses_;            // T^-1
+  Buffer<Vector> entries_;             // g for a unit in its port
+  Buffer<Vector> exits_;               // from a load to the value that leaves
+  FixedArray<Sums, 2> of_density_{};   // for a unit rho on the left face, or jump on the right
   LaneMatrix<Value, size> inverse_{};  // from a residual to the unknowns that cancel it
   Unknowns own_current_{};             // their parts in J on the right face
   Vector content_{};

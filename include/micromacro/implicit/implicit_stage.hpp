@@ -1,26 +1,9 @@
 #pragma once
 
-#include <algorithm>
-#include <memory>
-
 #include "micromacro/implicit/pole.hpp"
 #include "micromacro/implicit/resolvent_cache.hpp"
 
 namespace micromacro::detail {
-
-/// Refuses a problem whose factors would pass their limit on a mesh of unequal cells between walls.
-inline void require_factors_fit(const Problem& problem, Index order, Index poles) {
-  const std::int64_t ordinates = problem.velocities.size();
-  const std::int64_t ports = (ordinates + 1) / 2 + 2;
-  std::int64_t modes = 0;
-  for (Index j = 0; j < problem.mesh.cells() && !problem.phase.is_isotropic(); ++j)
-    modes = std::max<std::int64_t>(modes, problem.phase(problem.mesh.centre(j)).size());
-  if (modes > 1) modes = order * std::min<std::int64_t>(modes, moments_carried(problem.velocities));
-  const std::int64_t per_cell = modes * modes + 6 * ports * ports + order * (order + 2) * ordinates;
-  require_between("the bytes of the implicit factors (they grow as cells x ordinates^2)",
-                  per_cell * poles * problem.mesh.cells() * Index{sizeof(ComplexNumber)}, 0,
-                  limits::factor_bytes);
-}
 
 /// u = sum over poles of Re(weight w),    (z - L) w = z sum_k alpha_k u_k + data
 ///
@@ -30,13 +13,13 @@ template <int Order>
   requires ValidOrder<Order>
 class ImplicitStage final : public Stage {
  public:
-  explicit ImplicitStage(const Slab& slab) : loss_(slab.layout.rows()) {}
+  explicit ImplicitStage(const Discretisation& slab) : loss_(slab.layout.rows()) {}
 
   [[nodiscard]] std::unique_ptr<Stage> clone() const override {
     return std::make_unique<ImplicitStage>(*this);
   }
 
-  void solve(const Slab& slab, const StageTask& task, Level& out) override {
+  void solve(const Discretisation& slab, const StageTask& task, Level& out) override {
     const Collocation& rule = *task.rule;
     const Index real_poles = rule.real_poles();
     real_.set_poles(real_poles);
@@ -66,12 +49,12 @@ class ImplicitStage final : public Stage {
   /// `net` at the end of the stage, and `rates` as means over it.
   struct Accounts {
     PerWall<double> net{};
-    Small<double, 4> rates{};
+    FixedArray<double, 4> rates{};
   };
 
   template <RealOrComplex Scalar>
-  static void add_pole(const Slab& slab, const PoleTask<Scalar>& pole, const PoleSum& part,
-                       Cache<Scalar>& cache, Accounts& accounts) {
+  static void add_pole(const Discretisation& slab, const PoleTask<Scalar>& pole,
+                       const PoleSum& part, Cache<Scalar>& cache, Accounts& accounts) {
     Resolvent<Order, Scalar>& resolvent = cache.at(slab, pole.z);
     resolvent.solve(
         slab, [&](Index row) { return PoleRow<Order, Scalar>(slab, pole, part, row); },
@@ -94,8 +77,7 @@ class ImplicitStage final : public Stage {
 };
 
 template <int Order>
-  requires ValidOrder<Order>
-std::unique_ptr<Stage> make_implicit_stage(const Slab& slab) {
+std::unique_ptr<Stage> make_implicit_stage(const Discretisation& slab) {
   return std::make_unique<ImplicitStage<Order>>(slab);
 }
 

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <concepts>
-
 #include "micromacro/core/panel.hpp"
 #include "micromacro/implicit/ports.hpp"
 
@@ -17,7 +14,7 @@ class ImplicitWall {
  public:
   static constexpr Index far_ports = 3;
 
-  ImplicitWall(const Slab& slab, int side) : slab_(slab), ports_(slab), s_(side) {}
+  ImplicitWall(const Discretisation& slab, int side) : slab_(slab), ports_(slab), s_(side) {}
 
   /// Calls add(a, b, row, column, value) for the terms of block [a][b] of the link.
   void write(std::invocable<int, int, Index, Index, double> auto&& add) const {
@@ -41,9 +38,9 @@ class ImplicitWall {
       unknown(row, s_ == 0 ? main : extra, a);
       if (s_ == 0) leaving(row, ports_.extra, -a);
     };
-    unknown(naming, rho, -1);
-    unknown(naming, s_ == 0 ? main : extra, 1);
-    if (s_ == 1) leaving(naming, ports_.main, 1);
+    unknown(definition, rho, -1);
+    unknown(definition, s_ == 0 ? main : extra, 1);
+    if (s_ == 1) leaving(definition, ports_.main, 1);
     for (Index i = 0; i < slab_.backward && slab_.is_open(s_); ++i)
       unknown(balance, rho, -inflow_weight(i) * wall.rays[i].passed);
 
@@ -79,13 +76,13 @@ class ImplicitWall {
  private:
   /// rho on the wall, and what enters the cell by its two last ports.
   enum Unknown : Index { rho, main, extra };
-  enum Equation : Index { naming, balance, trace };
+  enum Equation : Index { definition, balance, trace };
 
   [[nodiscard]] double inflow_weight(Index i) const {
     return slab_.is_close_loop(s_) ? slab_.w[i] : slab_.w[i] * slab_.v[i];
   }
 
-  const Slab& slab_;
+  const Discretisation& slab_;
   Ports ports_;
   int s_;
 };

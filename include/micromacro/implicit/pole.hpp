@@ -1,7 +1,5 @@
 #pragma once
 
-#include <cmath>
-
 #include "micromacro/discrete/stage.hpp"
 #include "micromacro/implicit/resolvent.hpp"
 
@@ -13,7 +11,7 @@ namespace micromacro::detail {
 /// real part of each g has to be made.
 template <RealOrComplex Scalar>
 struct PoleTask {
-  PoleTask(const Slab& slab, const StageTask& stage, const Pole& pole)
+  PoleTask(const Discretisation& slab, const StageTask& stage, const Pole& pole)
       : task(stage),
         z(narrowed<Scalar>(1 / stage.c / pole.shift)),
         shift(narrowed<Scalar>(pole.shift)),
@@ -36,7 +34,7 @@ struct PoleTask {
   const StageTask& task;
   Scalar z, shift;
   Scalar old, old_micro;  // the factors of the old rho and g
-  Small<Scalar, 4> data{};
+  FixedArray<Scalar, 4> data{};
   double constant = 0;
 };
 
@@ -54,7 +52,7 @@ class PoleRow {
  public:
   using Vector = typename Resolvent<Order, Scalar>::Vector;
 
-  PoleRow(const Slab& slab, const PoleTask<Scalar>& pole, const PoleSum& sum, Index row)
+  PoleRow(const Discretisation& slab, const PoleTask<Scalar>& pole, const PoleSum& sum, Index row)
       : slab_(slab), pole_(pole), sum_(sum), row_(row) {
     for (int i = 0; i < Order; ++i) mass_[i] = mode_mass(i) * slab.width[row];
   }
@@ -118,7 +116,7 @@ class PoleRow {
     return total;
   }
 
-  const Slab& slab_;
+  const Discretisation& slab_;
   const PoleTask<Scalar>& pole_;
   const PoleSum& sum_;
   Index row_;

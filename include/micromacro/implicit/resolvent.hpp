@@ -1,10 +1,6 @@
 #pragma once
 
-#include <algorithm>
-#include <concepts>
-#include <cstdint>
 #include <type_traits>
-#include <utility>
 
 #include "micromacro/implicit/anisotropy.hpp"
 #include "micromacro/implicit/chain.hpp"
@@ -12,8 +8,7 @@
 
 namespace micromacro::detail {
 
-/// w = (z - L)^-1 b, where L is the whole transport operator with its walls and z is real or
-/// complex.
+/// w = (z - L)^-1 b, for the whole transport operator L with its walls, and a real or complex z.
 ///
 /// A direct solve, with no iteration to stall in a thick medium. The cells are reduced to their
 /// ports, the chain of ports is solved, and the cells are filled in. Equal neighbours share
@@ -27,7 +22,7 @@ class Resolvent {
 
   /// The slab's cross sections may differ from one call to the next, and nothing else may. While
   /// the same cells stay equal it allocates nothing.
-  void factor(const Slab& slab, Scalar z) {
+  void factor(const Discretisation& slab, Scalar z) {
     if (find_repeats(slab)) plan(slab);
     const Layout& layout = slab.layout;
     layout.for_each_strip([&](int strip) {
@@ -43,7 +38,7 @@ class Resolvent {
   /// wall by which ordinate k enters.
   template <std::invocable<Index> Rows>
     requires RowData<std::invoke_result_t<Rows, Index>, Vector>
-  void solve(const Slab& slab, const Rows& data_of, std::invocable<Index> auto&& inflow) {
+  void solve(const Discretisation& slab, const Rows& data_of, std::invocable<Index> auto&& inflow) {
     const Layout& layout = slab.layout;
     for (int s = 0; s < 2 && !slab.is_periodic(); ++s) {
       const Index inner = wall_face(slab, s);
@@ -77,7 +72,7 @@ class Resolvent {
   }
 
   /// J on wall s, from the last solve.
-  [[nodiscard]] Scalar wall_current(const Slab& slab, int s) {
+  [[nodiscard]] Scalar wall_current(const Discretisation& slab, int s) {
     return chain_.faces(0)(Ports(slab).main, wall_face(slab, s));
   }
 
@@ -87,20 +82,20 @@ class Resolvent {
  private:
   using Value = typename Cells::Value;
 
-  [[nodiscard]] Index wall_face(const Slab& slab, int s) const {
+  [[nodiscard]] Index wall_face(const Discretisation& slab, int s) const {
     return chain_.plan().face_of(s * slab.layout.cells());
   }
-  Value* port_values(const Slab& slab, int strip) {
+  Value* port_values(const Discretisation& slab, int strip) {
     return &port_values_[2 * Ports(slab).count * strip];
   }
 
-  static bool is_symmetric(const Slab& slab) {
+  static bool is_symmetric(const Discretisation& slab) {
     return !slab.scattering.varies_in_cells && !slab.absorption.varies_in_cells;
   }
 
   /// Marks each cell that equals the one before it. Returns whether that calls for a new plan.
   /// Cells that keep changing count as unequal, since new plans would cost more than they save.
-  bool find_repeats(const Slab& slab) {
+  bool find_repeats(const Discretisation& slab) {
     bool is_new = repeats_.empty() || is_symmetric_ != is_symmetric(slab);
     is_symmetric_ = is_symmetric(slab);
     repeats_.resize(static_cast<std::size_t>(slab.layout.cells()));
@@ -126,7 +121,7 @@ class Resolvent {
     return is_new;
   }
 
-  void plan(const Slab& slab) {
+  void plan(const Discretisation& slab) {
     const Layout& layout = slab.layout;
     const Ports ports(slab);
     // Should an allocation fail, the next call plans again.
@@ -164,7 +159,7 @@ class Resolvent {
     repeats_ = std::move(repeats);
   }
 
-  void factor_row(const Slab& slab, int strip, Index row, Scalar z) {
+  void factor_row(const Discretisation& slab, int strip, Index row, Scalar z) {
     const Ports ports(slab);
     const auto& leaves = chain_.plan().leaves;
     Lanes upwind{};
@@ -197,7 +192,7 @@ class Resolvent {
     for (Index i = 0; i < count; ++i) column.set(i, 0, get(values[i], lane));
   }
 
-  void send(const Slab& slab, int strip, Index row) {
+  void send(const Discretisation& slab, int strip, Index row) {
     const Index count = Ports(slab).count;
     slab.layout.for_each_lane(strip, row, [&](Index j, int lane) {
       for (int half = 0; half < 2; ++half) {
@@ -207,7 +202,7 @@ class Resolvent {
     });
   }
 
-  void receive(const Slab& slab, int strip, Index row) {
+  void receive(const Discretisation& slab, int strip, Index row) {
     const Index count = Ports(slab).count;
     Value* entering = port_values(slab, strip);
     std::fill_n(entering, 2 * count, Value{});

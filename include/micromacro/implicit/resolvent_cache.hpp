@@ -1,16 +1,11 @@
 #pragma once
 
-#include <algorithm>
-#include <concepts>
-#include <cstdint>
-#include <optional>
-
 #include "micromacro/core/complex_lanes.hpp"
 
 namespace micromacro::detail {
 
-/// The resolvents of the last few sizes of step. A step aside to an output time, a check in two
-/// halves and a rejected step all return to a size that was in use just before.
+/// The resolvents of the last few sizes of step. An output step, a check in two halves and a
+/// rejected step all return to a size that was in use just before.
 template <std::movable Factors, RealOrComplex Scalar>
 class ResolventCache {
  public:
@@ -37,8 +32,9 @@ class ResolventCache {
   }
 
  private:
+  /// The usual step, its half and one other. Both limits affect only the cost.
   static constexpr Index most_sizes = 3;
-  /// Only a slab whose factors are small keeps spare ones.
+  /// Only a slab whose factors are small keeps spare ones. The figure is not critical.
   static constexpr Index spare_bytes = Index{128} << 20;
 
   struct Entry {

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <string>
-#include <vector>
-
 #include "micromacro/io/file.hpp"
 #include "micromacro/model/solution.hpp"
 
@@ -46,7 +43,7 @@ class CsvWriter {
   void add(const std::vector<double>& row) {
     detail::require_between("write_csv: the length of a row", row.size(), columns_, columns_);
     for (const double value : row) {
-      detail::Piece(value).append_to(line_);
+      detail::FormatArg(value).append_to(line_);
       line_ += ',';
     }
     end_line();

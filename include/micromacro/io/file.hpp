@@ -4,10 +4,8 @@
 #include <cstdio>
 #include <filesystem>
 #include <stdexcept>
-#include <string>
 #include <string_view>
 #include <system_error>
-#include <utility>
 
 #include "micromacro/core/errors.hpp"
 #include "micromacro/io/system.hpp"

@@ -3,10 +3,6 @@
 #include <hdf5.h>
 
 #include <filesystem>
-#include <optional>
-#include <string>
-#include <utility>
-#include <vector>
 
 #include "micromacro/io/file.hpp"
 #include "micromacro/io/hdf5_id.hpp"
@@ -26,7 +22,7 @@ class Hdf5File {
   enum class Mode : std::uint8_t { create, read, update };
 
   /// A created file stays in memory until commit().
-  Hdf5File(std::filesystem::path path, const Format& format, Mode mode)
+  Hdf5File(std::filesystem::path path, const Format& format, Mode mode = Mode::read)
       : path_(std::move(path)), mode_(mode), version_(format.version) {
     const Hdf5Id access = own(H5Pcreate(H5P_FILE_ACCESS));
     // The 1.8 format has checksums on its metadata, and no flag that a killed writer leaves set.
@@ -63,7 +59,7 @@ class Hdf5File {
     std::vector<hsize_t> chunk = size;
     if (size.empty() && !grows) size = chunk = {1};  // so that it too can have a checksum
     std::vector<hsize_t> most = size;
-    if (!chunk.empty()) chunk[0] = std::min<hsize_t>(chunk[0], 1024);
+    if (!chunk.empty()) chunk[0] = std::min<hsize_t>(chunk[0], 1024);  // not critical
     if (grows) {
       size.insert(size.begin(), 0);
       most.insert(most.begin(), H5S_UNLIMITED);
@@ -136,16 +132,25 @@ class Hdf5File {
     return array;
   }
 
-  /// Adds every array under a group to `arrays`.
-  void read_all(NamedArrays& arrays, const std::string& group = "", int depth = 3) const {
+  /// Of what a group holds.
+  [[nodiscard]] std::vector<std::string> names(const std::string& group = "") const {
     const std::string where = "/" + group;
     H5G_info_t info{};
     check(H5Gget_info_by_name(file_, where.c_str(), &info, H5P_DEFAULT));
-    for (hsize_t i = 0; i < info.nlinks && depth > 0; ++i) {
+    std::vector<std::string> found;
+    for (hsize_t i = 0; i < info.nlinks; ++i) {
       std::array<char, 64> link{};
       check(H5Lget_name_by_idx(file_, where.c_str(), H5_INDEX_NAME, H5_ITER_INC, i, link.data(),
                                link.size(), H5P_DEFAULT));
-      const std::string name = group + link.data();
+      found.emplace_back(link.data());
+    }
+    return found;
+  }
+
+  /// Adds every array under a group to `arrays`.
+  void read_all(NamedArrays& arrays, const std::string& group = "", int depth = 3) const {
+    for (const std::string& link : depth > 0 ? names(group) : std::vector<std::string>()) {
+      const std::string name = group + link;
       if (H5Iget_type(own(H5Oopen(file_, name.c_str(), H5P_DEFAULT))) == H5I_GROUP) {
         read_all(arrays, name + "/", depth - 1);
       } else {
@@ -158,8 +163,7 @@ class Hdf5File {
   void commit() {
     check(H5Fflush(file_, H5F_SCOPE_LOCAL));
     if (mode_ != Mode::create) return;
-    // The copy that H5Fget_file_image makes has a wrong checksum in HDF5 1.10, so take the
-    // original.
+    // In HDF5 1.10 the copy that H5Fget_file_image makes has a wrong checksum. Take the original.
     const auto size = static_cast<std::size_t>(check(H5Fget_file_image(file_, nullptr, 0)));
     void* image = nullptr;
     check(H5Fget_vfd_handle(file_, H5P_DEFAULT, &image));

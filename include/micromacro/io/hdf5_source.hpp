@@ -1,12 +1,7 @@
 #pragma once
 
-#include <algorithm>
 #include <array>
-#include <cmath>
 #include <filesystem>
-#include <optional>
-#include <string>
-#include <vector>
 
 #include "micromacro/core/limits.hpp"
 #include "micromacro/io/file.hpp"
@@ -27,7 +22,8 @@ class Hdf5Source {
     if (file_ < 0) refuse({name_, " is truncated, damaged or not an HDF5 file: ", hdf5_reason()});
   }
 
-  [[noreturn]] void refuse_at(const std::string& place, std::initializer_list<Piece> cause) const {
+  [[noreturn]] void refuse_at(const std::string& place,
+                              std::initializer_list<FormatArg> cause) const {
     refuse({name_, ", ", place, ": ", text(cause)});
   }
 
@@ -64,12 +60,12 @@ class Hdf5Source {
     double count = 1;
     for (const Index length : expected) count *= static_cast<double>(length);
     const Hdf5Id set = open(place);
-    // Deflate packs a thousand bytes into one at best.
+    // Deflate packs 1032 bytes into one at best.
     if (count > limits::transfers || count > 1100 * static_cast<double>(H5Dget_storage_size(set)))
       refuse_at(place, {"it claims ", count, " numbers, which are not stored or are more than ",
                         limits::transfers});
     std::vector<double> values(static_cast<std::size_t>(count));
-    require_plain(place, Hdf5Id(H5Dget_type(set)));
+    require_standard_type(place, Hdf5Id(H5Dget_type(set)));
     if (count > 0)
       checked(place, H5Dread(set, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
     for (std::size_t i = 0; i < values.size(); ++i) {
@@ -87,7 +83,7 @@ class Hdf5Source {
     const std::optional<Hdf5Id> attribute = open_attribute(object, name, count);
     if (!attribute) return {};
     std::vector<double> values(static_cast<std::size_t>(count));
-    require_plain(place, Hdf5Id(H5Aget_type(*attribute)));
+    require_standard_type(place, Hdf5Id(H5Aget_type(*attribute)));
     checked(place, H5Aread(*attribute, H5T_NATIVE_DOUBLE, values.data()));
     return values;
   }
@@ -143,7 +139,7 @@ class Hdf5Source {
   }
 
   /// HDF5 converts a damaged type of number without a check.
-  void require_plain(const std::string& place, const Hdf5Id& given) const {
+  void require_standard_type(const std::string& place, const Hdf5Id& given) const {
     const Hdf5Id base(H5Tget_class(given) == H5T_ENUM ? H5Tget_super(given) : H5Tcopy(given));
     H5Tset_order(base, H5T_ORDER_LE);
     for (const hid_t plain :

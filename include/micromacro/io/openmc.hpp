@@ -1,12 +1,7 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
 #include <cstdlib>
 #include <filesystem>
-#include <optional>
-#include <string>
-#include <vector>
 
 #include "micromacro/groups/material.hpp"
 #include "micromacro/io/hdf5_source.hpp"

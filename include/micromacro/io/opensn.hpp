@@ -1,9 +1,6 @@
 #pragma once
 
-#include <cmath>
 #include <filesystem>
-#include <string>
-#include <vector>
 
 #include "micromacro/groups/material.hpp"
 #include "micromacro/io/opensn_blocks.hpp"
@@ -48,6 +45,7 @@ class OpenSnReader {
     if (has(name) && has(other)) file_.refuse_block(other, {"is not allowed with ", name});
   }
 
+  /// To 4 digits, a loose allowance for the rounding of a text file.
   void require_same(const char* name, const std::vector<double>& implied, const char* by) const {
     const std::vector<double> given = list(name);
     for (std::size_t e = 0; e < size_; ++e) {

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <array>
 #include <cerrno>
 #include <filesystem>
@@ -8,9 +7,7 @@
 #include <locale>
 #include <map>
 #include <sstream>
-#include <string>
 #include <string_view>
-#include <vector>
 
 #include "micromacro/core/limits.hpp"
 #include "micromacro/io/file.hpp"
@@ -54,7 +51,7 @@ class OpenSnBlocks {
 
   /// Names the line of that block, if the file has it.
   [[noreturn]] void refuse_block(const std::string& name,
-                                 std::initializer_list<Piece> cause) const {
+                                 std::initializer_list<FormatArg> cause) const {
     const Block* block = find(name);
     refuse({name_, block == nullptr ? "" : text({", line ", block->line}), ": ", name, " ",
             text(cause)});
@@ -77,9 +74,8 @@ class OpenSnBlocks {
         {"TRANSFER_MOMENTS", "MGG", "M_GFROM_GTO_VAL", -1e100},
         {"PRODUCTION_MATRIX", "GG", "GPRIME_G_VAL"}, {"CHI_DELAYED", "GJ", "G_PRECURSOR_VAL"}}};
     // clang-format on
-    const auto* found = std::find_if(kinds.data(), kinds.data() + kinds.size(),
-                                     [&](const Kind& kind) { return kind.name == name; });
-    return found == kinds.data() + kinds.size() ? nullptr : found;
+    const auto found = std::ranges::find(kinds, name, &Kind::name);
+    return found == kinds.end() ? nullptr : &*found;
   }
 
   static const char* heading_of(char count) {
@@ -125,7 +121,7 @@ class OpenSnBlocks {
     return "'" + letters + "'";
   }
 
-  [[noreturn]] void refuse_here(std::initializer_list<Piece> cause) const {
+  [[noreturn]] void refuse_here(std::initializer_list<FormatArg> cause) const {
     refuse({name_, ", line ", line_, ": ", text(cause)});
   }
 

@@ -1,9 +1,6 @@
 #pragma once
 
-#include <concepts>
-#include <cstdint>
 #include <filesystem>
-#include <utility>
 
 #include "micromacro/io/file.hpp"
 
@@ -11,8 +8,7 @@ namespace micromacro::detail {
 
 /// Changes a file by changing a draft and renaming that, so that what a reader opens, or a crash
 /// leaves, is always whole. Copying a large file for each draft would be quadratic work, so the
-/// version that was replaced is kept as a spare, and is the next draft unless someone is reading
-/// it.
+/// version that was replaced is kept as a spare, and is the next draft unless it has a reader.
 class Reviser {
  public:
   explicit Reviser(const std::filesystem::path& path)
@@ -49,7 +45,7 @@ class Reviser {
   }
 
  private:
-  static constexpr std::uintmax_t worth_a_spare = 1 << 20;
+  static constexpr std::uintmax_t worth_a_spare = 1 << 20;  // bytes; not critical, and cost only
   using Stamp = std::pair<std::uintmax_t, std::filesystem::file_time_type>;
 
   static Stamp stamp(const std::filesystem::path& path) {

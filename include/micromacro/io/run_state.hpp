@@ -1,12 +1,7 @@
 #pragma once
 
-#include <algorithm>
-#include <concepts>
-#include <limits>
-#include <string>
-#include <utility>
-
 #include "micromacro/io/signature.hpp"
+#include "micromacro/solver/solver.hpp"
 
 // A run as named arrays. The names are those of docs/file-formats.md, and files depend on them.
 namespace micromacro::detail {
@@ -14,15 +9,13 @@ namespace micromacro::detail {
 /// Lists the parts of a run's state once, for both directions. `archive` has scalar(), count(),
 /// list() and field(); level(slot) gives a level.
 template <class Run, class Archive>
-  requires std::same_as<std::remove_const_t<Run>, Integrator>
+  requires std::same_as<std::remove_const_t<Run>, TimeLoop>
 void transfer(Run& run, Archive& archive, std::invocable<int> auto&& level_in) {
   archive.scalar("clock/time", run.clock.time);
   archive.scalar("clock/origin", run.clock.origin);
   archive.scalar("clock/anchor", run.clock.anchor);
   archive.scalar("clock/count", run.clock.count);
   archive.scalar("clock/steps", run.clock.steps);
-  archive.scalar("clock/step", run.pace.step);
-  archive.scalar("clock/goal", run.pace.goal);
   archive.scalar("clock/graded_first", run.starter.graded_first);
   archive.scalar("clock/graded_span", run.starter.graded_span);
   archive.scalar("clock/bound", run.guard.bound);
@@ -36,13 +29,13 @@ void transfer(Run& run, Archive& archive, std::invocable<int> auto&& level_in) {
       archive.list(group + "supplied", level.supplied.entries);
     }
     if (archive.version > 3) {
-      archive.list(group + "light_rates", level.light.rates.entries);
-      archive.list(group + "light_totals", level.light_totals.entries);
-      archive.list(group + "light_in_flight", level.light.in_flight.entries);
-      archive.scalar(group + "light_time", level.light.time);
+      archive.list(group + "light_rates", level.uncollided.rates.entries);
+      archive.list(group + "light_totals", level.uncollided_totals.entries);
+      archive.list(group + "light_in_flight", level.uncollided.in_flight.entries);
+      archive.scalar(group + "light_time", level.uncollided.time);
     }
-    if (const auto& overlay = run.slab().overlay)
-      archive.field(group + overlay->name, level.overlay, false);
+    if (const Physics& physics = *run.slab().physics; physics.has_state())
+      archive.field(group + physics.name, level.state, false);
     constexpr std::array<const char*, 5> names{"micro", "mean", "drive", "density", "current"};
     for (std::size_t i = 0; i < names.size(); ++i)
       archive.field(group + names.at(i), level.*level_fields.at(i), i == 0);
@@ -55,45 +48,20 @@ void transfer(Run& run, Archive& archive, std::invocable<int> auto&& level_in) {
   for (int k = 0; k < history.size; ++k) {
     transfer_level(text({"history/", k, "/"}), level_in(history.places[k]));
   }
-  if (run.trajectory.aside != no_slot) transfer_level("aside/", level_in(run.trajectory.aside));
-}
-
-/// The same for what version 2 adds.
-template <class Run, class Archive>
-  requires std::same_as<std::remove_const_t<Run>, Integrator>
-void transfer_further(Run& run, Archive& archive) {
+  if (run.trajectory.output != no_slot) transfer_level("aside/", level_in(run.trajectory.output));
+  if (archive.version == 1) return;
   archive.scalar("initial/content", run.trajectory.initial.total);
   archive.scalar("initial/magnitude", run.trajectory.initial.magnitude);
-  archive.scalar("clock/ceiling", run.pace.ceiling);
   archive.scalar("segment/earliest", run.segment.earliest);
   archive.scalar("segment/latest", run.segment.latest);
   archive.scalar("segment/end", run.segment.end);
-  if (!run.control) return;
-  auto& control = *run.control;
-  archive.scalar("control/size", control.size);
-  archive.scalar("control/largest", control.largest);
-  archive.scalar("control/trusted", control.trusted);
-  archive.count("control/held", control.held, 0, Extrapolation::most_points + 1);
-  archive.count("control/settled", control.settled, 0, 1);
-  archive.scalar("control/grace", control.grace);
-  archive.count("control/rest", control.rest, 0, ErrorControl::longest_rest);
-  archive.scalar("watch/since", control.watch.since);
-  archive.scalar("watch/until", control.watch.until);
-  archive.scalar("watch/spacing", control.watch.spacing);
-  archive.scalar("watch/peak", control.watch.peak);
-  archive.scalar("watch/peak_time", control.watch.peak_time);
-  auto& estimate = control.estimate;
-  archive.count("control/points", estimate.points, 0, estimate.method.order() + 1);
-  archive.list("control/gaps", estimate.gaps.entries);
-  for (int k = 0; k < estimate.points; ++k)
-    archive.field(text({"control/", k}), estimate.past[k], false);
 }
 
 /// Stands for infinity in a file.
 inline constexpr double endless = std::numeric_limits<double>::max();
 
 struct Saver {
-  const Slab& slab;
+  const Discretisation& slab;
   int version;
   NamedArrays arrays = {};
 
@@ -112,7 +80,7 @@ struct Saver {
 };
 
 struct Loader {
-  const Slab& slab;
+  const Discretisation& slab;
   const NamedArrays& arrays;
   const std::string& origin;
   int version;
@@ -121,10 +89,11 @@ struct Loader {
     list(name, {&value, 1});
     if (value == endless) value = infinity;
   }
-  void count(const std::string& name, int& value, int least, int most) const {
+  template <std::integral T>
+  void count(const std::string& name, T& value, int least, int most) const {
     const double stored = find(name, 1)[0];
     if (!is_between(stored, least, most)) refuse({origin, " is damaged: ", name, " = ", stored});
-    value = static_cast<int>(stored);
+    value = static_cast<T>(static_cast<int>(stored));
   }
   void list(const std::string& name, std::span<double> values) const {
     std::copy_n(find(name, std::ssize(values)), values.size(), values.begin());
@@ -144,49 +113,52 @@ struct Loader {
   }
 };
 
-inline NamedArrays save_run(const Solver& solver, int version) {
-  const Integrator& run = integrator_of(solver);
+MICROMACRO_DEFINE NamedArrays save_run(const Solver& solver, int version) {
+  const TimeLoop& run = loop_of(solver);
   Saver saver{run.slab(), version};
   transfer(run, saver,
            [&](int slot) -> const Level& { return run.trajectory.stepper.level(slot); });
-  transfer_further(run, saver);
+  StepController(run.controller).transfer(saver);
   NamedArrays problem = signature(run, run.clock.time);
   problem.merge(further_signature(run));
-  for (const char* name : optional_samples) {
-    if (const auto* values = run.trajectory.setting->find(name)) problem[name] = array_of(*values);
-  }
+  problem.merge(optional_signature(run));
   for (auto& [name, array] : problem) saver.arrays["problem/" + name] = std::move(array);
   return std::move(saver.arrays);
 }
 
-inline void require_same_problem(const Integrator& run, const Loader& loader) {
+inline void require_same_problem(const TimeLoop& run, const Loader& loader) {
   const int version = loader.version;
   std::string different;
+  const auto differs = [&](const std::string& name) {
+    different += (different.empty() ? "" : ", ") + name;
+  };
   const auto compare = [&](const NamedArrays& samples, auto&& same) {
     for (const auto& [name, ours] : samples) {
       const auto theirs = loader.arrays.find("problem/" + name);
       if (theirs == loader.arrays.end())
         refuse({loader.origin, " is damaged: problem/", name, " is missing"});
-      if (!same(name, ours, theirs->second))
-        different += text({different.empty() ? "" : ", ", name});
+      if (!same(name, ours, theirs->second)) differs(name);
     }
   };
-  compare(signature(run, loader.find("clock/time", 1)[0]),
-          [](const std::string&, const Array& a, const Array& b) { return agree(a, b); });
+  const NamedArrays first = signature(run, loader.find("clock/time", 1)[0]);
+  const NamedArrays further = further_signature(run);
+  compare(first, [](const std::string&, const Array& a, const Array& b) { return agree(a, b); });
   if (version == 1 && run.slab().problem.start_time != 0) different = "start_time";
   if (version > 1 && different.empty()) {
-    compare(further_signature(run), [](const std::string& name, const Array& a, const Array& b) {
+    compare(further, [](const std::string& name, const Array& a, const Array& b) {
       return name.starts_with("mean_") ? agree_each(a, b) : agree(a, b);
     });
   }
-  for (const std::string name : optional_samples) {
-    const auto theirs = loader.arrays.find("problem/" + name);
-    const std::vector<double>* ours = run.trajectory.setting->find(name);
-    if (theirs == loader.arrays.end()
-            ? ours != nullptr
-            : ours == nullptr || !agree_each(array_of(*ours), theirs->second))
-      different += text({different.empty() ? "" : ", ", name});
+  NamedArrays optional = optional_signature(run);
+  for (const auto& [path, theirs] : loader.arrays) {
+    const std::string name = path.substr(path.find('/') + 1);
+    if (!path.starts_with("problem/") || name.starts_with("mean_") || first.contains(name) ||
+        further.contains(name))
+      continue;
+    const auto ours = optional.extract(name);
+    if (!ours || !agree_each(ours.mapped(), theirs)) differs(name);
   }
+  for (const auto& [name, ours] : optional) differs(name);
   if (different.empty()) return;
   refuse({loader.origin, " is from another problem. These differ: ", different,
           ". Resume with the problem, scheme and options that wrote it"});
@@ -194,8 +166,8 @@ inline void require_same_problem(const Integrator& run, const Loader& loader) {
 
 /// Before version 3 a level held neither what each cell had absorbed nor what had entered. Where
 /// that cannot be worked out it is NaN, and so is each result that needs it.
-inline void complete_tallies(Integrator& run) {
-  const Slab& slab = run.slab();
+inline void complete_tallies(TimeLoop& run) {
+  const Discretisation& slab = run.slab();
   Trajectory& trajectory = run.trajectory;
   const auto complete = [&](int slot, double time) {
     constexpr double unknown = std::numeric_limits<double>::quiet_NaN();
@@ -210,35 +182,32 @@ inline void complete_tallies(Integrator& run) {
   double time = run.clock.newest();
   for (int k = 0; k < trajectory.history.size; time -= trajectory.history.gaps[k++])
     complete(trajectory.history.places[k], time);
-  if (trajectory.is_aside()) complete(trajectory.aside, run.clock.time);
+  if (trajectory.shows_output()) complete(trajectory.output, run.clock.time);
 }
 
 /// Leaves the solver as it was if the arrays are refused. `origin` names them in messages.
-inline void load_run(Solver& solver, const NamedArrays& arrays, int version,
-                     const std::string& origin) {
-  Integrator run = integrator_of(solver);
-  const Slab& slab = run.slab();
+MICROMACRO_DEFINE void load_run(Solver& solver, const NamedArrays& arrays, int version,
+                                const std::string& origin) {
+  TimeLoop run = loop_of(solver);
+  const Discretisation& slab = run.slab();
   Trajectory& trajectory = run.trajectory;
   Loader loader{slab, arrays, origin, version};
   require_same_problem(run, loader);
   trajectory.history.places = {0, 1, 2, 3, 4};
-  trajectory.aside = arrays.contains("aside/size") ? most_terms : no_slot;
+  trajectory.output = arrays.contains("aside/size") ? most_terms : no_slot;
   trajectory.stepper.keep_only(0);
   transfer(run, loader, [&](int slot) -> Level& { return trajectory.stepper.claim(slot); });
   run.clock.gap = trajectory.history.gaps[0];
-  if (version > 1) {
-    transfer_further(run, loader);
-  } else {
-    const Slab sampled = sampled_slab(run);  // as that run projected its initial data
+  if (version == 1) {
+    const Discretisation sampled = resampled(run);  // as that run projected its initial data
     trajectory.initial = content_of(sampled, initial_level(sampled, trajectory.stepper.forcing()));
-    // Version 1 measured errors in another way, so their control begins anew.
     run.segment = Segment::from(run.clock.origin, slab.problem.breakpoints);
-    if (!run.options.tolerance) run.pace.ceiling = run.pace.step;
-    if (run.control) run.control.emplace(trajectory, run.data.probe, run.scheme, run.options);
+    run.controller = StepController(trajectory, run.data, run.scheme, run.options);
   }
+  run.controller.transfer(loader);
   if (version < 3) complete_tallies(run);
   run.data.resume(slab, run.clock, run.segment);
-  solver = Solver(std::move(run));
+  loop_of(solver) = std::move(run);
 }
 
 }  // namespace micromacro::detail

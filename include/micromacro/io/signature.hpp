@@ -1,19 +1,40 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <string>
 #include <string_view>
 
 #include "micromacro/io/named_arrays.hpp"
-#include "micromacro/solver/solver.hpp"
+#include "micromacro/stepping/time_loop.hpp"
 
 namespace micromacro::detail {
 
+/// Calls visit(index, lane) for each entry of an array in lanes, by cell, then by ordinate if it
+/// has those, then by mode. This order does not depend on the processor. Returns the shape.
+std::vector<Index> in_file_order(const Discretisation& slab, const Buffer<Lanes>& field,
+                                 bool by_ordinate, std::invocable<Index, int> auto&& visit) {
+  const Index modes = by_ordinate ? slab.order : field.count() / slab.layout.rows();
+  slab.layout.for_each_cell([&](Index /*cell*/, Place at) {
+    for (Index k = 0; k < (by_ordinate ? slab.ordinates : 1); ++k) {
+      const Index first = by_ordinate ? slab.offset(at.row, k) : at.row * modes;
+      for (Index i = first; i < first + modes; ++i) visit(i, at.lane);
+    }
+  });
+  if (by_ordinate) return {slab.layout.cells(), slab.ordinates, modes};
+  return {slab.layout.cells(), modes};
+}
+
+inline Array array_of(const Discretisation& slab, const Buffer<Lanes>& field,
+                      bool by_ordinate = false) {
+  Array array;
+  array.shape = in_file_order(slab, field, by_ordinate, [&](Index i, int lane) {
+    array.values.push_back(get(field[i], lane));
+  });
+  return array;
+}
+
 /// A function cannot be stored, so it is known by samples: its mean, and one moment in v that is
 /// neither even nor odd.
-inline Array samples_of(const Slab& slab, const Buffer<Lanes>& mean, const Buffer<Lanes>& micro,
-                        double micro_scale) {
+inline Array samples_of(const Discretisation& slab, const Buffer<Lanes>& mean,
+                        const Buffer<Lanes>& micro, double micro_scale) {
   Buffer<Lanes> blend = mean.empty() ? Buffer<Lanes>(slab.macro_size()) : mean;
   Array samples = array_of(slab, blend);
   for (Index i = 0; i < blend.count() && !micro.empty(); ++i) {
@@ -29,7 +50,7 @@ inline Array samples_of(const Slab& slab, const Buffer<Lanes>& mean, const Buffe
 
 /// The slab with one Gauss rule in each cell. The files fix these samples, however the solver comes
 /// to integrate.
-inline Slab sampled_slab(const Integrator& run) {
+inline Discretisation resampled(const TimeLoop& run) {
   return {run.slab().problem,
           {.order = run.scheme.order,
            .nodal = run.options.nodal_cross_sections,
@@ -39,10 +60,10 @@ inline Slab sampled_slab(const Integrator& run) {
 
 /// What a run must share with another to go on from its state at `time`, by the name of the member
 /// of Problem or Options that it comes from.
-inline NamedArrays signature(const Integrator& run, double time) {
+inline NamedArrays signature(const TimeLoop& run, double time) {
   const Problem& problem = run.slab().problem;
   const Options& options = run.options;
-  const Slab slab = sampled_slab(run);
+  const Discretisation slab = resampled(run);
   const auto number = [](auto value) { return static_cast<double>(value); };
   std::vector<double> breakpoints = problem.breakpoints;
   std::sort(breakpoints.begin(), breakpoints.end());
@@ -87,7 +108,7 @@ inline NamedArrays signature(const Integrator& run, double time) {
     for (int s = 0; s < 2; ++s) {
       for (Index i = 0; i < slab.backward; ++i)
         append(wall(s), {forcing.inflow[slab.entering(s, i)]});
-      if (!slab.beams.empty()) append(wall(s), {forcing.incoming[s]});
+      if (slab.uncollided) append(wall(s), {forcing.incoming[s]});
     }
   }
   const Level initial = initial_level(slab, run.trajectory.stepper.forcing());
@@ -96,17 +117,26 @@ inline NamedArrays signature(const Integrator& run, double time) {
 }
 
 /// What version 2 adds: the newer members, and the cells' means, which see thin layers too.
-inline NamedArrays further_signature(const Integrator& run) {
+inline NamedArrays further_signature(const TimeLoop& run) {
   const Problem& problem = run.slab().problem;
   NamedArrays result{{"start_time", array_of({problem.start_time})},
                      {"flux", array_of({static_cast<double>(run.options.flux)})},
                      {"error_scale", array_of({static_cast<double>(run.options.error_scale)})}};
-  for (const auto& [name, values] : run.trajectory.setting->samples) {
+  for (const auto& [name, values] : run.trajectory.metadata->samples) {
     const std::string_view member = name;
     if (member == "scattering" || member == "absorption" || member == "initial" ||
         (member == "source" && !problem.source.depends_on_time()))
       result[text({"mean_", name})] = array_of(values);
   }
+  return result;
+}
+
+/// The samples that a problem has only if it uses their features.
+inline NamedArrays optional_signature(const TimeLoop& run) {
+  NamedArrays result;
+  const auto& samples = run.trajectory.metadata->samples;
+  for (Index n = Metadata::usual_samples; n < samples.count(); ++n)
+    result[samples[n].first] = array_of(samples[n].second);
   return result;
 }
 

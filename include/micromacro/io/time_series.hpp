@@ -1,12 +1,8 @@
 #pragma once
 
-#include <algorithm>
 #include <filesystem>
 #include <functional>
-#include <memory>
-#include <string>
-#include <utility>
-#include <vector>
+#include <iterator>
 
 #include "micromacro/io/hdf5_file.hpp"
 #include "micromacro/io/reviser.hpp"
@@ -43,7 +39,7 @@ class TimeSeries {
   /// the run will make them again. The series of another problem is refused, unless `now` is one of
   /// its records.
   static TimeSeries resume(std::filesystem::path path, const Solution& now) {
-    const File file(path, detail::series_format, File::Mode::read);
+    const File file(path, detail::series_format);
     TimeSeries series(std::move(path),
                       file.has("micro_modes") ? Content::with_micro : Content::moments);
     series.version_ = file.version();
@@ -68,7 +64,7 @@ class TimeSeries {
 
   void append(const Solution& solution) {
     std::vector<Entry> entries = record(solution);
-    require_fit(File(path_, detail::series_format, File::Mode::read), solution, entries);
+    require_fit(File(path_, detail::series_format), solution, entries);
     const auto put = [](File& file, const std::vector<Entry>& record, Index count) {
       for (const Entry& entry : record)
         file.set_records(entry.name, static_cast<hsize_t>(count), entry.array.values.data());
@@ -106,10 +102,8 @@ class TimeSeries {
 
   static detail::Array modes(const std::vector<Field>& fields) {
     detail::Array all{{std::ssize(fields), fields[0].mesh().cells(), fields[0].order()}, {}};
-    for (const Field& field : fields) {
-      const std::vector<double> values = modes(field).values;
-      all.values.insert(all.values.end(), values.begin(), values.end());
-    }
+    for (const Field& field : fields)
+      std::ranges::copy(modes(field).values, std::back_inserter(all.values));
     return all;
   }
 
@@ -150,13 +144,13 @@ class TimeSeries {
            {{2, 3}, {a.specular, a.direct, a.diffuse, b.specular, b.direct, b.diffuse}},
            "[time, left or right, specular or direct or diffuse]: what goes out"});
     }
-    if (setting_of(solution).beams) {
+    if (metadata_of(solution).uncollided) {
       entries.push_back({"beam_modes", modes(solution.beam_density()),
                          "[time, cell, mode]: the part of density_modes that the beams carry"});
     }
-    if (const auto& overlay = setting_of(solution).overlay) {
-      entries.push_back({detail::text({overlay->name, "_modes"}),
-                         modes(overlay->records(data_of(solution).overlay)),
+    if (const auto& physics = metadata_of(solution).physics; physics->has_state()) {
+      entries.push_back({detail::text({physics->name, "_modes"}),
+                         modes(physics->records(data_of(solution).state)),
                          "[time, profile, cell, mode]: Legendre coefficients of each"});
     }
     if (content_ == Content::with_micro) {
@@ -177,24 +171,24 @@ class TimeSeries {
     };
     for (const Entry& entry : header(solution))
       require(detail::agree(entry.array, file.read(entry.name)), entry.name);
-    require(file.has("beam_modes") == static_cast<bool>(setting_of(solution).beams), "beams");
+    require(file.has("beam_modes") == static_cast<bool>(metadata_of(solution).uncollided), "beams");
     for (const Entry& entry : entries) {
       require(file.has(entry.name), entry.name);
       const std::vector<Index> shape = file.shape(entry.name);
-      require(
-          !shape.empty() && std::vector<Index>(shape.begin() + 1, shape.end()) == entry.array.shape,
-          entry.name);
+      require(!shape.empty() && std::vector(shape.begin() + 1, shape.end()) == entry.array.shape,
+              entry.name);
     }
   }
 
   static void add_problem(File& file, const Solution& solution) {
-    for (const auto& [name, values] : setting_of(solution).samples)
+    for (const auto& [name, values] : metadata_of(solution).samples)
       file.add(detail::text({"problem/", name}), detail::array_of(values),
                "samples of the problem");
     file.describe("problem", "what a run that resumes must match");
   }
 
-  /// Version 1 knows its problem only by the record at the time of `now`, if it has one.
+  /// Version 1 knows its problem only by the record at the time of `now`, if it has one. The same
+  /// record is the same run, and one that is 5% off is another. Both thresholds are round figures.
   void require_same_run(const File& file, const Solution& now, bool has_record) const {
     std::string different;
     if (has_record) {
@@ -204,23 +198,20 @@ class TimeSeries {
       if (!detail::agree(ours, last, 0.05))
         different = detail::text({"the density at t = ", now.time()});
     }
-    const auto differs = [&](const char* name) {
-      different += detail::text({different.empty() ? "" : ", ", name});
+    const auto differs = [&](const std::string& name) {
+      different += (different.empty() ? "" : ", ") + name;
     };
-    for (const auto& [name, values] : setting_of(now).samples) {
-      const std::string path = detail::text({"problem/", name});
-      const bool is_optional =
-          std::ranges::count(detail::optional_samples, std::string_view(name)) > 0;
-      if (file.version() == 1 ? is_optional
-                              : (is_optional && !file.has(path)) ||
-                                    !detail::agree_each(detail::array_of(values), file.read(path)))
+    std::vector<std::string> theirs =
+        file.version() > 1 ? file.names("problem") : std::vector<std::string>();
+    for (Index n = 0; const auto& [name, values] : metadata_of(now).samples) {
+      const bool is_optional = n++ >= detail::Metadata::usual_samples;
+      const bool is_stored = std::erase(theirs, name) > 0;
+      if (is_stored ? !detail::agree_each(detail::array_of(values),
+                                          file.read(detail::text({"problem/", name})))
+                    : is_optional || file.version() > 1)
         differs(name);
     }
-    for (const char* name : detail::optional_samples) {
-      if (file.version() > 2 && setting_of(now).find(name) == nullptr &&
-          file.has(detail::text({"problem/", name})))
-        differs(name);
-    }
+    for (const std::string& name : theirs) differs(name);
     if (different.empty()) return;
     detail::refuse({path_.string(), " is the series of another problem. These differ: ", different,
                     ". Move it away, or resume with the problem that wrote it"});
@@ -246,5 +237,61 @@ class TimeSeries {
   std::shared_ptr<detail::Reviser> reviser_;
   std::vector<Entry> last_;  // the record that the spare lacks
 };
+
+/// Hands each record of a TimeSeries to `visit`, with only one in memory at a time.
+inline void read_time_series(const std::filesystem::path& path,
+                             const std::function<void(const Frame&, const WallRecord&)>& visit) {
+  const detail::Hdf5File file(path, detail::series_format);
+  const Mesh mesh(file.read("edges").values);
+  const auto field = [&](const char* name, Index record) -> Field {
+    const detail::Array modes = file.read(name, record);
+    if (modes.shape.size() != 2 || modes.shape[0] != mesh.cells())
+      detail::refuse({path.string(), " is damaged: the modes do not fit record ", record});
+    return {mesh, detail::ByColumns::Map(modes.values.data(), modes.shape[1], mesh.cells())};
+  };
+  Index record = 0;
+  for (const double time : file.read("time").values) {
+    const std::vector<double> w = file.read("wall_currents", record).values;
+    if (w.size() != 6) detail::refuse({path.string(), " is damaged: wall_currents is not 2 x 3"});
+    const std::vector<double> p = file.version() > 2 ? file.read("wall_parts", record).values
+                                                     : std::vector{0.0, 0.0, w[1], 0.0, 0.0, w[4]};
+    if (p.size() != 6) detail::refuse({path.string(), " is damaged: wall_parts is not 2 x 3"});
+    visit(
+        {time, field("density_modes", record), field("current_modes", record)},
+        {time, {w[0], w[1], w[2]}, {w[3], w[4], w[5]}, {{{p[0], p[1], p[2]}, {p[3], p[4], p[5]}}}});
+    ++record;
+  }
+}
+
+/// What one record, counted from 0, holds beside the radiation: rho of each group, or T and e.
+inline std::vector<Field> read_further_fields(const std::filesystem::path& path, Index record) {
+  const detail::Hdf5File file(path, detail::series_format);
+  // Further physics has a name, under which it stores both its samples and its modes.
+  std::string name;
+  for (const std::string& sample :
+       file.has("problem") ? file.names("problem") : std::vector<std::string>()) {
+    if (file.has(sample + "_modes")) name = sample + "_modes";
+  }
+  if (name.empty()) return {};
+  const std::vector<Index> shape = file.shape(name);
+  const Mesh mesh(file.read("edges").values);
+  if (shape.size() != 4 || shape[2] != mesh.cells())
+    detail::refuse({path.string(), " is damaged: ", name, " does not fit the mesh"});
+  detail::require_between("record", record, 0, shape[0] - 1);
+  const std::vector<double> modes = file.read(name, record).values;
+  std::vector<Field> fields;
+  for (Index n = 0; n < shape[1]; ++n) {
+    fields.emplace_back(
+        mesh, detail::ByColumns::Map(modes.data() + n * shape[2] * shape[3], shape[3], shape[2]));
+  }
+  return fields;
+}
+
+/// rho and <v g> of each record in a TimeSeries.
+inline std::vector<Frame> read_time_series(const std::filesystem::path& path) {
+  std::vector<Frame> frames;
+  read_time_series(path, [&](const Frame& frame, const WallRecord&) { frames.push_back(frame); });
+  return frames;
+}
 
 }  // namespace micromacro

@@ -1,9 +1,6 @@
 #pragma once
 
 #include <array>
-#include <optional>
-#include <string>
-#include <vector>
 
 #include "micromacro/model/solution.hpp"
 
@@ -22,6 +19,8 @@ struct Outputs {
   std::vector<Frame> frames;
   std::vector<WallRecord> walls;
   std::optional<Solution> last;
+  /// The results that a model has of its own, at the last time.
+  std::vector<double> quantities;
 
   Outputs() = default;
   Outputs(const Solution& only) { add(only); }
@@ -64,6 +63,8 @@ struct Answer {
   std::vector<Warning> warnings;
   /// k or alpha, if one was asked for.
   std::optional<Estimate> eigenvalue;
+  /// Those of Outputs::quantities.
+  std::vector<Estimate> quantities;
 
   [[nodiscard]] bool is_accurate() const { return shortfall.empty(); }
   /// At the last time.

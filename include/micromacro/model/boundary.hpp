@@ -1,10 +1,6 @@
 #pragma once
 
-#include <cstdint>
 #include <functional>
-#include <string>
-#include <utility>
-#include <vector>
 
 #include "micromacro/model/signal.hpp"
 #include "micromacro/model/surface.hpp"
@@ -52,7 +48,7 @@ class Inflow {
 /// Collimated light that falls on a wall, from start_time on.
 struct Beam {
   /// The current that it brings to the surface: its irradiance times `cosine`.
-  Signal current = 0.0;
+  Signal current = {};
   /// That of its angle to the normal, outside the slab.
   double cosine = 1;
 };
@@ -126,6 +122,8 @@ MICROMACRO_COLD void require_valid(const Boundary& wall, const std::string& side
   require_cosine((side + ".cosine").c_str(), wall.beam.cosine);
   if (wall.surface == Surface{} && wall.beam.current.is_zero()) return;
   require_valid(wall.surface, side);
+  if (!wall.beam.current.is_zero() && beam_factory(wall.beam.current) == nullptr)
+    refuse({side, ": the default strength of a PlaneSource is not allowed in a beam: give 1.0"});
   require_between((side + ".cosine").c_str(), wall.beam.cosine, 1e-100, 1);
   const char* what = wall.surface == Surface{} ? "a beam" : "a surface that reflects";
   if (wall.kind != Boundary::Kind::open)

@@ -1,12 +1,9 @@
 #pragma once
 
-#include <algorithm>
 #include <functional>
-#include <utility>
-#include <vector>
 
 #include "micromacro/space/field.hpp"
-#include "micromacro/velocity/phase.hpp"
+#include "micromacro/velocity/collision.hpp"
 
 namespace micromacro {
 namespace detail {
@@ -77,11 +74,12 @@ class Piecewise {
 class LayeredPhase {
  public:
   LayeredPhase() = default;
-  LayeredPhase(Phase uniform) : phases_{std::move(uniform)} {}
+  LayeredPhase(Phase uniform) : LayeredPhase({}, {std::move(uniform)}) {}
 
   LayeredPhase(const std::vector<double>& interfaces, std::vector<Phase> phases)
       : interfaces_(Piecewise(interfaces, std::vector<double>(phases.size())).interfaces()),
-        phases_(std::move(phases)) {}
+        phases_(std::move(phases)),
+        collisions_(&detail::add_collision) {}
 
   Phase operator()(double x) const {
     if (phases_.empty()) return {};
@@ -89,17 +87,22 @@ class LayeredPhase {
   }
 
   [[nodiscard]] bool is_isotropic() const {
-    return std::ranges::all_of(phases_, &Phase::is_isotropic);
+    return std::all_of(phases_.begin(), phases_.end(), std::mem_fn(&Phase::is_isotropic));
   }
 
   /// For the library's own use.
   friend detail::Interfaces layers_of(const std::same_as<LayeredPhase> auto& phase) {
     return &phase.interfaces_;
   }
+  friend auto collision_factory(const std::same_as<LayeredPhase> auto& phase) {
+    return phase.collisions_;
+  }
 
  private:
   std::vector<double> interfaces_;
   std::vector<Phase> phases_;
+  // Called through a pointer, so that a program with no phase function does not compile it.
+  decltype(&detail::add_collision) collisions_ = nullptr;
 };
 
 /// sigma(x) >= 0, given as a number or a function.

@@ -1,10 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <utility>
-#include <vector>
-
 #include "micromacro/model/solution_data.hpp"
 
 // The results that tell directions apart.
@@ -26,8 +21,8 @@ inline Flow flow_at(const SolutionData& data, int from, double x) {
   const Index j = mesh.locate(x);
   const Index edge = mesh.edge_at(x);
   Flow flow;
-  if (data.setting->beams)
-    flow = data.setting->beams(from, edge < 0 ? x : mesh.edge(edge), data.sampled);
+  if (data.metadata->uncollided)
+    flow = data.metadata->uncollided(from, edge < 0 ? x : mesh.edge(edge), data.sampled);
   for (Index k = 0; k < data.velocities.size(); ++k) {
     const Index q = data.velocities.ascending(k);
     const double speed = (from == 0 ? 1 : -1) * data.velocities.nodes()[q];
@@ -45,7 +40,7 @@ inline Flow flow_at(const SolutionData& data, int from, double x) {
 /// interpolated in that, through the nearest ordinates that can leave.
 inline double leaving_at(const SolutionData& data, int side, double cosine) {
   require_cosine("leaving: cosine", cosine);
-  const Surface& surface = data.setting->surfaces.at(static_cast<std::size_t>(side));
+  const Surface& surface = data.metadata->surfaces.at(static_cast<std::size_t>(side));
   const double inner = surface.inner_cosine(cosine);
   if (inner == 0) return 0;
   const double factor = passed(surface, inner) / (surface.index * surface.index);

@@ -1,11 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <string>
-#include <utility>
-#include <vector>
-
 #include "micromacro/model/initial.hpp"
 
 namespace micromacro {
@@ -39,7 +33,7 @@ inline const Boundary& wall_of(const Problem& problem, int side) {
 }
 
 /// Checks all that needs no call to the user's functions.
-inline const Problem& validated(const Problem& problem, int order) {
+MICROMACRO_COLD const Problem& validated(const Problem& problem, int order) {
   require_between("epsilon", problem.epsilon, 1e-100, 1e100);
   require_between("the number of unknowns (cells x order x ordinates)",
                   std::int64_t{problem.mesh.cells()} * order * problem.velocities.size(), 1,
@@ -71,7 +65,7 @@ inline const Problem& validated(const Problem& problem, int order) {
 }
 
 /// The signals of the beams and of the plane sources.
-inline std::vector<const Signal*> signals_in(const Problem& problem) {
+MICROMACRO_COLD std::vector<const Signal*> signals_in(const Problem& problem) {
   std::vector<const Signal*> found;
   for (const Boundary* wall : {&problem.left, &problem.right}) {
     if (!wall->beam.current.is_zero()) found.push_back(&wall->beam.current);
@@ -81,7 +75,7 @@ inline std::vector<const Signal*> signals_in(const Problem& problem) {
 }
 
 /// The breakpoints, and the times at which a signal is known to jump.
-inline std::vector<double> switches_in(const Problem& problem) {
+MICROMACRO_COLD std::vector<double> switches_in(const Problem& problem) {
   std::vector<double> times = problem.breakpoints;
   for (const Signal* signal : signals_in(problem)) {
     for (const double t : jumps_of(*signal)) {
@@ -92,7 +86,8 @@ inline std::vector<double> switches_in(const Problem& problem) {
 }
 
 /// Where the data of a problem are known to jump inside its slab, in order, with `all` among them.
-inline std::vector<double> interfaces_in(const Problem& problem, std::vector<double> all = {}) {
+MICROMACRO_COLD std::vector<double> interfaces_in(const Problem& problem,
+                                                  std::vector<double> all = {}) {
   for (const Interfaces known :
        {layers_of(problem.scattering), layers_of(problem.absorption), layers_of(problem.source),
         layers_of(problem.phase), parts_of(problem.initial).layers.get()}) {
@@ -110,8 +105,9 @@ inline std::vector<double> interfaces_in(const Problem& problem, std::vector<dou
 
 /// Where a mesh should have edges: on the interfaces and on the plane sources.
 inline std::vector<double> landmarks_in(const Problem& problem) {
-  std::vector<double> planes(problem.planes.size());
-  std::ranges::transform(problem.planes, planes.begin(), &PlaneSource::position);
+  std::vector<double> planes;
+  planes.reserve(problem.planes.size());
+  for (const PlaneSource& plane : problem.planes) planes.push_back(plane.position);
   return interfaces_in(problem, planes);
 }
 

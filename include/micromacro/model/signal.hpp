@@ -1,9 +1,6 @@
 #pragma once
 
-#include <algorithm>
 #include <functional>
-#include <utility>
-#include <vector>
 
 #include "micromacro/model/coefficients.hpp"
 
@@ -22,6 +19,16 @@ struct Window {
 
 namespace detail {
 
+class Discretisation;
+class Uncollided;
+using UncollidedFactory = std::unique_ptr<Uncollided> (*)(const Discretisation&, bool is_steady);
+/// In uncollided/beams.hpp. Only the constructors of a Signal name it, and they are templates, so a
+/// program that makes no signal compiles no beams.
+template <class Unused>
+std::unique_ptr<Uncollided> make_beams(const Discretisation& slab, bool is_steady);
+/// A strength of 1 that does not name it either.
+struct Unit {};
+
 inline void add_once(std::vector<double>& values, double value) {
   if (std::ranges::count(values, value) == 0) values.push_back(value);
 }
@@ -39,10 +46,15 @@ inline void require_valid(const Window& on, const std::string& name) {
 /// jumps need no breakpoints.
 class Signal {
  public:
-  Signal(double value) : value_(value) {}
+  Signal() : value_(0) {}
+  explicit Signal(detail::Unit /*one*/) {}
+  template <class Unused = void>
+  Signal(double value) : value_(value), factory_(&detail::make_beams<Unused>) {}
 
-  template <RealFunction<double> F>
-  Signal(F strength) : is_stepwise_(detail::interfaces_of(strength) != nullptr) {
+  template <RealFunction<double> F, class Unused = void>
+  Signal(F strength)
+      : is_stepwise_(detail::interfaces_of(strength) != nullptr),
+        factory_(&detail::make_beams<Unused>) {
     if (is_stepwise_) jumps_ = *detail::interfaces_of(strength);
     function_ = detail::callable("a signal", std::move(strength));
   }
@@ -80,18 +92,20 @@ class Signal {
   /// For the library's own use: where it is known to jump, and whether it is constant in between.
   friend const std::vector<double>& jumps_of(const Signal& signal) { return signal.jumps_; }
   friend bool is_stepwise(const Signal& signal) { return signal.is_stepwise_; }
+  friend detail::UncollidedFactory beam_factory(const Signal& signal) { return signal.factory_; }
 
  private:
   double value_ = 1;
   std::function<double(double)> function_;
   std::vector<double> jumps_;
   bool is_stepwise_ = true;
+  detail::UncollidedFactory factory_ = nullptr;
 };
 
 /// G = strength(t) delta(x - position): an isotropic sheet inside the slab.
 struct PlaneSource {
   double position = 0;
-  Signal strength = 1.0;
+  Signal strength = Signal(detail::Unit());
 };
 
 }  // namespace micromacro

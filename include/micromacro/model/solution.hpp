@@ -1,13 +1,8 @@
 #pragma once
 
 #include <array>
-#include <cstddef>
-#include <memory>
-#include <utility>
-#include <vector>
 
 #include "micromacro/model/directions.hpp"
-#include "micromacro/model/resolution.hpp"
 
 namespace micromacro {
 
@@ -29,6 +24,29 @@ struct Balance {
   /// By fission.
   double produced = 0;
 };
+
+/// rho = sum_i density[i] Phi_i,    g_q = sum_i micro(i, q) Phi_i
+///
+/// The unknowns at one time, as in Section 4 of the paper. The basis function with i = cell * order
+/// + l is the Legendre polynomial P_l in that cell, and q counts the ordinates as the problem does.
+struct DiscreteState {
+  double time = 0;
+  Eigen::VectorXd density = {};
+  Eigen::MatrixXd micro = {};
+};
+
+namespace detail {
+
+inline void require_fits(const DiscreteState& state, Index size, Index ordinates) {
+  require_between("the time of a state", state.time, -1e300, 1e300);
+  if (state.density.size() == size && state.micro.rows() == size && state.micro.cols() == ordinates)
+    return;
+  refuse({"a state with ", state.density.size(), " coefficients of rho and ", state.micro.rows(),
+          " x ", state.micro.cols(), " of g is not allowed: it must have ", size,
+          ", which is cells x order, and ", size, " x ", ordinates});
+}
+
+}  // namespace detail
 
 /// rho and <v g> at one time.
 struct Frame {
@@ -103,11 +121,11 @@ class Solution {
     return detail::leaving_at(*data_, static_cast<int>(side), cosine);
   }
 
-  [[nodiscard]] bool is_steady() const { return data_->setting->is_steady; }
+  [[nodiscard]] bool is_steady() const { return data_->metadata->is_steady; }
 
   /// Where the particles have come from and gone. The layers are those of the problem's Piecewise
   /// data, as far as their interfaces lie on edges of the mesh.
-  [[nodiscard]] Tally tally() const { return tally(data_->setting->interfaces); }
+  [[nodiscard]] Tally tally() const { return tally(data_->metadata->interfaces); }
 
   /// The same for the layers between these edges of the mesh.
   [[nodiscard]] Tally tally(const std::vector<double>& interfaces) const {
@@ -116,13 +134,11 @@ class Solution {
 
   /// Where the mesh or the ordinates fail to resolve this solution or its data. None is no proof
   /// of accuracy: only a finer solve gives that.
-  [[nodiscard]] std::vector<Warning> warnings() const {
-    return detail::Resolution(*data_).warnings();
-  }
+  [[nodiscard]] std::vector<Warning> warnings() const;
 
   /// For the library's own use.
-  friend const detail::Setting& setting_of(const Solution& solution) {
-    return *solution.data_->setting;
+  friend const detail::Metadata& metadata_of(const Solution& solution) {
+    return *solution.data_->metadata;
   }
   friend const detail::SolutionData& data_of(const Solution& solution) { return *solution.data_; }
 
@@ -131,3 +147,7 @@ class Solution {
 };
 
 }  // namespace micromacro
+
+#ifndef MICROMACRO_COMPILED
+#include "micromacro/diagnostics/roughness.hpp"
+#endif

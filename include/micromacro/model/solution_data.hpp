@@ -1,16 +1,10 @@
 #pragma once
 
 #include <array>
-#include <cstdint>
 #include <functional>
-#include <memory>
-#include <string>
-#include <string_view>
-#include <utility>
-#include <vector>
 
 #include "micromacro/model/boundary.hpp"
-#include "micromacro/model/overlay.hpp"
+#include "micromacro/model/physics.hpp"
 #include "micromacro/model/tally.hpp"
 #include "micromacro/velocity/quadrature.hpp"
 
@@ -38,47 +32,28 @@ struct Flows {
   Flow rightward, leftward;
 };
 
-/// A place where a solution cannot be trusted.
-struct Warning {
-  /// What needs to be finer, or looked at.
-  enum class Kind : std::uint8_t { mesh, ordinates, time, data };
-  Kind kind;
-  /// The range of x.
-  double from, to;
-  /// How bad it is, as a share of the solution or of the data. It is no bound on the error.
-  double size;
-  /// What is wrong, where, and the cure.
-  std::string message;
-};
-
 namespace detail {
 
-/// The samples that a Setting has only if its problem uses those features.
-inline constexpr std::array<const char*, 6> optional_samples{"phase",  "surfaces", "beams",
-                                                             "planes", "groups",   "thermal"};
-
 /// What all the solutions of one problem share.
-struct Setting {
+struct Metadata {
   std::array<Boundary::Kind, 2> ends;
   /// The width of each cell over the length in which absorption makes f fall by e.
   Buffer<double> attenuation;
-  /// Samples of the problem by name, by which files tell it from another.
-  std::vector<std::pair<const char*, std::vector<double>>> samples;
+  /// Samples of the problem by name, by which files tell it from another. Every problem has the
+  /// first `usual_samples`, and the others only if it uses their features.
+  static constexpr Index usual_samples = 7;
+  Buffer<std::pair<const char*, std::vector<double>>> samples;
   /// Those of the problem's layers that lie on edges of the mesh.
   std::vector<double> interfaces;
   bool is_steady;
   std::array<Surface, 2> surfaces{};
   /// The current of the beams that pass x from one side at time t, of which `direct` has not even
   /// been scattered straight ahead. Empty if there are none.
-  std::function<Flow(int from, double x, double t)> beams = {};
-  std::shared_ptr<const Overlay> overlay = {};
+  std::function<Flow(int from, double x, double t)> uncollided = {};
+  std::shared_ptr<const Physics> physics = {};
 
-  /// Null if there are no samples of that name.
-  [[nodiscard]] const std::vector<double>* find(std::string_view name) const {
-    for (const auto& [known, values] : samples) {
-      if (known == name) return &values;
-    }
-    return nullptr;
+  MICROMACRO_COLD void add(const char* name, std::vector<double> values) {
+    samples.push_back({name, std::move(values)});
   }
 };
 
@@ -91,18 +66,16 @@ struct SolutionData {
   Buffer<Eigen::MatrixXd> micro;
   std::array<WallCurrents, 2> walls;
   Buffer<double> inflow;  // for each ordinate, f on the open wall by which it enters
-  std::shared_ptr<const Setting> setting;
+  std::shared_ptr<const Metadata> metadata;
   std::vector<Warning> warnings;  // those about the data
   Tally tally;                    // with each cell as a layer
   std::array<Parts, 2> parts{};
   Eigen::MatrixXd beam_density = {}, beam_current = {};  // empty if there is no beam
-  double sampled = 0;  // the time of the data, which at a breakpoint is just before it
-  Buffer<Lanes> overlay = {};
+  double sampled = 0;        // the time of the data, which at a breakpoint is just before it
+  Buffer<Lanes> state = {};  // of the further physics
   std::optional<Eigenvalue> eigenvalue = {};
 
-  [[nodiscard]] std::vector<Field> profiles() const {
-    return setting->overlay ? setting->overlay->profiles(overlay) : std::vector<Field>();
-  }
+  [[nodiscard]] std::vector<Field> profiles() const { return metadata->physics->profiles(state); }
 
   [[nodiscard]] double mode(Index q, Index j, int i) const {
     return density.coefficients()(i, j) + epsilon * micro[q](i, j);
@@ -122,7 +95,7 @@ struct SolutionData {
     const bool is_forward = velocities.nodes()[q] > 0;
     const double side = is_forward ? 1 : -1;
     const Index from = is_forward ? edge - 1 : edge;
-    const Boundary::Kind end = setting->ends[is_forward ? 0 : 1];
+    const Boundary::Kind end = metadata->ends[is_forward ? 0 : 1];
     if ((from >= 0 && from < cells) || end == Boundary::Kind::periodic)
       return trace(q, (from + cells) % cells, side);
     if (end == Boundary::Kind::open) return inflow[q];

@@ -1,15 +1,29 @@
 #pragma once
 
 #include <algorithm>
-#include <cmath>
-#include <optional>
 #include <string>
-#include <utility>
 #include <vector>
 
-#include "micromacro/model/units.hpp"
-
 namespace micromacro {
+
+/// f_t / c + v f_x = Sigma_s (K f - f) - Sigma_a f + Q
+///
+/// Takes a problem in the user's own units, with cross sections per length and particles of speed
+/// c, and gives the same one in scaled form: epsilon = 1 / c. x, t and f keep their meaning. The
+/// physical current <v f> is Solution::current() / c.
+inline Problem with_speed(double speed, Problem physical) {
+  detail::require_between("speed", speed, 1e-100, 1e100);
+  if (physical.epsilon != 1) {
+    detail::refuse({"epsilon = ", physical.epsilon,
+                    " is not allowed with a speed, which takes its place: leave it at 1"});
+  }
+  physical.epsilon = 1 / speed;
+  physical.scattering = physical.scattering.times(1 / speed);
+  physical.absorption = physical.absorption.times(speed);
+  physical.source = physical.source.times(speed);
+  for (PlaneSource& plane : physical.planes) plane.strength = plane.strength.times(speed);
+  return physical;
+}
 
 /// A uniform layer. With only a thickness it is a void.
 struct Layer {
@@ -104,7 +118,7 @@ inline std::vector<double> Stack::edges() const {
   for (std::size_t i = 0; i < layers.size(); ++i) {
     if (layers[i].thickness >= least) continue;
     detail::refuse({"layers[", i, "].thickness = ", layers[i].thickness,
-                    " is not allowed: it must be at least ", detail::Piece(least, 2),
+                    " is not allowed: it must be at least ", detail::FormatArg(least, 2),
                     ", or the rounding of x would lose it"});
   }
   return x;
@@ -150,3 +164,8 @@ inline Problem Stack::problem(const Mesh& mesh, const Quadrature& velocities) co
 }
 
 }  // namespace micromacro
+
+#ifndef MICROMACRO_COMPILED
+#include "micromacro/model/problem.hpp"
+#include "micromacro/uncollided/beams.hpp"
+#endif

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <string>
-
 #include "micromacro/velocity/refraction.hpp"
 
 namespace micromacro {

@@ -1,10 +1,7 @@
 #pragma once
 
 #include <array>
-#include <cmath>
 #include <numeric>
-#include <optional>
-#include <vector>
 
 #include "micromacro/space/mesh.hpp"
 
@@ -42,6 +39,21 @@ struct Tally {
   /// falls on one wall alone, and nothing else brings particles.
   [[nodiscard]] std::optional<double> reflectance() const { return share(incoming[0] == 0); }
   [[nodiscard]] std::optional<double> transmittance() const { return share(incoming[0] != 0); }
+
+  /// The same in other units.
+  [[nodiscard]] Tally times(double factor) const {
+    Tally product = *this;
+    for (double* value : {&product.emitted, &product.initial, &product.content, &product.produced})
+      *value *= factor;
+    for (double& value : product.absorbed) value *= factor;
+    for (std::size_t side = 0; side < 2; ++side) {
+      auto& [specular, direct, diffuse] = product.parts.at(side);
+      for (double* value :
+           {&product.incoming.at(side), &product.outgoing.at(side), &specular, &direct, &diffuse})
+        *value *= factor;
+    }
+    return product;
+  }
 
  private:
   [[nodiscard]] std::optional<double> share(bool by_right) const {

@@ -2,14 +2,11 @@
 
 #include <mpi.h>
 
-#include <algorithm>
-#include <cstdint>
 #include <deque>
-#include <optional>
 #include <thread>
 
 #include "micromacro/core/errors.hpp"
-#include "micromacro/core/small.hpp"
+#include "micromacro/core/fixed_array.hpp"
 
 namespace micromacro::detail {
 
@@ -51,9 +48,9 @@ class CasePool {
   }
 
  private:
-  using Range = Small<std::int64_t, 2>;
+  using Range = FixedArray<std::int64_t, 2>;
   enum Tag : int { question, answer };
-  /// Several ranks are asked at once, so that one long case holds nobody up.
+  /// Several ranks are asked at once, so that one long case holds nobody up. 8 is not critical.
   static constexpr int most_asked = 8;
 
   void add(const Range& range) {
@@ -120,8 +117,8 @@ class CasePool {
   int rank_, ranks_, victim_;
   int asked_in_vain_ = 0;
   std::deque<Range> cases_;
-  Small<MPI_Request, most_asked> asking_{}, answers_{};
-  Small<Range, most_asked> gifts_{};
+  FixedArray<MPI_Request, most_asked> asking_{}, answers_{};
+  FixedArray<Range, most_asked> gifts_{};
 };
 
 }  // namespace micromacro::detail

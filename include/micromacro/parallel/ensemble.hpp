@@ -3,12 +3,7 @@
 #include <mpi.h>
 
 #include <climits>
-#include <concepts>
-#include <cstdint>
 #include <exception>
-#include <optional>
-#include <string>
-#include <vector>
 
 #include "micromacro/core/errors.hpp"
 #include "micromacro/core/numbers.hpp"
@@ -50,8 +45,8 @@ Outcome run_case(F& run, Index index, int rank) {
 
 /// Sends an outcome from the rank that has it to all the others.
 inline void broadcast(Outcome& outcome, MPI_Comm comm) {
-  Small<std::int64_t, 2> sizes{std::ssize(outcome.values),
-                               outcome.error ? std::ssize(*outcome.error) : -1};
+  FixedArray<std::int64_t, 2> sizes{std::ssize(outcome.values),
+                                    outcome.error ? std::ssize(*outcome.error) : -1};
   check_mpi(MPI_Bcast(&sizes[0], 2, MPI_INT64_T, outcome.rank, comm));
   require_between("run_ensemble: the size of a result", std::max(sizes[0], sizes[1]), 0, INT_MAX);
   outcome.values.resize(static_cast<std::size_t>(sizes[0]));
@@ -78,7 +73,7 @@ std::vector<Outcome> run_ensemble(Index count, EnsembleCase auto&& run,
   if (started != 0) {
     detail::check_mpi(MPI_Comm_size(comm, &ranks));
     detail::check_mpi(MPI_Comm_rank(comm, &rank));
-    detail::Small<std::int64_t, 2> range{count, -count};
+    detail::FixedArray<std::int64_t, 2> range{count, -count};
     detail::check_mpi(MPI_Allreduce(MPI_IN_PLACE, &range[0], 2, MPI_INT64_T, MPI_MAX, comm));
     if (range[0] != -range[1]) {
       detail::refuse({"run_ensemble: count runs from ", -range[1], " to ", range[0],

@@ -1,14 +1,15 @@
 #pragma once
 
-#include <concepts>
-#include <cstdint>
 #include <type_traits>
-#include <vector>
 
-#include "micromacro/solver/paper.hpp"
-#include "micromacro/solver/states.hpp"
+#include "micromacro/core/cloned.hpp"
+#include "micromacro/model/solution.hpp"
+#include "micromacro/solver/time_step.hpp"
 
 namespace micromacro {
+namespace detail {
+class TimeLoop;
+}
 
 /// Something to call after each step with the solver, or else with a Solution. If it returns a
 /// bool, false stops the run there.
@@ -26,69 +27,45 @@ class Solver {
   void advance_to(double t, Observer<Solver> auto&& observer) { run(*this, t, observer); }
 
   /// Takes one step, of time_step() at most.
-  void step() { integrator_.step(); }
+  void step();
 
-  [[nodiscard]] double time() const { return integrator_.clock.time; }
-  [[nodiscard]] std::int64_t steps() const {
-    return static_cast<std::int64_t>(integrator_.clock.steps);
-  }
+  [[nodiscard]] double time() const;
+  [[nodiscard]] std::int64_t steps() const;
   /// The step given or chosen; while error control sets it, the present one.
-  [[nodiscard]] double time_step() const {
-    const detail::Pace& pace = integrator_.pace;
-    return options().tolerance || pace.step < pace.ceiling ? pace.step : pace.usual.step;
-  }
+  [[nodiscard]] double time_step() const;
   /// The longest step that this run may take, and what sets it.
-  [[nodiscard]] StepLimit step_limit() const { return integrator_.pace.limit(); }
+  [[nodiscard]] StepLimit step_limit() const;
 
-  /// rho = <f>, with the beams.
-  [[nodiscard]] Field density() const {
-    const detail::Level& level = integrator_.trajectory.shown();
-    return detail::plus(density_of(slab(), level), beam_fields(slab(), level).density);
-  }
-  /// <v g>, with the beams.
-  [[nodiscard]] Field current() const {
-    const detail::Level& level = integrator_.trajectory.shown();
-    return detail::plus(current_of(slab(), level), beam_fields(slab(), level).current);
-  }
-  [[nodiscard]] Solution solution() const {
-    return solution_of(slab(), integrator_.trajectory.shown(), time(),
-                       integrator_.trajectory.initial, integrator_.trajectory.setting,
-                       integrator_.warnings());
-  }
-  [[nodiscard]] Balance balance() const {
-    return balance_of(slab(), integrator_.trajectory.shown(), integrator_.trajectory.initial);
-  }
+  /// rho = <f> and <v g>, with the beams.
+  [[nodiscard]] Field density() const;
+  [[nodiscard]] Field current() const;
+  [[nodiscard]] Solution solution() const;
+  [[nodiscard]] Balance balance() const;
 
   /// The coefficients of rho and g at time(). They leave out the beams.
-  [[nodiscard]] DiscreteState state() const {
-    return detail::state_of(slab(), integrator_.trajectory.shown(), time());
-  }
+  [[nodiscard]] DiscreteState state() const;
   /// The levels that the next step reads, oldest first. During a start there are fewer than the
   /// scheme needs, and at an output time between two steps the last is from before time().
-  [[nodiscard]] std::vector<DiscreteState> history() const {
-    return detail::history_of(integrator_);
-  }
+  [[nodiscard]] std::vector<DiscreteState> history() const;
   /// Starts afresh from a state, at its time. The balance and the tally begin there too.
-  void set_state(const DiscreteState& state) { detail::set_history(integrator_, {&state, 1}); }
+  void set_state(const DiscreteState& state) { set_history({state}); }
   /// The same from several, oldest first. With all that the scheme reads, no start is taken.
-  void set_history(const std::vector<DiscreteState>& states) {
-    detail::set_history(integrator_, states);
-  }
+  void set_history(const std::vector<DiscreteState>& states);
 
-  [[nodiscard]] const Problem& problem() const { return slab().problem; }
-  [[nodiscard]] const Options& options() const { return integrator_.options; }
-  [[nodiscard]] const Scheme& scheme() const { return integrator_.scheme; }
+  [[nodiscard]] const Problem& problem() const;
+  [[nodiscard]] const Options& options() const;
+  [[nodiscard]] const Scheme& scheme() const;
 
   /// For the library's own use.
-  explicit Solver(detail::Integrator integrator) : integrator_(std::move(integrator)) {}
-  friend const detail::Integrator& integrator_of(const Solver& solver) {
-    return solver.integrator_;
-  }
+  Solver(const Problem& problem, const Scheme& scheme, const Options& options,
+         detail::StageFactory factory, std::shared_ptr<const detail::Physics> physics = {});
+  friend const detail::TimeLoop& loop_of(const Solver& solver) { return *solver.loop_; }
+  friend detail::TimeLoop& loop_of(Solver& solver) { return *solver.loop_; }
 
  protected:
   template <std::derived_from<Solver> Self, Observer<Self> F>
   static void run(Self& self, double t, F& observer) {
-    self.integrator_.advance_to(t, [&] {
+    self.advance_while(t, [&] {
       if constexpr (std::invocable<F&, const Self&>) {
         return goes_on(observer, self);
       } else {
@@ -108,9 +85,9 @@ class Solver {
     }
   }
 
-  [[nodiscard]] const detail::Slab& slab() const { return integrator_.slab(); }
+  void advance_while(double t, const std::function<bool()>& goes_on);
 
-  detail::Integrator integrator_;
+  detail::Cloned<detail::TimeLoop> loop_;
 };
 
 /// eps f_t + v f_x = (sigma_s / eps) (K f - f) - eps sigma_a f + eps G,    f = rho + eps g
@@ -123,9 +100,9 @@ class MicroMacroSolver : public Solver,
                          detail::Checked<detail::flaw_of(scheme_of<Order, Strategy, Time>)> {
  public:
   explicit MicroMacroSolver(const Problem& problem, const Options& options = {})
-      : Solver({problem, scheme_of<Order, Strategy, Time>, options,
-                detail::stage_factory<detail::nearest_order(Order),
-                                      Strategy::partition.streaming>()}) {}
+      : Solver(
+            problem, scheme_of<Order, Strategy, Time>, options,
+            detail::stage_factory<detail::nearest_order(Order), Strategy::partition.streaming>()) {}
 
   void advance_to(double t) { Solver::advance_to(t); }
   template <class F>
@@ -136,3 +113,7 @@ class MicroMacroSolver : public Solver,
 };
 
 }  // namespace micromacro
+
+#ifndef MICROMACRO_COMPILED
+#include "micromacro/solver/solver_impl.hpp"
+#endif

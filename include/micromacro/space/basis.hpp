@@ -1,9 +1,7 @@
 #pragma once
 
-#include <concepts>
-
+#include "micromacro/core/fixed_array.hpp"
 #include "micromacro/core/gauss_rule.hpp"
-#include "micromacro/core/small.hpp"
 #include "micromacro/space/mesh.hpp"
 
 // In each cell, u = sum_i u[i] P_i(y) with the Legendre polynomials P_i and y in [-1, 1].
@@ -16,7 +14,7 @@ constexpr double parity(Index i) { return i % 2 == 0 ? 1 : -1; }
 constexpr double mode_mass(Index i) { return 1 / (2 * static_cast<double>(i) + 1); }
 
 template <Linear T, int Order>
-MICROMACRO_INLINE T right_trace(const Small<T, Order>& u) {
+MICROMACRO_INLINE T right_trace(const FixedArray<T, Order>& u) {
   T trace = u[0];
   MICROMACRO_UNROLL
   for (int i = 1; i < Order; ++i) trace += u[i];
@@ -24,7 +22,7 @@ MICROMACRO_INLINE T right_trace(const Small<T, Order>& u) {
 }
 
 template <Linear T, int Order>
-MICROMACRO_INLINE T left_trace(const Small<T, Order>& u) {
+MICROMACRO_INLINE T left_trace(const FixedArray<T, Order>& u) {
   T trace = u[0];
   MICROMACRO_UNROLL
   for (int i = 1; i < Order; ++i) trace = i % 2 == 0 ? trace + u[i] : trace - u[i];
@@ -34,9 +32,9 @@ MICROMACRO_INLINE T left_trace(const Small<T, Order>& u) {
 /// (D u, P_i) = right - P_i(-1) left - (u, P_i'): the DG derivative in weak form, given the values
 /// that u is to take on the cell's two faces. D+, D- and upwinding differ only in those values.
 template <Linear T, int Order>
-MICROMACRO_INLINE Small<T, Order> weak_derivative(const Small<T, Order>& u, const T& left,
-                                                  const T& right) {
-  Small<T, Order> result;
+MICROMACRO_INLINE FixedArray<T, Order> weak_derivative(const FixedArray<T, Order>& u, const T& left,
+                                                       const T& right) {
+  FixedArray<T, Order> result;
   result[0] = right - left;
   MICROMACRO_UNROLL
   for (int i = 1; i < Order; ++i)
@@ -62,7 +60,7 @@ MICROMACRO_INLINE Modes<Order> over_mass(Lanes factor, Modes<Order> moments) {
 }
 
 /// The coefficients of one cell, for code in which the order is known only at run time.
-using CellModes = Small<double, limits::order>;
-using CellMatrix = Small<CellModes, limits::order>;
+using CellModes = FixedArray<double, limits::order>;
+using CellMatrix = FixedArray<CellModes, limits::order>;
 
 }  // namespace micromacro::detail

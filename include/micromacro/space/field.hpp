@@ -1,9 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <concepts>
-#include <utility>
-
 #include "micromacro/space/projector.hpp"
 
 namespace micromacro {

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-
 #include "micromacro/space/basis.hpp"
 
 namespace micromacro::detail {
@@ -14,7 +11,7 @@ struct Lobatto {
   /// `order` is at least 2.
   explicit Lobatto(int order) : count(order) {
     const int degree = order - 1;
-    constexpr Small<double, limits::order> inner_squared{0, 0, 0, 1.0 / 5, 3.0 / 7};
+    constexpr FixedArray<double, limits::order> inner_squared{0, 0, 0, 1.0 / 5, 3.0 / 7};
     for (int n = 0; n < order; ++n) {
       const double size = n == 0 || n == degree ? 1 : std::sqrt(inner_squared[degree]);
       nodes[n] = 2 * n == degree ? 0 : 2 * n < degree ? -size : size;

@@ -1,10 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <memory>
-#include <vector>
-
 #include "micromacro/core/errors.hpp"
 #include "micromacro/core/limits.hpp"
 

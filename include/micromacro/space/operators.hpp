@@ -1,8 +1,6 @@
 #pragma once
 
 #include <Eigen/SparseCore>
-#include <utility>
-#include <vector>
 
 #include "micromacro/space/field.hpp"
 
@@ -24,7 +22,7 @@ struct CellDerivative {
 
   CellDerivative() {
     const auto column = [](int mode, double on_left, double on_right) -> Vector {
-      Small<double, Order> u{};
+      FixedArray<double, Order> u{};
       if (mode >= 0) u[mode] = 1;
       return Vector(&weak_derivative(u, on_left, on_right)[0]);
     };

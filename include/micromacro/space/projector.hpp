@@ -1,14 +1,79 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <concepts>
-#include <cstdint>
-#include <vector>
-
-#include "micromacro/space/samples.hpp"
+#include "micromacro/space/basis.hpp"
 
 namespace micromacro::detail {
+
+/// mean of u P_i over a cell = sum_p weight_p value_p P_i(y_p)
+///
+/// A function on one cell, as a rule with its values. The points ascend.
+struct Samples {
+  struct Point {
+    double y, weight, value;
+    CellModes basis;
+    bool operator<(const Point& other) const { return value < other.value; }
+  };
+
+  Buffer<Point> points;
+  /// How far a plain Gauss rule is off, relative to the mean of |u|; 0 if these are its points.
+  double roughness = 0;
+
+  void evaluate_basis() {
+    for (Point& point : points) {
+      Legendre polynomial(point.y);
+      for (int i = 0; i < limits::order; ++i, polynomial.raise())
+        point.basis[i] = polynomial.value();
+    }
+  }
+
+  /// The L2 projection.
+  [[nodiscard]] CellModes modes(int order) const {
+    CellModes result{};
+    const double base = offset();
+    for (const Point& point : points) {
+      const double sample = point.weight * (point.value - base);
+      for (int i = 0; i < order; ++i) result[i] += (2 * i + 1) * sample * point.basis[i];
+    }
+    result[0] += base;
+    return result;
+  }
+
+  /// (u P_k, P_i) on a cell of that width, exactly diagonal if u is constant.
+  [[nodiscard]] CellMatrix product(int order, double width) const {
+    CellMatrix matrix{};
+    const double base = offset();
+    for (int i = 0; i < order; ++i) matrix[i][i] = base * width * mode_mass(i);
+    for (const Point& point : points) {
+      if (point.value == base) continue;
+      const double sample = (point.value - base) * point.weight * width;
+      for (int k = 0; k < order; ++k) {
+        for (int i = 0; i < order; ++i) matrix[k][i] += sample * (point.basis[i] * point.basis[k]);
+      }
+    }
+    return matrix;
+  }
+
+  /// The means of u, of u y and of |u|.
+  [[nodiscard]] FixedArray<double, 3> moments() const {
+    FixedArray<double, 3> total{};
+    for (const Point& point : points) {
+      const double u = point.weight * point.value;
+      total = total + FixedArray<double, 3>{u, u * point.y, std::abs(u)};
+    }
+    return total;
+  }
+
+  [[nodiscard]] double least() const {
+    return std::min_element(points.begin(), points.end())->value;
+  }
+  [[nodiscard]] double most() const {
+    return std::max_element(points.begin(), points.end())->value;
+  }
+
+ private:
+  /// Taking out a sample makes a constant come out exact. That of a spike would cost digits.
+  [[nodiscard]] double offset() const { return roughness == 0 ? points[0].value : 0; }
+};
 
 /// How hard a Projector looks at a function.
 enum class Sampling : std::uint8_t {
@@ -86,7 +151,7 @@ class Projector {
     [[nodiscard]] double x(double y) const { return centre + y * radius; }
     [[nodiscard]] double y(double x) const { return (x - centre) / radius; }
   };
-  using Values = Small<double, accurate>;
+  using Values = FixedArray<double, accurate>;
 
   static Samples gauss_samples(Index count) {
     Samples samples;
@@ -105,8 +170,8 @@ class Projector {
     for (Samples::Point& point : plain_.points) point.value = cell.u(cell.x(point.y));
     if (!adapts || (interfaces == nullptr && !add_panels(cell, mesh))) return plain_;
 
-    const Small<double, 3> fine = fine_.moments();
-    const Small<double, 3> miss = fine - plain_.moments();
+    const FixedArray<double, 3> fine = fine_.moments();
+    const FixedArray<double, 3> miss = fine - plain_.moments();
     const double largest_miss = std::max(std::abs(miss[0]), std::abs(miss[1]));
     if (largest_miss <= 1e-13 * fine[2]) return plain_;
     fine_.roughness = largest_miss / std::max(fine[2], largest_miss);

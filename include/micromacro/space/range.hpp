@@ -1,8 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-
 #include "micromacro/space/basis.hpp"
 
 // The range of a cell's polynomial.

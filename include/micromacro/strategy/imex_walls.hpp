@@ -1,4 +1,4 @@
 #pragma once
 
-// A released path, for programs that include it by name.
-#include "micromacro/imex/imex_walls.hpp"
+#include "micromacro/imex/imex_walls.hpp"  // under its released path
+#include "micromacro/strategy/strategies.hpp"

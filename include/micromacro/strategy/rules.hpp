@@ -52,7 +52,7 @@ struct Checked {
 #undef MICROMACRO_ASSERT
 };
 
-inline const Scheme& validated(const Scheme& scheme) {
+MICROMACRO_COLD const Scheme& validated(const Scheme& scheme) {
   require_between("order", scheme.order, 1, limits::order);
   const Flaw found = flaw_of(scheme);
   if (found == Flaw::none) return scheme;

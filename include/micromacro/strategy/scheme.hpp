@@ -1,11 +1,8 @@
 #pragma once
 
 #include <bit>
-#include <concepts>
-#include <cstdint>
-#include <string>
 
-#include "micromacro/discrete/stage.hpp"
+#include "micromacro/time/partition.hpp"
 #include "micromacro/time/tables.hpp"
 
 namespace micromacro {
@@ -21,7 +18,7 @@ struct NamedPartition {
 };
 
 /// By StrategyKind.
-inline constexpr Small<NamedPartition, 4> named_partitions{{
+inline constexpr FixedArray<NamedPartition, 4> named_partitions{{
     {"S1", {.current = true}},
     {"S2", {.gradient = true}},
     {"S3", {.current = true, .gradient = true, .absorption = true}},
@@ -43,7 +40,7 @@ constexpr TimeMethod default_method(int order, bool is_implicit) {
 }
 
 /// Such as "S3", or the implicit terms, as in "S(current+gradient)".
-inline std::string name_of(const Partition& partition) {
+MICROMACRO_COLD std::string name_of(const Partition& partition) {
   if (const StrategyKind kind = kind_of(partition); kind != StrategyKind::custom)
     return named_partitions[static_cast<int>(kind)].name;
   const std::string terms =
@@ -54,8 +51,9 @@ inline std::string name_of(const Partition& partition) {
 
 /// Such as "BDF3". A custom table has its order and a checksum of its coefficients, as in
 /// "Multistep2#1234".
-inline std::string name_of(const TimeMethod& time) {
-  constexpr Small<const char*, 6> families{"BDF", "RK", "Radau", "SDIRK", "Multistep", "Tableau"};
+MICROMACRO_COLD std::string name_of(const TimeMethod& time) {
+  constexpr FixedArray<const char*, 6> families{"BDF",   "RK",        "Radau",
+                                                "SDIRK", "Multistep", "Tableau"};
   const char* family = families[static_cast<int>(time.family)];
   if (!time.is_custom()) return text({family, time.index});
   std::uint64_t checksum = 0;
@@ -70,8 +68,8 @@ constexpr Flaw flaw_of(int order, const Partition& partition, const TimeMethod& 
   if (time.family == TimeFamily::custom_multistep) return flaw_of(time.multistep);
   if (time.family == TimeFamily::custom_tableau) return flaw_of(time.tableau);
   // The highest index of each family. Implicit BDF beyond order 2 is not A-stable.
-  const Small<int, 4> most =
-      partition.streaming ? Small<int, 4>{2, 0, 4, 3} : Small<int, 4>{limits::order, 3, 0, 0};
+  const FixedArray<int, 4> most = partition.streaming ? FixedArray<int, 4>{2, 0, 4, 3}
+                                                      : FixedArray<int, 4>{limits::order, 3, 0, 0};
   return time.index >= 1 && time.index <= most[static_cast<int>(time.family)] ? Flaw::none
                                                                               : Flaw::pairing;
 }

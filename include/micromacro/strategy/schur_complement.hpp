@@ -1,5 +1,4 @@
 #pragma once
 
-// A released path, for programs that include it by name.
-#include "micromacro/imex/schur_complement.hpp"
+#include "micromacro/imex/schur_complement.hpp"  // under its released path
 #include "micromacro/strategy/strategies.hpp"

@@ -1,11 +1,13 @@
 #pragma once
 
-#include <algorithm>
-#include <concepts>
+#include <Eigen/LU>  // which released programs get from here
 
-#include "micromacro/imex/imex_stage.hpp"
-#include "micromacro/implicit/implicit_stage.hpp"
+#include "micromacro/discrete/factories.hpp"
+#include "micromacro/model/options.hpp"
+#include "micromacro/model/problem.hpp"
+#include "micromacro/space/limiter.hpp"
 #include "micromacro/strategy/rules.hpp"
+#include "micromacro/velocity/half_space.hpp"
 
 namespace micromacro {
 
@@ -27,6 +29,17 @@ constexpr StageFactory stage_factory() {
   } else {
     return &make_imex_stage<Order>;
   }
+}
+
+/// That of a scheme which is known only at run time. It is a template so that only a program that
+/// calls it compiles every order.
+template <int Order = limits::order>
+StageFactory any_stage(const Scheme& scheme) {
+  validated(scheme);
+  if constexpr (Order > 1) {
+    if (scheme.order < Order) return any_stage<Order - 1>(scheme);
+  }
+  return scheme.partition().streaming ? &make_implicit_stage<Order> : &make_imex_stage<Order>;
 }
 
 template <int Order, bool IsImplicit>
@@ -92,3 +105,9 @@ inline constexpr Scheme scheme_of =
     make_scheme(Order, Strategy::partition, detail::method_of<Time>());
 
 }  // namespace micromacro
+
+#ifndef MICROMACRO_COMPILED
+#include "micromacro/imex/imex_stage.hpp"
+#include "micromacro/implicit/implicit_stage.hpp"
+#include "micromacro/uncollided/beams.hpp"
+#endif

@@ -1,8 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-
 #include "micromacro/space/lobatto.hpp"
 #include "micromacro/space/range.hpp"
 #include "micromacro/thermal/matter.hpp"
@@ -22,7 +19,7 @@ class Bounds {
   void limit_energy(Buffer<CellModes>& e) const {
     for (Index j = 0; j < e.count() && data_.most < unbounded; ++j)
       share_out(e, j, j + 1, data_.most, -1);
-    for (const Index reach : {0, 1, 2}) {
+    for (const Index reach : {0, 1, 2}) {  // in cells; not critical
       for (Index j = 0; j < e.count(); ++j) {
         if (!is_short(e, j)) continue;
         const auto is_alike = [&](Index k) { return &at(k, 0).layer() == &at(j, 0).layer(); };
@@ -35,24 +32,25 @@ class Bounds {
     }
   }
 
-  void limit_temperature(Buffer<CellModes>& heat) const {
-    Buffer<CellModes> e(heat.count());
+  void limit_temperature(Buffer<CellModes>& temperature) const {
+    Buffer<CellModes> e(temperature.count());
     for_each_node(0, e.count(), [&](Index j, int n, const Matter& here) {
-      const double bound = std::clamp(heat[j][n], data_.least, data_.most);
-      const double excess = here.energy(heat[j][n]) - here.energy(bound);
-      // Where the radiation holds the energy it has set T too, and no matter is in debt.
-      const double whole = excess + here.emission(heat[j][n]) - here.emission(bound);
+      const double bound = std::clamp(temperature[j][n], data_.least, data_.most);
+      const double excess = here.energy(temperature[j][n]) - here.energy(bound);
+      // Where the radiation holds the energy it has set T too, so the matter lacks only its share.
+      const double whole = excess + here.emission(temperature[j][n]) - here.emission(bound);
       e[j][n] = here.energy(bound) + (whole == 0 ? 0 : excess * (excess / whole));
     });
     const Buffer<CellModes> before = e;
     limit_energy(e);
     for_each_node(0, e.count(), [&](Index j, int n, const Matter& here) {
-      if (e[j][n] != before[j][n]) heat[j][n] = here.temperature(e[j][n], 0, heat[j][n]);
-      heat[j][n] = std::clamp(heat[j][n], data_.least, data_.most);
+      if (e[j][n] != before[j][n])
+        temperature[j][n] = here.temperature(e[j][n], 0, temperature[j][n]);
+      temperature[j][n] = std::clamp(temperature[j][n], data_.least, data_.most);
     });
   }
 
-  /// The hottest datum of a slab with a source.
+  /// The upper bound in a slab with a source: the highest temperature that data may have.
   static constexpr double unbounded = 1e50;
 
  private:

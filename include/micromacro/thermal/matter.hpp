@@ -1,10 +1,6 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <vector>
-
-#include "micromacro/thermal/outline.hpp"
+#include "micromacro/thermal/data.hpp"
 
 namespace micromacro::detail {
 
@@ -16,23 +12,23 @@ class Matter {
   /// The layer must outlive this. Its functions are taken `inset` from the place.
   Matter(const thermal::Layer& layer, double place, double inset, double radiation_constant)
       : x(place + inset),
-        first(checked_temperature("temperature", layer.temperature(x), "x", place)),
-        first_radiation(layer.radiation_temperature
-                            ? checked_temperature("radiation_temperature",
-                                                  (*layer.radiation_temperature)(x), "x", place)
-                            : first),
+        initial(checked_temperature("temperature", layer.temperature(x), "x", place)),
+        initial_radiation(layer.radiation_temperature
+                              ? checked_temperature("radiation_temperature",
+                                                    (*layer.radiation_temperature)(x), "x", place)
+                              : initial),
         layer_(&layer),
         place_(place),
         a_(radiation_constant),
         offset_(layer.energy(x, 0)) {
     if (!is_finite(offset_)) refuse_value("energy", offset_, 0, "it must be finite");
     if (is_void()) return;
-    static_cast<void>(capacity(first));
-    static_cast<void>(absorption(first));
+    static_cast<void>(capacity(initial));
+    static_cast<void>(absorption(initial));
   }
 
   [[nodiscard]] const thermal::Layer& layer() const { return *layer_; }
-  /// Whether it takes no part in the exchange. It then keeps its first temperature.
+  /// Whether it takes no part in the exchange. It then keeps its initial temperature.
   [[nodiscard]] bool is_void() const { return layer_->opacity.is_zero(); }
 
   [[nodiscard]] double absorption(double temperature) const {
@@ -57,13 +53,14 @@ class Matter {
   /// de/dB. It is huge where B is flat.
   [[nodiscard]] double capacity(double temperature) const {
     // At T = 0 it may have a finite limit, as when e is in proportion to B.
-    const double size = std::max(std::abs(temperature), faint);
+    const double size = std::max(std::abs(temperature), near_zero);
     const double slope = log_slope(size, energy(size));
     return slope > 0 ? std::min(slope / (4 * emission(size)), 1e200) : 1e200;
   }
 
   /// The root of e(T) + share B(T) = total. Newton's method in the logarithms is exact for a power
-  /// law, and a bracket makes it safe for any other.
+  /// law, and a bracket makes it safe for any other. It converges quadratically, so the step after
+  /// a residual of 1e-10 is at rounding. The counts and the strides are not critical.
   [[nodiscard]] double temperature(double total, double share, double guess) const {
     const double wanted = std::abs(total);
     if (wanted < 1e-280) return 0;
@@ -84,35 +81,35 @@ class Matter {
       root = next;
     }
     if (is_finite(high)) return std::copysign(high, total);
-    refuse({"the heat capacity at x = ", Piece(place_, 6),
-            " is not allowed: no temperature up to T = ", Piece(root, 3), " has the energy ",
-            Piece(wanted, 6), ". It must be positive"});
+    refuse({"the heat capacity at x = ", FormatArg(place_, 6),
+            " is not allowed: no temperature up to T = ", FormatArg(root, 3), " has the energy ",
+            FormatArg(wanted, 6), ". It must be positive"});
   }
 
-  /// The laws at the first temperature and a little above, by which files tell them from others.
-  /// As logarithms, or a cold opacity would drown the rest.
+  /// The laws at the initial temperature and a little above, by which files tell them from others.
+  /// As logarithms, or a cold opacity would drown the rest. Files depend on these numbers.
   void add_samples(std::vector<double>& samples) const {
     const auto add = [&](double value) {
       samples.push_back(is_finite(value) && value > 0 ? std::log(value) : -1000);
     };
-    add(first);
-    add(emission(first_radiation));
-    for (const double heat : {first, first > 0 ? 1.01 * first : 1e-3}) {
+    add(initial);
+    add(emission(initial_radiation));
+    for (const double temperature : {initial, initial > 0 ? 1.01 * initial : 1e-3}) {
       for (const thermal::Law* law : {&layer_->opacity, &layer_->scattering, &layer_->energy})
-        add((*law)(x, heat));
+        add((*law)(x, temperature));
     }
   }
 
   double x;
-  double first, first_radiation;  // the temperatures at t = 0
+  double initial, initial_radiation;  // the temperatures at t = 0
 
  private:
-  static constexpr double faint = 1e-40;
+  static constexpr double near_zero = 1e-40;  // its fourth power is still far from underflow
 
-  /// Only matter that starts at T = 0 need have an opacity there.
+  /// Only matter that starts at T = 0 need have an opacity there. The floor is not critical.
   [[nodiscard]] double opacity(const char* name, const thermal::Law& law,
                                double temperature) const {
-    temperature = std::max(temperature, 1e-9 * first);
+    temperature = std::max(temperature, 1e-9 * initial);
     const double value = law(x, temperature);
     if (is_finite(value) && value >= 0) return value;
     refuse_value(name, value, temperature,
@@ -124,7 +121,7 @@ class Matter {
     const double slope = layer_->energy.log_slope(x, temperature, e + offset_);
     if (!(slope >= -1e-8 * std::abs(e + offset_) && is_finite(slope)) ||
         layer_->energy.is_constant())
-      refuse_capacity(slope / temperature, temperature == faint ? 0 : temperature);
+      refuse_capacity(slope / temperature, temperature == near_zero ? 0 : temperature);
     return std::max(slope, 0.0);
   }
 
@@ -135,8 +132,8 @@ class Matter {
 
   [[noreturn]] void refuse_value(const char* name, double value, double temperature,
                                  const char* rule) const {
-    refuse({layer_->name, layer_->name.empty() ? "" : ": ", name, " = ", Piece(value, 6),
-            " at x = ", Piece(place_, 6), " and T = ", Piece(temperature, 6),
+    refuse({layer_->name, layer_->name.empty() ? "" : ": ", name, " = ", FormatArg(value, 6),
+            " at x = ", FormatArg(place_, 6), " and T = ", FormatArg(temperature, 6),
             " is not allowed: ", rule});
   }
 

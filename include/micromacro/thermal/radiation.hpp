@@ -1,10 +1,6 @@
 #pragma once
 
-#include <algorithm>
-#include <memory>
-#include <utility>
-
-#include "micromacro/thermal/exchange.hpp"
+#include "micromacro/thermal/fleck.hpp"
 
 namespace micromacro::detail {
 
@@ -14,23 +10,21 @@ namespace micromacro::detail {
 /// face is upwind, since the paper's flux would make a mirror of the cold cell ahead of a wave.
 class Radiation {
  public:
-  Radiation(const Slab& outline, const ThermalModel& model)
-      : model_(&model),
-        slab_(outline),
-        per_row_((1 + outline.ordinates) * outline.order),
-        resolvent_(model.make_resolvent(false)),
-        load_(outline.layout.rows() * per_row_),
-        inflow_(outline.ordinates) {
-    Buffer<std::uint8_t> upwind(slab_.layout.cells());
-    std::fill(upwind.begin() + (slab_.is_periodic() ? 0 : 1), upwind.end(), 1);
-    slab_.set_upwind(std::move(upwind));
-    for (Material* material : {&slab_.scattering, &slab_.absorption}) {
+  Radiation(const Discretisation& slab, const ThermalPhysics& physics)
+      : physics_(&physics),
+        slab_(slab),
+        per_row_((1 + slab.ordinates) * slab.order),
+        resolvent_(physics.make_resolvent(false)),
+        load_(slab.layout.rows() * per_row_),
+        inflow_(slab.ordinates) {
+    slab_.upwind_except(Buffer<std::uint8_t>(slab_.layout.cells()));
+    for (WeightedMass* material : {&slab_.scattering, &slab_.absorption}) {
       material->blocks = Buffer<Lanes>(slab_.macro_size() * slab_.order);
       material->varies_in_cells = material->varies_in_time = true;
     }
   }
 
-  [[nodiscard]] const Slab& slab() const { return slab_; }
+  [[nodiscard]] const Discretisation& slab() const { return slab_; }
 
   void begin(const StageTask& task) {
     const Forcing& forcing = *task.forcing;
@@ -63,7 +57,7 @@ class Radiation {
   /// The modes of rho in a cell.
   [[nodiscard]] CellModes density(Index j) const {
     const Place at = slab_.layout.place(j);
-    return model_->read(&field_[0][at.row * per_row_], at.lane);
+    return physics_->read(&field_[0][at.row * per_row_], at.lane);
   }
 
   /// Writes the radiation of a level, and what has passed the walls.
@@ -91,10 +85,10 @@ class Radiation {
     return row * per_row_ + (1 + k) * slab_.order;
   }
 
-  void put(const Exchange::Medium& medium, Index j, Place at) {
-    const Lobatto& rule = model_->rule;
+  void put(const FleckCell::LinearMedium& medium, Index j, Place at) {
+    const Lobatto& rule = physics_->rule;
     const int order = rule.count;
-    const auto put_block = [&](const CellModes& sigma, Material& material) {
+    const auto put_block = [&](const CellModes& sigma, WeightedMass& material) {
       for (int k = 0; k < order; ++k) {
         CellModes product{};
         for (int n = 0; n < order; ++n)
@@ -109,8 +103,8 @@ class Radiation {
     slab_.add(&field_[0][at.row * per_row_], at.lane, source);
   }
 
-  const ThermalModel* model_;
-  Slab slab_;
+  const ThermalPhysics* physics_;
+  Discretisation slab_;
   Index per_row_;
   std::unique_ptr<FieldResolvent> resolvent_;
   double z_ = 0;

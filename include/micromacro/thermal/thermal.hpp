@@ -1,44 +1,60 @@
 #pragma once
 
-#include <algorithm>
-#include <cstdint>
-#include <memory>
-#include <utility>
-
 #include "micromacro/solver/solver.hpp"
-#include "micromacro/thermal/audit.hpp"
-#include "micromacro/thermal/solution.hpp"
-#include "micromacro/thermal/stage.hpp"
+#include "micromacro/thermal/physics.hpp"
 
 // Grey thermal radiation in matter; see docs/thermal.md.
 namespace micromacro {
 namespace detail {
 
-inline Options thermal_options(Options options, const Scheme& scheme) {
-  if (validated(scheme).time.family != TimeFamily::sdirk || scheme.order < 2) {
-    refuse({"scheme = ", scheme.name(), " is not allowed with thermal radiation: it must be ",
-            "implicit, with SDIRK1 to SDIRK3 and an order from 2 to 5"});
-  }
-  require_plain(validated(options, scheme), "thermal radiation");
-  if (!options.time_step && !options.tolerance) options.tolerance = 1e-4;
-  options.time_step = options.time_step.value_or(no_cap);
-  return options;
-}
-
-/// The way in. It is a template so that a project can compile it once.
-template <std::derived_from<Stage> Solves>
 Solver make_thermal_solver(const thermal::Problem& problem, const Scheme& scheme,
-                           const Options& given, ResolventFactory factory) {
-  const Options options = thermal_options(given, scheme);
-  const auto model = std::make_shared<ThermalModel>(problem, scheme, options, factory);
-  Integrator run(model->outline, scheme, options, &Solves::make, model);
-  audit_matter(*model, run.data.warnings);
-  return Solver(std::move(run));
-}
+                           const Options& given, ResolventFactory factory);
 
 }  // namespace detail
 
 namespace thermal {
+
+/// A solution with its matter. As a micromacro::Solution it is the radiation: density() is its
+/// energy per volume, and current() its flux of energy. Its tally counts the total energy over c.
+class Solution : public micromacro::Solution {
+ public:
+  /// Takes what a solver, an observer or an Answer gives.
+  explicit Solution(const micromacro::Solution& radiation)
+      : micromacro::Solution(radiation),
+        physics_(
+            dynamic_cast<const detail::ThermalPhysics*>(metadata_of(radiation).physics.get())) {
+    if (physics_ == nullptr)
+      detail::refuse({"the solution has no temperature: it must come from micromacro::thermal"});
+  }
+
+  /// T, which is nowhere negative. In a void it stays as it was given.
+  [[nodiscard]] Field temperature() const {
+    return physics_->limited(data_of(*this).state, detail::ThermalPhysics::temperature);
+  }
+
+  /// e, per volume.
+  [[nodiscard]] Field material_energy() const {
+    return physics_->limited(data_of(*this).state, detail::ThermalPhysics::energy);
+  }
+
+  /// (rho / a)^(1/4), or 0 where rho undershoots.
+  [[nodiscard]] Field radiation_temperature() const {
+    const detail::Lobatto& rule = physics_->rule;
+    const Field rho = density();
+    return physics_->field([&](Index j) {
+      detail::Range bounds = physics_->range(data_of(*this).state).widened();
+      detail::CellModes values{};
+      for (int n = 0; n < rule.count; ++n) {
+        values[n] = detail::temperature_of(rho.in_cell(j, rule.nodes[n]), physics_->stack);
+        bounds = bounds.with(values[n]);
+      }
+      return confined(rule.modes(values), rule.count, bounds);
+    });
+  }
+
+ private:
+  const detail::ThermalPhysics* physics_;  // which the metadata keeps alive
+};
 
 /// The usual scheme for an order in space.
 constexpr Scheme scheme(int order) {
@@ -52,9 +68,8 @@ template <int Order, TimeScheme Time = Sdirk<scheme(Order).time.index>>
                             detail::method_of<Time>().family == TimeFamily::sdirk,
                         "thermal radiation takes an order from 2 to 5, with Sdirk"))
 Solver make_solver(const Problem& problem, const Options& options = {}) {
-  return detail::make_thermal_solver<detail::ThermalStage>(
-      problem, scheme_of<Order, FullyImplicit, Time>, options,
-      &detail::make_field_resolvent<Order>);
+  return detail::make_thermal_solver(problem, scheme_of<Order, FullyImplicit, Time>, options,
+                                     &detail::make_field_resolvent<Order>);
 }
 
 /// What a solver has done since it was made.
@@ -65,12 +80,11 @@ struct Work {
   std::int64_t retried;
 };
 
-inline Work work(const Solver& solver) {
-  const detail::Integrator& run = integrator_of(solver);
-  const auto* stage = dynamic_cast<const detail::ThermalStage*>(&run.trajectory.stepper.stage());
-  if (stage == nullptr) detail::refuse({"work: the solver must come from micromacro::thermal"});
-  return {stage->solves(), run.retried};
-}
+Work work(const Solver& solver);
 
 }  // namespace thermal
 }  // namespace micromacro
+
+#ifndef MICROMACRO_COMPILED
+#include "micromacro/thermal/thermal_impl.hpp"
+#endif

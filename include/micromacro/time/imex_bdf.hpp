@@ -10,7 +10,7 @@ namespace detail {
 
 /// The stage of IMEX-BDF. ages[k] is how far level k lies behind the new one, in new steps.
 /// alpha and c differentiate the interpolant through all levels; beta extrapolates the old ones.
-inline TableRow bdf_row(int levels, const Small<double, most_terms>& ages) {
+inline TableRow bdf_row(int levels, const FixedArray<double, most_terms>& ages) {
   TableRow row{.count = levels, .extrapolates = true};
   double rate = 0;
   for (int k = 0; k < levels; ++k) rate += 1 / ages[k];
@@ -25,7 +25,7 @@ inline TableRow bdf_row(int levels, const Small<double, most_terms>& ages) {
 }
 
 // clang-format off
-inline constexpr Small<ImexMultistep, limits::order> bdf_multisteps{{
+inline constexpr FixedArray<ImexMultistep, limits::order> bdf_multisteps{{
     {1, {1}, {1}, {0, 1}},
     {2, {-1.0 / 3, 4.0 / 3}, {-2.0 / 3, 4.0 / 3}, {0, 0, 2.0 / 3}},
     {3, {2.0 / 11, -9.0 / 11, 18.0 / 11}, {6.0 / 11, -18.0 / 11, 18.0 / 11}, {0, 0, 0, 6.0 / 11}},
@@ -59,10 +59,10 @@ struct ImexBdf {
     if (!steps.empty())
       detail::require_between("steps: the count", std::ssize(steps), Order, Order);
     for (const double step : steps) detail::require_positive("steps: a step", step);
-    detail::Small<double, detail::most_terms> ages{};
+    detail::FixedArray<double, detail::most_terms> ages{};
     double age = 0;
     for (int k = 0; k < Order; ++k) {
-      ages[k] = age += steps.empty() ? 1 : steps.rbegin()[k] / steps.back();
+      ages[k] = age += steps.empty() ? 1 : steps.end()[-1 - k] / steps.back();
     }
     const detail::TableRow row = detail::bdf_row(Order, ages);
     BdfCoefficients result{Eigen::VectorXd(Order), Eigen::VectorXd(Order), row.c};

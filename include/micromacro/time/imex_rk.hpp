@@ -11,7 +11,7 @@ inline constexpr double ars_gamma = 1 - 1 / std::numbers::sqrt2;
 inline constexpr double ars_delta = 1 - 1 / (2 * ars_gamma);
 
 // clang-format off
-inline constexpr Small<ImexTableau, 3> ars_tableaux{{
+inline constexpr FixedArray<ImexTableau, 3> ars_tableaux{{
     {1, {{{1}}},
         {{{0, 1}}}},
     {2, {{{ars_gamma}, {ars_delta, 1 - ars_delta}}},

@@ -1,9 +1,5 @@
 #pragma once
 
-#include <concepts>
-#include <cstdint>
-#include <vector>
-
 #include "micromacro/time/multistep.hpp"
 #include "micromacro/time/tableau.hpp"
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "micromacro/time/order_conditions.hpp"
 #include "micromacro/time/step_table.hpp"
 
 namespace micromacro {
@@ -12,8 +11,8 @@ namespace micromacro {
 /// of the new level.
 struct ImexMultistep {
   int steps;
-  detail::Small<double, limits::order> a, b;
-  detail::Small<double, limits::order + 1> c;
+  detail::FixedArray<double, limits::order> a, b;
+  detail::FixedArray<double, limits::order + 1> c;
 
   /// The highest degree of polynomial for which both halves are exact; 0 if they are inconsistent.
   [[nodiscard]] constexpr int order() const {
@@ -48,7 +47,7 @@ namespace detail {
 /// roots on its circle from those outside, so the circle is a little larger than 1.
 constexpr bool is_zero_stable(const ImexMultistep& table) {
   constexpr double radius = 1.0001;
-  Small<double, limits::order + 1> p{};
+  FixedArray<double, limits::order + 1> p{};
   double slope = table.steps;  // at z = 1, which must be a simple root
   p[table.steps] = 1;
   for (int k = table.steps - 1; k >= 0; --k) {
@@ -59,7 +58,7 @@ constexpr bool is_zero_stable(const ImexMultistep& table) {
   for (int degree = table.steps; degree > 0; --degree) {
     const double reflection = p[0] / p[degree];
     if (!(reflection * reflection < 1)) return false;
-    const Small<double, limits::order + 1> whole = p;
+    const FixedArray<double, limits::order + 1> whole = p;
     for (int k = 0; k < degree; ++k) p[k] = whole[k + 1] - reflection * whole[degree - 1 - k];
   }
   return slope > condition_tolerance;

@@ -8,7 +8,7 @@ namespace detail {
 // With the tableau diagonalised as A = T diag(shift) T^-1 and n_i = sum_j T^-1_ij, pole i has
 // data[j] = T^-1_ij / n_i and weight = T_last,i n_i. One of each conjugate pair counts twice.
 // clang-format off
-inline constexpr Small<Collocation, 4> radau_rules{{
+inline constexpr FixedArray<Collocation, 4> radau_rules{{
     backward_euler,
     {2, {1.0 / 3, 1.0}, 1, {{
         {{1.0 / 3, 0.23570226039551584}, {1.0, -2.8284271247461901},

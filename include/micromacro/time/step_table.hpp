@@ -1,9 +1,7 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-
 #include "micromacro/core/complex_lanes.hpp"
+#include "micromacro/core/fixed_array.hpp"
 
 namespace micromacro::detail {
 
@@ -12,7 +10,7 @@ namespace micromacro::detail {
 struct Pole {
   ComplexNumber shift;
   ComplexNumber weight;
-  Small<ComplexNumber, 4> data;
+  FixedArray<ComplexNumber, 4> data;
 
   [[nodiscard]] bool is_real() const { return shift.imag() == 0; }
 };
@@ -20,9 +18,9 @@ struct Pole {
 /// How a stage integrates its implicit terms over a span c. The last node is the end of the span.
 struct Collocation {
   int node_count;
-  Small<double, 4> nodes;
+  FixedArray<double, 4> nodes;
   int pole_count;
-  Small<Pole, 2> poles;
+  FixedArray<Pole, 2> poles;
 
   [[nodiscard]] int real_poles() const {
     int count = 0;
@@ -59,7 +57,7 @@ struct TableRow {
   double time = 1;
   double c = 0;
   int count = 0;
-  Small<TableTerm, most_terms> terms{};
+  FixedArray<TableTerm, most_terms> terms{};
   const Collocation* rule = &backward_euler;
   /// Whether sum_k beta_k u_k is c u to the order of the scheme, as in IMEX-BDF.
   bool extrapolates = false;
@@ -89,9 +87,42 @@ struct TableRow {
 struct StepTable {
   int levels = 1;
   int stages = 0;
-  Small<TableRow, most_stages> rows{};
+  FixedArray<TableRow, most_stages> rows{};
 
   TableRow& add_row() { return rows[stages++]; }
 };
+
+/// Why a scheme cannot be run. strategy/rules.hpp has a sentence for each.
+enum class Flaw : std::uint8_t {
+  none,
+  order,
+  streaming,
+  pairing,
+  multistep_size,
+  multistep_consistency,
+  multistep_diagonal,
+  zero_stability,
+  tableau_size,
+  tableau_consistency,
+  tableau_diagonal,
+};
+
+/// An order condition holds to this, since papers print their coefficients to ten digits.
+inline constexpr double condition_tolerance = 1e-8;
+/// Two tables are one if they differ by no more than a few roundings.
+inline constexpr double same_coefficient = 1e-14;
+
+constexpr bool is_close(double a, double b, double tolerance = condition_tolerance) {
+  return a - b <= tolerance && b - a <= tolerance;
+}
+
+template <Linear T, int Size>
+constexpr bool is_close(const FixedArray<T, Size>& a, const FixedArray<T, Size>& b,
+                        double tolerance = condition_tolerance) {
+  for (int i = 0; i < Size; ++i) {
+    if (!is_close(a[i], b[i], tolerance)) return false;
+  }
+  return true;
+}
 
 }  // namespace micromacro::detail

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "micromacro/time/order_conditions.hpp"
 #include "micromacro/time/step_table.hpp"
 
 namespace micromacro {
@@ -12,15 +11,15 @@ namespace micromacro {
 /// accurate.
 struct ImexTableau {
   static constexpr int most_stages = 4;
-  using Row = detail::Small<double, most_stages + 1>;
-  using Rows = detail::Small<Row, most_stages>;
+  using Row = detail::FixedArray<double, most_stages + 1>;
+  using Rows = detail::FixedArray<Row, most_stages>;
   int stages;
   Rows explicit_rows;
   Rows implicit_rows;
 
   /// From the conditions on each half and on their coupling; 0 if the scheme is inconsistent. The
   /// halves must share their nodes, and four stages cannot pass order 4.
-  [[nodiscard]] constexpr int order() const {
+  [[nodiscard]] MICROMACRO_COLD constexpr int order() const {
     if (stages < 1 || stages > most_stages) return 0;
     const Row ones{1, 1, 1, 1, 1};
     const Row c = times(implicit_rows, ones);
@@ -88,7 +87,7 @@ constexpr bool is_same(const ImexTableau& one, const ImexTableau& other) {
 }
 
 /// Puts each earlier stage's own equation in place of its G(u), so that no right-hand side is kept.
-inline StepTable stage_form(const ImexTableau& tableau) {
+MICROMACRO_COLD StepTable stage_form(const ImexTableau& tableau) {
   StepTable table;
   for (int i = 0; i < tableau.stages; ++i) {
     TableRow& row = table.add_row();

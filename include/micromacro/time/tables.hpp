@@ -1,8 +1,5 @@
 #pragma once
 
-#include <concepts>
-#include <utility>
-
 #include "micromacro/time/imex_bdf.hpp"
 #include "micromacro/time/radau.hpp"
 #include "micromacro/time/sdirk.hpp"

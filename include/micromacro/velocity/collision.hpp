@@ -1,10 +1,6 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <utility>
-
-#include "micromacro/core/small.hpp"
+#include "micromacro/core/fixed_array.hpp"
 #include "micromacro/core/symmetric_eigen.hpp"
 #include "micromacro/velocity/phase.hpp"
 #include "micromacro/velocity/quadrature.hpp"
@@ -136,8 +132,8 @@ struct Collision {
   Phase phase;
   double transport = 1;  // 1 - g
   double total = 1;
-  double least = 1;                // the slowest rate
-  Small<Buffer<Mode>, 2> modes{};  // those even in v, and those odd
+  double least = 1;                     // the slowest rate
+  FixedArray<Buffer<Mode>, 2> modes{};  // those even in v, and those odd
 
  private:
   /// A sharp backward peak rings when it is cut, and could make a mode grow. So no rate may be
@@ -185,5 +181,14 @@ struct Collision {
     return frame;
   }
 };
+
+/// The place of a phase function's collision among `kinds`, to which it is added if it is new.
+inline Index add_collision(const Phase& phase, const Quadrature& velocities,
+                           Buffer<Collision>& kinds) {
+  Index kind = 0;
+  while (kind < kinds.count() && kinds[kind].phase != phase) ++kind;
+  if (kind == kinds.count()) kinds.emplace_back(phase, velocities);
+  return kind;
+}
 
 }  // namespace micromacro::detail

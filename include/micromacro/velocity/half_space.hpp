@@ -1,7 +1,5 @@
 #pragma once
 
-#include <cmath>
-
 #include "micromacro/velocity/quadrature.hpp"
 
 namespace micromacro {
@@ -12,7 +10,7 @@ namespace micromacro {
 /// H is Chandrasekhar's function for this very set of ordinates,
 /// H(v) = prod_i (1 + v / v_i) / prod_k (1 + v / l_k), where the l_k are the decay lengths of the
 /// boundary layer. They solve sum_i w_i v_i^2 / (l^2 - v_i^2) = 0, one between each two speeds.
-inline Eigen::VectorXd half_space_weights(const Quadrature& velocities) {
+MICROMACRO_COLD Eigen::VectorXd half_space_weights(const Quadrature& velocities) {
   detail::Buffer<detail::GaussPoint> speeds;
   for (Index k = 0; k < velocities.size(); ++k) {
     const Index q = velocities.ascending(k);

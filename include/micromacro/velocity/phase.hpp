@@ -1,11 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <limits>
-#include <utility>
-#include <vector>
-
 #include "micromacro/core/errors.hpp"
 #include "micromacro/core/limits.hpp"
 
@@ -54,7 +48,7 @@ inline Phase henyey_greenstein(double anisotropy) {
 /// chi_0 = 1, chi_1, ..., without the factors 2l + 1 that some tables include.
 inline Phase legendre_moments(std::vector<double> moments) {
   if (moments.empty() || detail::is_nan(moments[0]) || std::abs(moments[0] - 1) > 1e-9) {
-    detail::refuse({"moments[0] = ", moments.empty() ? detail::Piece("nothing") : moments[0],
+    detail::refuse({"moments[0] = ", moments.empty() ? detail::FormatArg("nothing") : moments[0],
                     " is not allowed: the moments must begin with chi_0 = 1"});
   }
   moments[0] = 1;

@@ -1,10 +1,5 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <utility>
-#include <vector>
-
 #include "micromacro/core/errors.hpp"
 #include "micromacro/core/gauss_rule.hpp"
 #include "micromacro/core/numbers.hpp"

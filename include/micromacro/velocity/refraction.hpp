@@ -1,9 +1,6 @@
 #pragma once
 
-#include <algorithm>
-#include <cmath>
 #include <numeric>
-#include <vector>
 
 #include "micromacro/velocity/quadrature.hpp"
 
@@ -53,7 +50,7 @@ inline std::vector<Index> share_nodes(const std::vector<double>& cuts, Index tot
   std::vector<Index> counts(needs.size());
   for (std::size_t n = 0; n < needs.size(); ++n)
     counts[n] = std::max<Index>(2, std::lround(static_cast<double>(total) * needs[n] / whole));
-  *std::ranges::max_element(counts) +=
+  *std::max_element(counts.begin(), counts.end()) +=
       total - std::accumulate(counts.begin(), counts.end(), Index{0});
   return counts;
 }

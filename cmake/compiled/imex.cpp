@@ -1,0 +1,16 @@
+// The paper's stage, and its Schur complement, at every order.
+#include <micromacro/imex/imex_stage.hpp>
+#include <micromacro/imex/schur_complement_impl.hpp>
+
+namespace micromacro::detail {
+template std::unique_ptr<Stage> make_imex_stage<1>(const Discretisation&);
+template std::unique_ptr<Stage> make_imex_stage<2>(const Discretisation&);
+template std::unique_ptr<Stage> make_imex_stage<3>(const Discretisation&);
+template std::unique_ptr<Stage> make_imex_stage<4>(const Discretisation&);
+template std::unique_ptr<Stage> make_imex_stage<5>(const Discretisation&);
+template SchurSolve factor_schur<1>(const Problem&, double);
+template SchurSolve factor_schur<2>(const Problem&, double);
+template SchurSolve factor_schur<3>(const Problem&, double);
+template SchurSolve factor_schur<4>(const Problem&, double);
+template SchurSolve factor_schur<5>(const Problem&, double);
+}  // namespace micromacro::detail

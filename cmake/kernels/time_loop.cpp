@@ -1,3 +1,0 @@
-#include <micromacro/solver/integrator.hpp>
-
-template class micromacro::detail::TimeLoop<micromacro::detail::Trajectory>;

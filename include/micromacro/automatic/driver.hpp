@@ -1,0 +1,162 @@
+#pragma once
+
+#include <functional>
+
+#include "micromacro/automatic/refinement.hpp"
+#include "micromacro/solver/solver.hpp"
+
+// The one driver: it solves any model, once or to an accuracy.
+namespace micromacro {
+
+/// Watches a solve, stores it or stops it. Every member may be left out. S is the model's solver.
+template <TimeSolver S = Solver>
+struct Monitor {
+  /// Before each solve.
+  std::function<void(const Resolution&)> on_level = {};
+  /// Before the first step. It may load a checkpoint, and add the outputs that came before that.
+  std::function<void(S&, Outputs&)> on_start = {};
+  /// After each step, or at each output time if the solver takes no observer.
+  std::function<void(const S&)> on_step = {};
+  /// When an output has been added. It may drop frames, to save memory.
+  std::function<void(Outputs&)> on_output = {};
+  /// After the last step, also of a run that was stopped. It may take the solver.
+  std::function<void(S&, const Outputs&)> on_end = {};
+  /// With the answer so far, after each level from the second on.
+  std::function<void(const Answer&)> on_estimate = {};
+  /// Is asked after each step, and before each steady solve.
+  std::function<bool()> should_stop = {};
+};
+
+namespace detail {
+
+template <PhysicsModel M>
+struct SolverOf {
+  using Type = Solver;
+};
+template <PhysicsModel M>
+  requires TransientModel<M>
+struct SolverOf<M> {
+  using Type = decltype(std::declval<const M&>().solver(std::declval<const Resolution&>()));
+};
+
+/// What one solve has given.
+struct Solve {
+  Outputs outputs;
+  std::int64_t steps = 0;
+  bool was_stopped = false;
+
+  template <PhysicsModel M>
+  void add(const M& model, const std::derived_from<Solution> auto& solution) {
+    outputs.add(solution);
+    if constexpr (
+        requires { &M::quantities; } || requires { model.quantities(solution); })
+      outputs.quantities = model.quantities(solution);
+  }
+};
+
+template <PhysicsModel M, TimeSolver S>
+Solve solve_in_time(const M& model, S solver, const std::vector<double>& times,
+                    const Monitor<S>& monitor) {
+  Solve solve;
+  const auto goes_on = [&](const S& now) {
+    if (monitor.on_step) monitor.on_step(now);
+    solve.was_stopped = monitor.should_stop && monitor.should_stop();
+    return !solve.was_stopped;
+  };
+  if (monitor.on_start) monitor.on_start(solver, solve.outputs);
+  // A run that is resumed has some of the times behind it.
+  const double resumed = monitor.on_start ? solver.time() : -infinity;
+  for (const double t : times) {
+    if (t < resumed || (!solve.outputs.walls.empty() && t == solve.outputs.walls.back().time))
+      continue;
+    if constexpr (requires { solver.advance_to(t, goes_on); }) {
+      solver.advance_to(t, goes_on);
+    } else {
+      solver.advance_to(t);
+      goes_on(solver);
+    }
+    if (solve.was_stopped) break;
+    solve.add(model, solver.solution());
+    if (monitor.on_output) monitor.on_output(solve.outputs);
+  }
+  solve.steps = solver.steps();
+  if (monitor.on_end) monitor.on_end(solver, solve.outputs);
+  return solve;
+}
+
+template <PhysicsModel M, TimeSolver S>
+Solve solve_at(const M& model, const Resolution& resolution, const std::vector<double>& times,
+               const Monitor<S>& monitor) {
+  if (monitor.on_level) monitor.on_level(resolution);
+  if constexpr (TransientModel<M>) {
+    if (!times.empty()) return solve_in_time(model, model.solver(resolution), times, monitor);
+  }
+  if constexpr (SteadyModel<M>) {
+    if (times.empty()) {
+      Solve solve{{}, 0, monitor.should_stop && monitor.should_stop()};
+      if (!solve.was_stopped) solve.add(model, model.steady_state(resolution));
+      return solve;
+    }
+  }
+  refuse(
+      {times.empty()
+           ? "a steady state is not allowed: the model has no steady_state(), so give output times"
+           : "output times are not allowed: the model has no solver(), so leave them out"});
+}
+
+}  // namespace detail
+
+template <PhysicsModel M>
+using MonitorOf = Monitor<typename detail::SolverOf<M>::Type>;
+
+/// One solve, at a resolution of your own. With no `times` it is the steady state. If the options
+/// have neither a time_step nor a tolerance, the model's stepping() may choose them.
+template <PhysicsModel M>
+Outputs solve_once(const M& model, Resolution resolution, const std::vector<double>& times = {},
+                   const MonitorOf<M>& monitor = {}) {
+  if constexpr (requires { model.stepping(resolution, 1.0); }) {
+    if (!times.empty() && !resolution.options.time_step && !resolution.options.tolerance)
+      resolution.options = model.stepping(resolution, times.back()).options;
+  }
+  return detail::solve_at(model, resolution, times, monitor).outputs;
+}
+
+/// Solves level after level, until the refinement is done. If the monitor stops it, the answer is
+/// that of the last whole level; before there are two, that is a SolveFailure.
+template <PhysicsModel M>
+Answer refine(const M& model, Refinement refinement, const MonitorOf<M>& monitor = {}) {
+  const std::vector<double>& times = refinement.times();
+  while (!refinement.is_done()) {
+    const Resolution resolution = refinement.resolution(refinement.level());
+    detail::Solve solve = detail::solve_at(model, resolution, times, monitor);
+    // A run that was resumed may have had other output times, which no other level can be held to.
+    if (!solve.was_stopped && !times.empty() &&
+        !std::ranges::equal(solve.outputs.walls, times, {}, &WallRecord::time))
+      solve = detail::solve_at(model, resolution, times,
+                               MonitorOf<M>{.should_stop = monitor.should_stop});
+    if (solve.was_stopped && refinement.level() < 2)
+      detail::fail(
+          {"the refinement was stopped after ", refinement.level(), " solves; an answer needs 2"});
+    if (solve.was_stopped) break;
+    refinement.add(std::move(solve.outputs), solve.steps);
+    if (monitor.on_estimate && refinement.level() >= 2) monitor.on_estimate(refinement.answer());
+  }
+  return refinement.answer();
+}
+
+/// Chooses the mesh, the ordinates, the scheme and its steps, and refines them until the goal is
+/// met. If it cannot be, the answer has the errors that were reached, and says why.
+template <PhysicsModel M>
+Answer solve(const M& model, const Goal& goal = {}, const MonitorOf<M>& monitor = {}) {
+  return refine(model, Refinement(model, goal), monitor);
+}
+
+/// The results of a run at a resolution of your own, with their errors: those of its cells, its
+/// ordinates and its steps together. They are found by automatic solves.
+template <PhysicsModel M>
+Answer assess(const M& model, const Outputs& run, const Goal& goal = {},
+              const MonitorOf<M>& monitor = {}) {
+  return refine(model, Refinement(model, run, goal), monitor);
+}
+
+}  // namespace micromacro

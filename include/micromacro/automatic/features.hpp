@@ -1,0 +1,72 @@
+#pragma once
+
+#include "micromacro/automatic/model.hpp"
+
+// The features of transport in one group, from its cross sections and its data.
+namespace micromacro {
+namespace detail {
+
+/// Whether all the data are known to be constant between the interfaces.
+inline bool is_layered(const Problem& problem) {
+  const InitialParts& initial = parts_of(problem.initial);
+  return layers_of(problem.scattering) != nullptr && layers_of(problem.absorption) != nullptr &&
+         layers_of(problem.source) != nullptr && initial.layers.get() != nullptr && !initial.f &&
+         !initial.g && !initial.solution;
+}
+
+inline LayerScales scales_between(const Problem& problem, double from, double to) {
+  LayerScales layer{from, to};
+  for (const double share : {0.01, 0.25, 0.5, 0.75, 0.99}) {
+    const double x = std::lerp(from, to, share);
+    const double scattering = cross_section("scattering", problem.scattering, x) / problem.epsilon;
+    const double absorption = cross_section("absorption", problem.absorption, x) * problem.epsilon;
+    const double total = scattering + absorption;
+    layer.total = std::max(layer.total, total);
+    const double transport = (1 - problem.phase(x).moment(1)) * scattering + absorption;
+    layer.decay_rate =
+        std::max(layer.decay_rate, std::min(total, std::sqrt(3 * absorption * transport)));
+  }
+  const double x = std::midpoint(from, to);
+  const InitialParts& initial = parts_of(problem.initial);
+  layer.has_source = !is_layered(problem) ||
+                     (initial.rho ? initial.rho(x) : initial.constant) != 0 ||
+                     problem.source(x, 0, problem.start_time) != 0;
+  for (const double t : problem.breakpoints) layer.has_source |= problem.source(x, 0, t) != 0;
+  for (const PlaneSource& plane : problem.planes)
+    layer.has_source |= std::abs(plane.position - x) <= (to - from) / 2 + problem.mesh.rounding();
+  return layer;
+}
+
+}  // namespace detail
+
+MICROMACRO_DEFINE Features features_of(const Problem& problem) {
+  const Mesh& mesh = detail::validated(problem, 1).mesh;
+  Features features{{},
+                    problem.left,
+                    problem.right,
+                    1 / problem.epsilon,
+                    problem.start_time,
+                    detail::switches_in(problem)};
+  const std::vector<double> landmarks = detail::landmarks_in(problem);
+  double from = mesh.left();
+  for (const double to : landmarks)
+    features.layers.push_back(detail::scales_between(problem, std::exchange(from, to), to));
+  features.layers.push_back(detail::scales_between(problem, from, mesh.right()));
+  for (Index j = 0; j < mesh.cells(); ++j)
+    features.moments = std::max(features.moments, problem.phase(mesh.centre(j)).size());
+  if (!detail::is_layered(problem)) features.mesh = mesh.fitted_to(landmarks);
+  // An earlier solution knows no other directions.
+  if (parts_of(problem.initial).solution) features.velocities = problem.velocities;
+  return features;
+}
+
+MICROMACRO_DEFINE Features features_of(const Stack& stack) {
+  const Problem problem = stack.problem(Mesh(stack.edges()), telegraph());
+  Features features = features_of(problem);
+  features.is_stepwise = !stack.left.data.depends_on_time() && !stack.right.data.depends_on_time();
+  for (const Signal* signal : detail::signals_in(problem))
+    features.is_stepwise &= is_stepwise(*signal);
+  return features;
+}
+
+}  // namespace micromacro

@@ -1,0 +1,115 @@
+#pragma once
+
+#include "micromacro/automatic/goal.hpp"
+#include "micromacro/automatic/regimes.hpp"
+#include "micromacro/model/answer.hpp"
+#include "micromacro/model/stack.hpp"
+
+// What the driver asks of a physics; see docs/own-physics.md.
+namespace micromacro {
+
+/// The lengths over which the solution changes in one uniform part of the slab.
+struct LayerScales {
+  double from, to;
+  /// The largest Sigma_t. Its inverse is the thickness of the boundary layers.
+  double total = 0;
+  /// kappa of the solution that reaches farthest, exp(-kappa x).
+  double decay_rate = 0;
+  /// Whether particles are born here, or are here at the start.
+  bool has_source = false;
+};
+
+/// What the meshes, the ordinates and the steps must resolve. A poor guess costs more solves.
+struct Features {
+  /// From left to right, with no gaps. Every mesh has an edge where two meet.
+  std::vector<LayerScales> layers;
+  Boundary left = vacuum();
+  Boundary right = vacuum();
+  /// That of the slowest particles.
+  double speed = 1;
+  double start_time = 0;
+  /// The times at which the data jump, and whether they are constant in between.
+  std::vector<double> switches = {};
+  bool is_stepwise = false;
+  /// The most Legendre moments of any phase function.
+  Index moments = 1;
+  /// For data that vary within a layer: a mesh that resolves them, which is refined as well.
+  std::optional<Mesh> mesh = {};
+  /// These are kept on every level, if they are given.
+  std::optional<Quadrature> velocities = {};
+  std::optional<Scheme> scheme = {};
+  /// Whether a scheme with explicit streaming may be chosen, to follow fronts.
+  bool allows_explicit = false;
+  /// Whether the initial content counts as supplied, in the measure of Goal::accuracy.
+  bool counts_initial = true;
+  /// The work and the memory of a solve, in those of one group.
+  double cost = 1;
+  double memory = 1;
+  /// For the library's own use: in place of the usual rates of refinement.
+  const detail::Regime* regime = nullptr;
+};
+
+/// Those of transport in one group. Another physics may start from them, and change the scales.
+Features features_of(const Stack& stack);
+Features features_of(const Problem& problem);
+
+/// The options with which a model steps on a mesh that the user has chosen, and their longest step.
+struct Stepping {
+  Options options;
+  StepLimit limit;
+};
+
+/// The factors that take a model's results to the units of its data.
+struct Units {
+  double current = 1;  ///< of Solution::current()
+  double tally = 1;    ///< of a Tally; that of a Balance is the product of the two
+};
+
+template <class M>
+concept SteadyModel = requires(const M& model, const Resolution& resolution) {
+  { model.steady_state(resolution) } -> std::derived_from<Solution>;
+};
+
+template <class S>
+concept TimeSolver = requires(S& solver, double t) {
+  solver.advance_to(t);
+  { solver.time() } -> std::convertible_to<double>;
+  { solver.steps() } -> std::convertible_to<std::int64_t>;
+  { solver.solution() } -> std::derived_from<Solution>;
+};
+
+template <class M>
+concept TransientModel = requires(const M& model, const Resolution& resolution) {
+  { model.solver(resolution) } -> TimeSolver;
+};
+
+/// A value that states its features, and solves at any resolution, for its steady state or in time.
+/// It may also have stepping(resolution, duration), and quantities(solution) for results of its
+/// own.
+template <class M>
+concept PhysicsModel =
+    (SteadyModel<M> || TransientModel<M>)&&requires(const M& model, const Goal& goal) {
+      { model.features(goal) } -> std::convertible_to<Features>;
+    };
+
+namespace detail {
+
+/// The stepping of a model for which no one step is the usual one.
+inline Stepping by_tolerance(Options options, double tolerance) {
+  if (!options.time_step && !options.tolerance) options.tolerance = tolerance;
+  return {options, {options.time_step.value_or(infinity), -1, "the given time_step"}};
+}
+
+/// The place among a stack's layers, which have these edges, of one of its features' layers.
+inline std::size_t index_of(const LayerScales& layer, const std::vector<double>& edges) {
+  const auto after =
+      std::upper_bound(edges.begin() + 1, edges.end() - 1, (layer.from + layer.to) / 2);
+  return static_cast<std::size_t>(after - edges.begin() - 1);
+}
+
+}  // namespace detail
+}  // namespace micromacro
+
+#ifndef MICROMACRO_COMPILED
+#include "micromacro/automatic/features.hpp"
+#endif

@@ -1,0 +1,88 @@
+#pragma once
+
+#include "micromacro/automatic/error_bars.hpp"
+#include "micromacro/automatic/sequence.hpp"
+
+namespace micromacro {
+
+/// error = |result of level k - result of level k - 1|
+///
+/// The state of an automatic solve: which level comes next, and the errors so far. It runs nothing
+/// itself. refine() drives it, or you may: while it is not done, solve at resolution(level()) to
+/// the goal's times and add() what that gave.
+class Refinement {
+ public:
+  /// To solve a model to the goal.
+  Refinement(const PhysicsModel auto& model, const Goal& goal)
+      : Refinement(model.features(goal), goal, {}, {}) {}
+  /// To find the errors of `run`, a solve of the model. Its times replace those of the goal.
+  Refinement(const PhysicsModel auto& model, const Outputs& run, const Goal& goal)
+      : Refinement(model.features(with_times(goal, run)), goal, run, {}) {}
+  /// The same two for one group, whose plans are then whole problems.
+  Refinement(const Stack& stack, const Goal& goal, const std::optional<Scheme>& scheme = {});
+  Refinement(const Problem& problem, Outputs run, const Goal& goal);
+  /// For the library's own use.
+  Refinement(const Features& features, const Goal& goal, std::optional<Outputs> subject,
+             std::optional<Problem> problem);
+
+  [[nodiscard]] const std::vector<double>& times() const { return sequence_.goal.times; }
+  /// The number of solves so far, which is the level of the next. rung() is the same.
+  [[nodiscard]] int level() const { return level_; }
+  [[nodiscard]] int rung() const { return level_; }
+  /// The solve on a level, counted from 0. It does not depend on what the others gave.
+  [[nodiscard]] Resolution resolution(int level) const;
+  [[nodiscard]] Plan plan(int level) const;
+  [[nodiscard]] Plan next() const { return plan(level_); }
+  /// False for a level that is surely beyond the goal's effort.
+  [[nodiscard]] bool is_within_reach(int level) const;
+  /// Makes it go on to that level at least, as it must to resume a checkpoint of it.
+  void require_level(int level) { least_solves_ = std::max(level + 1, 2); }
+
+  /// Takes the results of the next solve, and the steps that it took.
+  void add(Outputs run, std::int64_t steps);
+  /// Whether the goal is met, or another solve would be too much effort.
+  [[nodiscard]] bool is_done() const;
+  [[nodiscard]] Answer answer() const;
+
+ private:
+  using Shares = detail::FixedArray<double, detail::Quantities::kinds>;
+
+  static Goal with_times(Goal goal, const Outputs& run);
+  [[nodiscard]] Shares excesses() const;
+  [[nodiscard]] bool can_go_on() const;
+  [[nodiscard]] detail::Quantities subject_errors() const;
+  [[nodiscard]] std::string cause() const;
+
+  detail::RefinementSequence sequence_;
+  std::optional<Problem> problem_;
+  std::optional<Outputs> subject_, last_;
+  detail::ErrorBars bars_;
+  int level_ = 0;
+  int least_solves_ = 2;
+  std::int64_t steps_ = 0;
+};
+
+namespace detail {
+
+/// One group's problem at a resolution. An automatic mesh resolves the boundary layers, and so
+/// needs no wall but the upwind one.
+inline Problem problem_at(Problem problem, const Resolution& resolution) {
+  problem.mesh = resolution.mesh;
+  problem.velocities = resolution.velocities;
+  if (resolution.level) problem.left.wall = problem.right.wall = Wall::upwind;
+  return problem;
+}
+
+/// The same features, for one group.
+inline Features in_one_group(Features features, const std::optional<Scheme>& scheme) {
+  features.scheme = scheme;
+  features.allows_explicit = true;
+  return features;
+}
+
+}  // namespace detail
+}  // namespace micromacro
+
+#ifndef MICROMACRO_COMPILED
+#include "micromacro/automatic/refinement_impl.hpp"
+#endif

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "micromacro/strategy/strategies.hpp"
+
+namespace micromacro::detail {
+
+/// value = first q^power, for the fineness q of a solve.
+struct PowerLaw {
+  double first, power;
+
+  double operator()(double q) const { return first * std::pow(q, power); }
+};
+
+/// How the automatic solves of one kind of problem get finer. All the figures were set by hand, and
+/// tests/automatic/one_group.cpp checks them on random slabs. Poor laws only take more solves to
+/// reach the same error, but `most_gain` enters the error bar.
+struct Regime {
+  Scheme scheme;
+  PowerLaw ordinates;
+  PowerLaw growth;          // of the cells with their distance from a wall or an interface
+  PowerLaw depth;           // of the first cell, in mean free paths
+  PowerLaw finest, widest;  // as shares of the slab
+  double tolerance;         // over q to the order in time
+  double most_gain;         // the largest fall of the differences between levels that is believed
+};
+
+inline constexpr Scheme implicit_scheme{5, StrategyKind::fully_implicit, {TimeFamily::radau, 3}};
+inline constexpr Scheme explicit_scheme{3, StrategyKind::strategy3};
+/// For each order, a tolerance that keeps the error in time below that of a fine mesh; set by hand.
+inline constexpr FixedArray<double, limits::order> tight_tolerances{1e-4, 1e-6, 1e-7, 1e-8, 1e-9};
+
+// clang-format off
+inline constexpr Regime steady_regime{implicit_scheme, {8, 1},  {2, -1},   {0.3, -3}, {0.3, -1},  {1, -1},   0,    100};
+inline constexpr Regime smooth_regime{implicit_scheme, {8, 1},  {2, -1},   {0.3, -3}, {0.3, -1},  {0.3, -1}, 1e-2, 20};
+/// A front in each direction needs hundreds of ordinates, which only explicit streaming affords.
+inline constexpr Regime front_regime {explicit_scheme, {24, 2}, {0.7, -1}, {0.3, -1}, {0.15, -1}, {0.1, -1}, 1e-4, 3};
+// clang-format on
+
+}  // namespace micromacro::detail

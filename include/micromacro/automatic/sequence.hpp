@@ -1,0 +1,237 @@
+#pragma once
+
+#include "micromacro/automatic/grading.hpp"
+#include "micromacro/automatic/quantities.hpp"
+#include "micromacro/velocity/collision.hpp"
+
+namespace micromacro::detail {
+
+inline const Features& validated(const Features& features) {
+  require_between("features: the number of layers", std::ssize(features.layers), 1, limits::cells);
+  double from = features.layers.front().from;
+  for (const LayerScales& layer : features.layers) {
+    if (layer.from != std::exchange(from, layer.to) || !(layer.to > layer.from)) {
+      refuse({"features: a layer from ", layer.from, " to ", layer.to,
+              " is not allowed: each must end to the right of its start, where the next starts"});
+    }
+    require_between("features: total", layer.total, 0, infinity);
+    require_between("features: decay_rate", layer.decay_rate, 0, infinity);
+  }
+  require_between("features: speed", features.speed, 1e-300, infinity);
+  require_positive("features: cost", features.cost);
+  require_positive("features: memory", features.memory);
+  return features;
+}
+
+/// fineness = first * ratio^level
+///
+/// Ever finer resolutions of one problem. Each level refines the cells, the ordinates and the steps
+/// together, so no part of the error can hide from the difference between two.
+class RefinementSequence {
+ public:
+  /// About the square root of 2, so that two levels halve the cells.
+  static constexpr double ratio = 1.4;
+  /// About how much more a level costs than the one before: the fourth power of that, for the
+  /// cells, the steps and the square of the ordinates.
+  static constexpr double cost_ratio = 4;
+
+  /// The first level is chosen for the accuracy `aim`. Every level observes the speeds `observed`.
+  RefinementSequence(const Features& features, Goal wanted, double aim,
+                     std::vector<double> observed)
+      : goal(std::move(wanted)),
+        features_(validated(features)),
+        span_({features.layers.front().from, features.layers.back().to}),
+        grading_(features, span_.rounding()),
+        opacities_(opacities_of(features)),
+        flight_(shortest_flight(features, goal.times)),
+        observed_(std::move(observed)) {
+    require_valid_goal();
+    if (features.velocities) goal.velocities = features.velocities;
+    if (features.is_stepwise) goal.options.shortest_feature = infinity;
+    for (const Boundary* wall : {&features.left, &features.right}) {
+      if (const double cosine = wall->surface.inner_cosine(wall->beam.cosine);
+          cosine > 0 && !wall->beam.current.is_zero())
+        slant_ = std::min(slant_, std::max(4 * cosine, 1e-3));
+    }
+    // A finer goal starts higher, but not so high that two levels overshoot it. The power, set by
+    // hand, adds about a level for every two digits.
+    first_ = std::pow(1e-2 / std::clamp(aim, goal.times.empty() ? 0 : 1e-4, 1e-2), 0.07);
+    const std::optional<Scheme>& scheme = features.scheme;
+    regime_ = goal.times.empty() ? steady_regime : smooth_regime;
+    if (scheme ? !validated(*scheme).partition().streaming && !goal.times.empty()
+               : can_follow_fronts())
+      regime_ = front_regime;
+    if (features.regime != nullptr) regime_ = *features.regime;
+    if (scheme) regime_.scheme = *scheme;
+    require_known_limit("automatic refinement", regime_.scheme, goal.options);
+  }
+
+  [[nodiscard]] Resolution resolution(int level) const {
+    require_between("the level of refinement", level, 0, most_levels);
+    const double q = first_ * std::pow(ratio, level);
+    Resolution result{mesh(regime_, q, level), velocities(q), regime_.scheme, goal.options, level};
+    if (goal.options.flux == Flux::automatic) result.options.flux = Flux::kinetic;
+    if (goal.times.empty()) return result;
+    const double tolerance =
+        std::max(regime_.tolerance * std::pow(q, -regime_.scheme.time.order()), 1e-12);
+    result.options.tolerance = std::min(tolerance, goal.options.tolerance.value_or(1));
+    // Unlike the automatic step, this cap makes the first step the same in all units.
+    result.options.time_step = goal.options.time_step.value_or(longest_step());
+    return result;
+  }
+
+  [[nodiscard]] const Mesh& span() const { return span_; }
+  [[nodiscard]] double most_gain() const { return regime_.most_gain; }
+  [[nodiscard]] int order() const { return regime_.scheme.order; }
+  [[nodiscard]] bool is_implicit() const { return regime_.scheme.partition().streaming; }
+
+  /// What no level can mend, and so no difference shows; empty if there is nothing.
+  [[nodiscard]] std::string blind_spot() const {
+    if (grading_.thinnest_cell() * opacities_.second < 0.3) return "";
+    return text({"the errors may be understated: the rounding of x allows no cell under ",
+                 FormatArg(grading_.thinnest_cell(), 2),
+                 ", which is too wide for the boundary layers of a mean free path of ",
+                 FormatArg(1 / opacities_.second, 2),
+                 ". They matter where the light that enters such a layer is not isotropic"});
+  }
+
+  [[nodiscard]] Scales scales(const Outputs& run) const {
+    const double duration = goal.times.empty() ? 1 : goal.times.back() - features_.start_time;
+    const double free_path = quotient(1, opacities_.second);
+    return scales_of(run, duration, std::min(span_.length(), free_path), features_.counts_initial);
+  }
+
+  /// What the accuracy is a share of.
+  [[nodiscard]] Quantities measure(const Scales& scales) const {
+    Quantities measure = scales.shared;
+    const double usual = scales.has_headline ? std::max(goal.accuracy, 1e-4) : goal.accuracy;
+    measure[Quantities::density] *= goal.density_accuracy.value_or(usual) / goal.accuracy;
+    for (Index i = Quantities::left_current; i < measure.count() && goal.relative; ++i)
+      measure[i] = scales.sizes[i] + 4 * scales.noise[i] / goal.accuracy;
+    return measure;
+  }
+
+  /// How many times over the effort pays for a level, given the steps of the one before. The work
+  /// is counted and not timed, so that every machine gives the same answer.
+  [[nodiscard]] double spare_effort(int level, std::int64_t steps) const {
+    if (level > most_levels) return 0;
+    const Resolution next = resolution(level);
+    const auto ordinates = static_cast<double>(next.velocities.size());
+    const auto cells = static_cast<double>(next.mesh.cells());
+    // In units of about 0.3 microseconds on a 2 GHz core. The forms are operation counts and the
+    // weights are rough, since they decide only where the effort runs out: 6e7 units are 18 s.
+    const double modes =
+        features_.moments > 1
+            ? static_cast<double>(std::min(features_.moments, moments_carried(next.velocities)))
+            : 0;
+    const double coupled = modes * order();
+    const double plain = cells * (ordinates * ordinates + 200);
+    const double factors = plain + cells * coupled * coupled / (goal.times.empty() ? 6 : 2);
+    const double step_cost =
+        is_implicit() ? plain / 12 + cells * coupled * coupled * (1.0 / 50 + coupled / 5000)
+                      : (cells + 16) * (ordinates * (1 + modes / 10) + 20) / 40;
+    const double work = step_cost * (1 + (is_implicit() ? 1.4 : 2) * static_cast<double>(steps));
+    // About 1 GB at effort 1, and never the limit of the factors.
+    if (is_implicit() && features_.memory * factors > 2e7 * std::clamp(goal.effort, 1.0, 10.0))
+      return 0;
+    return 6e7 * goal.effort / (features_.cost * work);
+  }
+
+  Goal goal;
+
+ private:
+  /// A fineness of 3000, which no effort pays for.
+  static constexpr int most_levels = 24;
+
+  void require_valid_goal() const {
+    require_between("accuracy", goal.accuracy, 1e-10, 0.1);
+    require_between("density_accuracy", goal.density_accuracy.value_or(0.1), 1e-10, 0.1);
+    if (goal.options.limiter != Limiter::none)
+      refuse(
+          {"a limiter is not allowed in a goal, whose errors it would spoil: use Limiter::none"});
+    require_between("effort", goal.effort, 1e-6, 1e6);
+    double before = std::nextafter(features_.start_time, -infinity);
+    for (const double t : goal.times) {
+      if (!(t > before && is_finite(t))) {
+        refuse({"the output time ", t, " is not allowed: they must be finite and increasing, from ",
+                features_.start_time, " on"});
+      }
+      before = t;
+    }
+  }
+
+  [[nodiscard]] Quadrature velocities(double q) const {
+    if (goal.velocities && goal.cosines.empty()) return *goal.velocities;
+    if (goal.velocities) return goal.velocities->observing(observed_);
+    const double left = features_.left.surface.index;
+    const double right = features_.right.surface.index;
+    const bool splits = std::max(left, right) > 1;
+    // A split needs more, and a phase function too. A sharp one sets the error of a steady state.
+    // The counts were set by hand, and only save levels.
+    const bool splits_twice = std::min(left, right) > 1 && left != right;
+    const double least = splits_twice || (features_.moments > 100 && goal.times.empty()) ? 20 : 12;
+    const double wanted =
+        std::max(regime_.ordinates(q), splits || features_.moments > 3 ? least * q : 0);
+    const Index count = std::min<Index>(2 * std::lround(wanted / 2), limits::ordinates);
+    return (splits ? split_gauss(count, left, right) : grazing_gauss(count)).observing(observed_);
+  }
+
+  /// Each output step costs a factorisation. Many evenly spaced times need none,
+  /// if the step stays within their spacing.
+  [[nodiscard]] double longest_step() const {
+    const std::vector<double>& times = goal.times;
+    if (times.size() < 16 || !is_implicit()) return no_cap;
+    const double gap = (times.back() - times.front()) / static_cast<double>(times.size() - 1);
+    const auto is_uneven = [&](double a, double b) { return std::abs(b - a - gap) > 1e-11 * gap; };
+    const bool is_even = std::ranges::adjacent_find(times, is_uneven) == times.end();
+    return is_even && times.front() - features_.start_time < times.back() - times.front() ? gap
+                                                                                          : no_cap;
+  }
+
+  /// Whether an output sees particles that have not collided, and the whole run is few flights
+  /// across a cell. After 10 mean free paths, 5e-5 of them are left; 3e5 cell steps is a round
+  /// figure.
+  [[nodiscard]] bool can_follow_fronts() const {
+    if (goal.times.empty() || !features_.allows_explicit || !(flight_ * opacities_.first < 10))
+      return false;
+    const Mesh cells = mesh(front_regime, 2, 0);
+    const double flight = (goal.times.back() - features_.start_time) * features_.speed;
+    return flight / cells.widths().minCoeff() * static_cast<double>(cells.cells()) < 3e5;
+  }
+
+  [[nodiscard]] Mesh mesh(const Regime& regime, double q, int level) const {
+    const double length = span_.length();
+    Mesh graded(
+        grading_.edges({.growth = regime.growth(q),
+                        .depth = regime.depth(q) * slant_,
+                        .finest = regime.finest(q) * std::min(length, 3 * flight_),
+                        .widest = regime.widest(q) * length,
+                        .decay = 2 * regime.growth(q),
+                        // exp(-650) is near the least double, and exp(-70) far below rounding.
+                        .cutoff = goal.relative ? 650.0 : 70.0}));
+    if (!features_.mesh) return graded;
+    // Only the user's mesh knows what the functions need. The grading adds to it, but no slivers.
+    const Mesh own = features_.mesh->refined(level + std::lround(std::pow(ratio, level)));
+    std::vector<double> edges(own.edges().data(), own.edges().data() + own.cells() + 1);
+    for (Index j = 1; j < graded.cells(); ++j) {
+      const double x = graded.edge(j);
+      const Index k = own.locate(x);
+      const double least = std::min({graded.width(j - 1), graded.width(j), own.width(k)}) / 3;
+      if (std::min(x - own.edge(k), own.edge(k + 1) - x) > least) edges.push_back(x);
+    }
+    std::sort(edges.begin(), edges.end());
+    return Mesh(edges);
+  }
+
+  Features features_;
+  Mesh span_;  // of one cell
+  Grading grading_;
+  std::pair<double, double> opacities_;
+  double flight_;
+  Regime regime_{};
+  double first_ = 1;
+  double slant_ = 1;  // by how much a grazing beam shortens the first cells
+  std::vector<double> observed_;
+};
+
+}  // namespace micromacro::detail

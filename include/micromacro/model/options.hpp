@@ -1,0 +1,85 @@
+#pragma once
+
+#include "micromacro/core/limits.hpp"
+
+namespace micromacro {
+
+/// The flux on the faces between cells; see docs/method.md.
+enum class Flux : std::uint8_t {
+  /// The paper's where the medium is smooth, and the kinetic upwind flux on f where it is not.
+  /// Under a beam it is the same as kinetic.
+  automatic,
+  /// The paper's on every face. A thick absorber then acts as a mirror from one side.
+  alternating,
+  /// As automatic, and upwind in every cell that is not diffusive even if the medium is smooth. An
+  /// unresolved front then sends nothing backward.
+  kinetic,
+};
+
+/// How the first steps are taken, at t = 0 and again after each breakpoint.
+enum class Start : std::uint8_t {
+  /// The graded start, with only as many levels as the data need.
+  automatic,
+  /// The paper's first approach: whole steps of the Runge-Kutta scheme of one order less.
+  runge_kutta,
+  runge_kutta_same_order,
+  /// The paper's second approach: adaptive steps of BDF1, BDF2, ..., and then a ramp.
+  bdf_ramp,
+  /// Steps that double from a tiny one, which keeps the order through an initial layer.
+  graded,
+};
+
+/// Whether, and when, the oscillation-eliminating limiter acts on rho in each step.
+enum class Limiter : std::uint8_t {
+  none,
+  after_step,
+  /// Before g is solved for. That differs from after_step with Strategies 2 and 3 only.
+  before_micro,
+};
+
+/// What a tolerance is relative to.
+enum class ErrorScale : std::uint8_t {
+  /// The largest size that the solution has had, or will surely have within the call.
+  largest,
+  /// Its present size, so that a solution that dies away keeps its digits.
+  present,
+};
+
+struct Options {
+  /// Replaces the automatic step, even above the stability limit. With a tolerance, caps the step.
+  std::optional<double> time_step = {};
+  Start start = Start::automatic;
+  /// Chooses the steps so that the error in time, relative and in the L1 norm, is about this.
+  std::optional<double> tolerance = {};
+  Limiter limiter = Limiter::none;
+  /// Interpolates sigma u at the Gauss points, instead of projecting it.
+  bool nodal_cross_sections = false;
+  /// Makes absorption implicit where the strategy leaves it explicit, as Strategies 1 and 2 do.
+  bool implicit_absorption = false;
+  /// Takes rho on a face from the right and <v g> from the left.
+  bool mirrored_fluxes = false;
+  /// The most threads. FixedArray problems, and builds without OpenMP, use one.
+  int threads = 1;
+  /// The most steps that one call may take.
+  std::int64_t step_budget = 100'000'000;
+  /// For Start::bdf_ramp: the ratio nu of successive steps, and the error allowed in the first
+  /// ones. That is by default the paper's, 1e-4 (10 / cells)^order.
+  double ramp_ratio = 2;
+  std::optional<double> ramp_tolerance = {};
+  Flux flux = Flux::automatic;
+  ErrorScale error_scale = ErrorScale::largest;
+  /// The shortest undeclared pulse in the data that the steps must see; by default 1/1024 of each
+  /// call's span. Infinity saves the search.
+  std::optional<double> shortest_feature = {};
+};
+
+/// A step, and what sets it.
+struct StepLimit {
+  double step = detail::infinity;
+  /// The cell that sets it, or -1 if none does.
+  Index cell = -1;
+  /// In words, such as "stability in cell 3, from x = 0.15 to 0.2".
+  std::string reason = "nothing";
+};
+
+}  // namespace micromacro

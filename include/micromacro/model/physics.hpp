@@ -1,0 +1,68 @@
+#pragma once
+
+#include "micromacro/core/lanes.hpp"
+#include "micromacro/space/field.hpp"
+
+namespace micromacro {
+
+/// A place where a solution cannot be trusted.
+struct Warning {
+  /// What needs to be finer, or looked at.
+  enum class Kind : std::uint8_t { mesh, ordinates, time, data };
+  Kind kind;
+  /// The range of x.
+  double from, to;
+  /// How bad it is, as a share of the solution or of the data. It is no bound on the error.
+  double size;
+  /// What is wrong, where, and the cure.
+  std::string message;
+};
+
+namespace detail {
+
+/// The physics of a slab, as the time loop and the results see it. As it stands, it is transport in
+/// one group.
+///
+/// Any other has a Stage of its own, and a state in each level. The Discretisation then gives the
+/// mesh and the data, and the level's other fields show what the state adds up to.
+class Physics {
+ public:
+  /// Each row of a state begins with the cell means of what is in the slab and of what it has
+  /// produced so far. Then come the modes of the profiles, by which errors are measured too.
+  enum Entry : Index { content, produced, first_profile };
+
+  virtual ~Physics() = default;
+  [[nodiscard]] bool has_state() const { return entries > 0; }
+  [[nodiscard]] virtual std::vector<Field> profiles(const Buffer<Lanes>& /*state*/) const {
+    return {};
+  }
+  /// What a time series holds of a state.
+  [[nodiscard]] virtual std::vector<Field> records(const Buffer<Lanes>& state) const {
+    return profiles(state);
+  }
+  /// The share of a state that its results have had to hide, and the cell that has most of that.
+  [[nodiscard]] virtual std::pair<double, Index> undershoot(const Buffer<Lanes>& /*state*/) const {
+    return {0, 0};
+  }
+
+  const char* name = "";  // in files
+  Index entries = 0;      // in a row of a state
+  Index profile_count = 0;
+  Buffer<Lanes> initial;
+  /// The range of its speeds, where the slab's own is 1.
+  double slowest = 1;
+  double fastest = 1;
+  /// If it is not, nothing bounds how fast a state can change, and an error may never fade.
+  bool is_linear = true;
+  std::vector<double> samples;    // by which files tell it from another
+  std::vector<Warning> warnings;  // about its data
+};
+
+/// An eigenvalue, and the size against which its error is judged.
+struct Eigenvalue {
+  const char* name;
+  double value, scale;
+};
+
+}  // namespace detail
+}  // namespace micromacro

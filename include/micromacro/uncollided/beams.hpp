@@ -1,0 +1,124 @@
+#pragma once
+
+#include "micromacro/discrete/metadata.hpp"
+#include "micromacro/uncollided/beam_source.hpp"
+
+namespace micromacro::detail {
+
+/// The beams of both walls, as the uncollided part of f. It is a template only so that it is
+/// compiled when it is used.
+template <class Unused>
+class Beams final : public Uncollided {
+ public:
+  Beams(const Discretisation& slab, bool is_steady) {
+    for (int s = 0; s < 2; ++s) {
+      if (!slab.boundary(s).beam.current.is_zero())
+        beams_->emplace_back(BeamPath(slab.problem, slab.side(s), opacities(slab), is_steady));
+    }
+  }
+
+  [[nodiscard]] std::unique_ptr<Uncollided> clone() const override {
+    return std::make_unique<Beams>(*this);
+  }
+
+  bool sample(const Discretisation& slab, Forcing& forcing) override {
+    bool has_changed = false;
+    for (Index n = 0; const BeamDeposits& beam : *beams_) {
+      if (n == sources_.count()) sources_.emplace_back(slab, beam.path);
+      has_changed |= sources_[n++].sample(slab, beam, forcing);
+    }
+    // A white wall turns what arrives into diffuse light.
+    for (int s = 0; s < 2; ++s) {
+      const double arriving = forcing.uncollided.rates[place_of(Account::arriving, s)];
+      const double diffused = slab.walls[s].albedo * arriving / slab.half_speed;
+      for (Index i = 0; i < slab.backward; ++i) forcing.inflow[slab.entering(s, i)] += diffused;
+      forcing.inflow_size[s] += std::abs(diffused);
+    }
+    return has_changed;
+  }
+
+  void add_source(const Discretisation& slab, Forcing& forcing) const override {
+    for (const BeamSource& beam : sources_) beam.add_to(slab, forcing.source, forcing.micro_source);
+  }
+
+  [[nodiscard]] PerWall<double> entering(const Discretisation& slab, double t) const override {
+    PerWall<double> currents{};
+    for (const BeamDeposits& beam : *beams_)
+      currents[slab.side(beam.path.side)] = beam.path.admitted * beam.path.falling(t);
+    return currents;
+  }
+
+  [[nodiscard]] Moments moments(const Discretisation& slab, double t) const override {
+    const Eigen::MatrixXd zero = Eigen::MatrixXd::Zero(slab.order, slab.layout.cells());
+    Moments sum{zero, zero};
+    Projector projector(Sampling::checked);
+    for (const BeamDeposits& beam : *beams_) {
+      beam.for_each(t, projector, [&](int from, Index j, const Deposit& part) {
+        for (int i = 0; i < slab.order; ++i) {
+          sum.density(i, j) += part.density[i];
+          sum.current(i, j) +=
+              inward(from) * beam.path.cosine / slab.problem.epsilon * part.density[i];
+        }
+      });
+    }
+    return sum;
+  }
+
+  void add_arrivals(const Problem& problem, std::vector<double>& breakpoints) const override {
+    for (const BeamDeposits& beam : *beams_) {
+      for (const double t : beam.path.arrivals(interfaces_in(problem))) add_once(breakpoints, t);
+    }
+  }
+
+  void describe(const Problem& problem, Metadata& metadata) const override {
+    std::vector<double> samples;
+    for (const Beam* beam : {&problem.left.beam, &problem.right.beam}) {
+      samples.push_back(beam->cosine);
+      add_samples(beam->current, problem.start_time, samples);
+    }
+    metadata.add("beams", std::move(samples));
+    metadata.uncollided = [beams = beams_](int from, double x, double t) {
+      Flow flow;
+      for (const BeamDeposits& beam : *beams) {
+        const double direct = beam.path.current(BeamPath::direct, from, x, t);
+        flow = {flow.direct + direct,
+                flow.diffuse + beam.path.current(BeamPath::carried, from, x, t) - direct};
+      }
+      return flow;
+    };
+  }
+
+ private:
+  static Buffer<CellOpacity> opacities(const Discretisation& slab) {
+    const int order = slab.order;
+    Buffer<CellOpacity> result(slab.layout.cells());
+    slab.layout.for_each_cell([&](Index n, Place at) {
+      const auto modes = [&](const WeightedMass& material, double scale) {
+        CellModes sigma{};
+        for (int i = 0; i < order && !material.blocks.empty(); ++i) {
+          sigma[i] = scale * slab.sign(i) *
+                     get(material.blocks[at.row * order * order + i], at.lane) /
+                     (mode_mass(i) * get(slab.width[at.row], at.lane));
+        }
+        return flattened(sigma);
+      };
+      const Collision& collision = slab.phases.of(slab.cell(n));
+      const CellModes transport = modes(slab.scattering, 1 / slab.problem.epsilon);
+      result[slab.cell(n)] = {collision.total * transport,
+                              modes(slab.absorption, slab.problem.epsilon),
+                              std::max(0.0, 1 / collision.transport - collision.total) * transport};
+    });
+    return result;
+  }
+
+  // Copies share the beams, which never change.
+  std::shared_ptr<Buffer<BeamDeposits>> beams_ = std::make_shared<Buffer<BeamDeposits>>();
+  Buffer<BeamSource> sources_;
+};
+
+template <class Unused>
+std::unique_ptr<Uncollided> make_beams(const Discretisation& slab, bool is_steady) {
+  return std::make_unique<Beams<Unused>>(slab, is_steady);
+}
+
+}  // namespace micromacro::detail
