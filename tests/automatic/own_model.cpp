@@ -173,6 +173,19 @@ TEST_CASE("A monitor sees each level, and stopping keeps the answer so far", "[u
              mentions("stopped after 1 solves"));
 }
 
+TEST_CASE("An output time out of order is refused, with or without a monitor", "[unit]") {
+  const mm::OneGroupModel model(lit_plate);
+  const mm::Resolution at{mm::Mesh::uniform(0, 1, 4), mm::double_gauss(4), {2, strategy3}};
+  const mm::Monitor<> idle{.on_start = [](const mm::Solver&, const mm::Outputs&) {}};
+  for (const mm::Monitor<>& monitor : {mm::Monitor<>{}, idle}) {
+    const auto run = [&](const std::vector<double>& times) {
+      return refusal([&] { return mm::solve_once(model, at, times, monitor); });
+    };
+    CHECK_THAT(run({-0.25, 0.5}), mentions("-0.25"));
+    CHECK_THAT(run({0.5, 0.125}), mentions("0.125"));
+  }
+}
+
 TEST_CASE("A monitor can stop a solve, and another can go on from there", "[unit]") {
   const mm::OneGroupModel model(lit_plate);
   const mm::Resolution at{mm::Mesh::uniform(0, 1, 4), mm::double_gauss(4), {2, strategy3}};

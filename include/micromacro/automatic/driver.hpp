@@ -63,12 +63,13 @@ Solve solve_in_time(const M& model, S solver, const std::vector<double>& times,
     solve.was_stopped = monitor.should_stop && monitor.should_stop();
     return !solve.was_stopped;
   };
+  // A run that is resumed has some of the times behind it. The solver refuses any before its start.
+  const double start = solver.time();
   if (monitor.on_start) monitor.on_start(solver, solve.outputs);
-  // A run that is resumed has some of the times behind it.
-  const double resumed = monitor.on_start ? solver.time() : -infinity;
+  const Window behind{start, solver.time()};
   for (const double t : times) {
-    if (t < resumed || (!solve.outputs.walls.empty() && t == solve.outputs.walls.back().time))
-      continue;
+    const std::vector<WallRecord>& stored = solve.outputs.walls;
+    if (behind.contains(t) || (!stored.empty() && t == stored.back().time)) continue;
     if constexpr (requires { solver.advance_to(t, goes_on); }) {
       solver.advance_to(t, goes_on);
     } else {

@@ -24,7 +24,7 @@ MICROMACRO_DEFINE OneGroupModel::OneGroupModel(const Problem& problem,
     : problem_(problem),
       features_(detail::in_one_group(features_of(problem), scheme)),
       stages_(stages) {
-  if (problem.velocities.second_moment() > 0.999) features_.velocities = problem.velocities;
+  if (detail::is_telegraph(problem.velocities)) features_.velocities = problem.velocities;
 }
 
 MICROMACRO_DEFINE Solution OneGroupModel::steady_state(const Resolution& resolution) const {

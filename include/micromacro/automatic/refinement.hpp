@@ -4,6 +4,16 @@
 #include "micromacro/automatic/sequence.hpp"
 
 namespace micromacro {
+namespace detail {
+
+inline Goal with_times(Goal goal, const Outputs& run) {
+  goal.times.clear();
+  if (!run.last || run.last->is_steady()) return goal;
+  for (const WallRecord& record : run.walls) goal.times.push_back(record.time);
+  return goal;
+}
+
+}  // namespace detail
 
 /// error = |result of level k - result of level k - 1|
 ///
@@ -17,7 +27,7 @@ class Refinement {
       : Refinement(model.features(goal), goal, {}, {}) {}
   /// To find the errors of `run`, a solve of the model. Its times replace those of the goal.
   Refinement(const PhysicsModel auto& model, const Outputs& run, const Goal& goal)
-      : Refinement(model.features(with_times(goal, run)), goal, run, {}) {}
+      : Refinement(model.features(detail::with_times(goal, run)), goal, run, {}) {}
   /// The same two for one group, whose plans are then whole problems.
   Refinement(const Stack& stack, const Goal& goal, const std::optional<Scheme>& scheme = {});
   Refinement(const Problem& problem, Outputs run, const Goal& goal);
@@ -47,7 +57,6 @@ class Refinement {
  private:
   using Shares = detail::FixedArray<double, detail::Quantities::kinds>;
 
-  static Goal with_times(Goal goal, const Outputs& run);
   [[nodiscard]] Shares excesses() const;
   [[nodiscard]] bool can_go_on() const;
   [[nodiscard]] detail::Quantities subject_errors() const;

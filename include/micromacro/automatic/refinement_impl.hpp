@@ -27,8 +27,7 @@ inline RefinementSequence sequence_for(const Outputs& run, Features features, Go
   features.scheme.reset();
   require_times(run, goal.times);
   const Quadrature& velocities = run.last->velocities();
-  // The telegraph equation has no other directions.
-  if (velocities.second_moment() > 0.999) goal.velocities = velocities;
+  if (is_telegraph(velocities)) goal.velocities = velocities;
   RefinementSequence sequence(features, std::move(goal), 1e-3, observed_speeds(velocities));
   const Mesh mesh = run.last->mesh();
   if (sequence.span().edge_at(mesh.left()) != 0 || sequence.span().edge_at(mesh.right()) != 1)
@@ -41,10 +40,11 @@ inline RefinementSequence sequence_for(const Outputs& run, Features features, Go
 MICROMACRO_DEFINE Refinement::Refinement(const Features& features, const Goal& goal,
                                          std::optional<Outputs> subject,
                                          std::optional<Problem> problem)
-    : sequence_(subject ? detail::sequence_for(*subject, features, with_times(goal, *subject))
-                        : detail::RefinementSequence(
-                              features, goal, goal.accuracy,
-                              leaving_speeds(features.left, features.right, goal.cosines))),
+    : sequence_(subject
+                    ? detail::sequence_for(*subject, features, detail::with_times(goal, *subject))
+                    : detail::RefinementSequence(
+                          features, goal, goal.accuracy,
+                          leaving_speeds(features.left, features.right, goal.cosines))),
       problem_(std::move(problem)),
       subject_(std::move(subject)) {
   if (subject_ && problem_ && subject_->last->epsilon() != problem_->epsilon)
@@ -61,13 +61,6 @@ MICROMACRO_DEFINE Refinement::Refinement(const Stack& stack, const Goal& goal,
 
 MICROMACRO_DEFINE Refinement::Refinement(const Problem& problem, Outputs run, const Goal& goal)
     : Refinement(detail::in_one_group(features_of(problem), {}), goal, std::move(run), problem) {}
-
-MICROMACRO_DEFINE Goal Refinement::with_times(Goal goal, const Outputs& run) {
-  goal.times.clear();
-  if (!run.last || run.last->is_steady()) return goal;
-  for (const WallRecord& record : run.walls) goal.times.push_back(record.time);
-  return goal;
-}
 
 MICROMACRO_DEFINE Resolution Refinement::resolution(int level) const {
   return sequence_.resolution(level);

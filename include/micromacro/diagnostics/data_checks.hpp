@@ -12,8 +12,7 @@ namespace micromacro::detail {
 /// `by_current`.
 inline double missed_share(const Quadrature& velocities, double from, double to, bool by_current,
                            FunctionView f) {
-  // The telegraph equation has no other directions.
-  if (velocities.second_moment() > 0.999) return 0;
+  if (is_telegraph(velocities)) return 0;
   const auto weight = [&](double v) { return by_current ? std::abs(v) : 1; };
   double discrete = 0;
   double size = 0;

@@ -109,8 +109,7 @@ inline Refinement refinement(const Stack& stack, const Goal& goal,
 
 /// The same, to find the errors of `run`, a solve of `problem`.
 inline Refinement refinement(const Problem& problem, Outputs run, Goal goal) {
-  goal.times.clear();
-  for (const WallRecord& record : run.walls) goal.times.push_back(record.time);
+  goal = detail::with_times(std::move(goal), run);
   return {detail::thermal_features(problem.stack, goal, &problem), goal, std::move(run), {}};
 }
 

@@ -156,4 +156,11 @@ inline Quadrature grazing_gauss(Index ordinates) {
 /// v = -1 and 1: the telegraph, or Goldstein-Taylor, equation.
 inline Quadrature telegraph() { return {{-1.0, 1.0}, {0.5, 0.5}}; }
 
+namespace detail {
+/// Whether all the weight is at v = -1 and 1, so that the ordinates stand for no other directions.
+inline bool is_telegraph(const Quadrature& velocities) {
+  return velocities.second_moment() > 0.999;
+}
+}  // namespace detail
+
 }  // namespace micromacro
