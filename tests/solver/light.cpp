@@ -315,6 +315,12 @@ TEST_CASE("A pane of glass reflects 2 F / (1 + F) and traps nothing", "[unit]") 
   CHECK_THAT(refusal([&] { return mm::solve(pane); }), mentions("trap for ever"));
 }
 
+TEST_CASE("The default strength of a plane source is a signal of 1, for a beam too", "[unit]") {
+  const mm::Stack filter{.layers = {{.thickness = 1, .absorption = 2}},
+                         .left = mm::beam(mm::PlaneSource{}.strength)};
+  CHECK_THAT(mm::solve(filter).outgoing[1].value, WithinRel(std::exp(-2.0), 1e-12));
+}
+
 TEST_CASE("Impossible light and media are refused by name", "[unit]") {
   const auto check = [](const std::function<void(mm::Problem&)>& change, const std::string& words) {
     mm::Problem problem = support::cold_slab(4, 1);

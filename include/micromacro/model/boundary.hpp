@@ -122,8 +122,6 @@ MICROMACRO_COLD void require_valid(const Boundary& wall, const std::string& side
   require_cosine((side + ".cosine").c_str(), wall.beam.cosine);
   if (wall.surface == Surface{} && wall.beam.current.is_zero()) return;
   require_valid(wall.surface, side);
-  if (!wall.beam.current.is_zero() && beam_factory(wall.beam.current) == nullptr)
-    refuse({side, ": the default strength of a PlaneSource is not allowed in a beam: give 1.0"});
   require_between((side + ".cosine").c_str(), wall.beam.cosine, 1e-100, 1);
   const char* what = wall.surface == Surface{} ? "a beam" : "a surface that reflects";
   if (wall.kind != Boundary::Kind::open)

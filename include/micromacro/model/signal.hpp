@@ -22,12 +22,10 @@ namespace detail {
 class Discretisation;
 class Uncollided;
 using UncollidedFactory = std::unique_ptr<Uncollided> (*)(const Discretisation&, bool is_steady);
-/// In uncollided/beams.hpp. Only the constructors of a Signal name it, and they are templates, so a
-/// program that makes no signal compiles no beams.
+/// In uncollided/beams.hpp. Only the constructors of a Signal name it, so a program that makes no
+/// signal gets no code for beams.
 template <class Unused>
 std::unique_ptr<Uncollided> make_beams(const Discretisation& slab, bool is_steady);
-/// A strength of 1 that does not name it either.
-struct Unit {};
 
 inline void add_once(std::vector<double>& values, double value) {
   if (std::ranges::count(values, value) == 0) values.push_back(value);
@@ -47,7 +45,6 @@ inline void require_valid(const Window& on, const std::string& name) {
 class Signal {
  public:
   Signal() : value_(0) {}
-  explicit Signal(detail::Unit /*one*/) {}
   template <class Unused = void>
   Signal(double value) : value_(value), factory_(&detail::make_beams<Unused>) {}
 
@@ -105,7 +102,7 @@ class Signal {
 /// G = strength(t) delta(x - position): an isotropic sheet inside the slab.
 struct PlaneSource {
   double position = 0;
-  Signal strength = Signal(detail::Unit());
+  Signal strength = 1.0;
 };
 
 }  // namespace micromacro

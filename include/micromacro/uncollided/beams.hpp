@@ -6,7 +6,8 @@
 namespace micromacro::detail {
 
 /// The beams of both walls, as the uncollided part of f. It is a template only so that it is
-/// compiled when it is used.
+/// compiled when it is used. Its overrides are cold, or g++ would guess that they are called, and
+/// compile them into every program.
 template <class Unused>
 class Beams final : public Uncollided {
  public:
@@ -17,11 +18,11 @@ class Beams final : public Uncollided {
     }
   }
 
-  [[nodiscard]] std::unique_ptr<Uncollided> clone() const override {
+  [[nodiscard]] MICROMACRO_COLD std::unique_ptr<Uncollided> clone() const override {
     return std::make_unique<Beams>(*this);
   }
 
-  bool sample(const Discretisation& slab, Forcing& forcing) override {
+  MICROMACRO_COLD bool sample(const Discretisation& slab, Forcing& forcing) override {
     bool has_changed = false;
     for (Index n = 0; const BeamDeposits& beam : *beams_) {
       if (n == sources_.count()) sources_.emplace_back(slab, beam.path);
@@ -37,18 +38,20 @@ class Beams final : public Uncollided {
     return has_changed;
   }
 
-  void add_source(const Discretisation& slab, Forcing& forcing) const override {
+  MICROMACRO_COLD void add_source(const Discretisation& slab, Forcing& forcing) const override {
     for (const BeamSource& beam : sources_) beam.add_to(slab, forcing.source, forcing.micro_source);
   }
 
-  [[nodiscard]] PerWall<double> entering(const Discretisation& slab, double t) const override {
+  [[nodiscard]] MICROMACRO_COLD PerWall<double> entering(const Discretisation& slab,
+                                                         double t) const override {
     PerWall<double> currents{};
     for (const BeamDeposits& beam : *beams_)
       currents[slab.side(beam.path.side)] = beam.path.admitted * beam.path.falling(t);
     return currents;
   }
 
-  [[nodiscard]] Moments moments(const Discretisation& slab, double t) const override {
+  [[nodiscard]] MICROMACRO_COLD Moments moments(const Discretisation& slab,
+                                                double t) const override {
     const Eigen::MatrixXd zero = Eigen::MatrixXd::Zero(slab.order, slab.layout.cells());
     Moments sum{zero, zero};
     Projector projector(Sampling::checked);
@@ -64,13 +67,14 @@ class Beams final : public Uncollided {
     return sum;
   }
 
-  void add_arrivals(const Problem& problem, std::vector<double>& breakpoints) const override {
+  MICROMACRO_COLD void add_arrivals(const Problem& problem,
+                                    std::vector<double>& breakpoints) const override {
     for (const BeamDeposits& beam : *beams_) {
       for (const double t : beam.path.arrivals(interfaces_in(problem))) add_once(breakpoints, t);
     }
   }
 
-  void describe(const Problem& problem, Metadata& metadata) const override {
+  MICROMACRO_COLD void describe(const Problem& problem, Metadata& metadata) const override {
     std::vector<double> samples;
     for (const Beam* beam : {&problem.left.beam, &problem.right.beam}) {
       samples.push_back(beam->cosine);
