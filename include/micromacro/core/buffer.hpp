@@ -88,7 +88,9 @@ class FlatVector : public Bytes<std::max(alignof(T), alignof(std::max_align_t))>
     for (std::size_t i = before; i < count; ++i) new (first + i) T();
   }
   void push_back(const T value) {
-    this->use(this->used_ + sizeof(T));
+    const std::size_t used = this->used_ + sizeof(T);
+    if (used > this->room_) this->use(used);
+    this->used_ = used;
     new (end() - 1) T(value);
   }
   template <class... Arguments>

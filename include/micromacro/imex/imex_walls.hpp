@@ -19,7 +19,7 @@ using WallMatrix = FixedArray<WallVector, 4>;
 
 /// By cofactors, which no scaling of the equations spoils. Eigen's inverse takes a second to
 /// compile, and flips signs with a mask of -0.0, which -ffast-math makes 0.0.
-MICROMACRO_COLD WallMatrix inverse_of(const WallMatrix& a) {
+inline WallMatrix inverse_of(const WallMatrix& a) {
   const auto cofactor = [&](int i, int j) {
     const auto at = [&](int k, int l) -> long double {
       return a[(i + 1 + k) % 4][(j + 1 + l % 3) % 4];
