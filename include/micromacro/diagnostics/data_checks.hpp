@@ -44,7 +44,7 @@ MICROMACRO_COLD void warn_of_directions(const char* name, double share, double f
                                         std::vector<Warning>& warnings) {
   const std::string subject = text({"the ordinates misjudge the ", name, " by "});
   const auto is_known = [&](const Warning& known) { return known.message.starts_with(subject); };
-  if (share <= 0.01 || std::any_of(warnings.begin(), warnings.end(), is_known)) return;
+  if (share <= 0.01 || std::ranges::any_of(warnings, is_known)) return;
   warnings.push_back({Warning::Kind::ordinates, from, to, share,
                       text({subject, FormatArg(100 * share, 3),
                             "%, since it is too narrow or too rough in v: use more ordinates"})});

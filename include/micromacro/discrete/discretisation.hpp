@@ -120,7 +120,7 @@ class Discretisation {
   }
   [[nodiscard]] bool has_driven_plane() const {
     const auto is_timed = [](const PlaneSource& plane) { return plane.strength.depends_on_time(); };
-    return std::any_of(problem.planes.begin(), problem.planes.end(), is_timed);
+    return std::ranges::any_of(problem.planes, is_timed);
   }
 
   [[nodiscard]] Opacity scattering_opacity() const {

@@ -111,7 +111,8 @@ class MicroKernel {
 
   template <int Count>
   void run(const Pass& pass) {
-    for (const bool forward : {false, true}) hand_over<Count>(pass, forward);
+    for (const bool forward : {false, true})
+      hand_over(pass, forward, &MicroKernel::keep_old<Count>);
     pass.slab.layout.for_each_strip([&](int strip) {
       sweep<Count, false>(pass, strip);
       sweep<Count, true>(pass, strip);
@@ -120,8 +121,9 @@ class MicroKernel {
 
   /// Puts epsilon B of one row in half.old, before the row is overwritten.
   template <int Count>
-  MICROMACRO_OUTLINE void keep_old(const Levels<Count>& levels, const Half& half, Index row,
-                                   Index at) const {
+  MICROMACRO_OUTLINE void keep_old(const Pass& pass, const Half& half, Index row) const {
+    const Levels<Count> levels(pass);
+    Index at = pass.slab.offset(row, half.begin);
     const Modes<Order> old_mean = total(levels.beta, levels.mean, row * Order);
     const Modes<Order> old_drive = total(levels.beta, levels.drive, row * Order);
     for (Index k = half.begin; k < half.end; ++k, at += Order) {
@@ -131,17 +133,17 @@ class MicroKernel {
   }
 
   /// Gives each stretch the upwind value from the stretch before it, before that is overwritten.
-  template <int Count>
-  void hand_over(const Pass& pass, bool forward) {
+  MICROMACRO_OUTLINE void hand_over(const Pass& pass, bool forward,
+                                    void (MicroKernel::*keep)(const Pass&, const Half&, Index)
+                                        const) {
     const Discretisation& slab = pass.slab;
-    const Levels<Count> levels(pass);
     const int strips = slab.layout.strips();
     // Against the flow, so that a strip can still pass its last lane on to the one after it.
     for (int n = 0; n < strips; ++n) {
       const int strip = forward ? strips - 1 - n : n;
       const Index row = forward ? slab.layout.last_row(strip) : slab.layout.first_row(strip);
       const Half half = half_of(slab, strip, forward);
-      keep_old(levels, half, row, slab.offset(row, half.begin));
+      (this->*keep)(pass, half, row);
       for (Index k = half.begin; k < half.end; ++k) {
         const Modes<Order> g = load<Order>(half.old + k * Order);
         const Lanes exit = forward ? right_trace(g) : left_trace(g);
@@ -173,7 +175,7 @@ class MicroKernel {
     for (Index n = slab.layout.depth(); n > 0; --n, row += Forward ? 1 : -1) {
       const bool has_faces = pass.faces.find(row) != nullptr;
       if (has_faces || row == slab.wall_place[half.wall].row) enter(pass, half, row);
-      if (absorbs_unevenly) keep_old(Levels<Count>(levels), half, row, at);
+      if (absorbs_unevenly) keep_old<Count>(pass, half, row);
       // A diagonal W is a factor times M^-1, and goes into the weights, as does a diagonal Sigma_a.
       const Lanes factor = is_dense ? splat(1) : pass.mobility.corner(row);
       Modes<Count> alpha = factor * slab.width[row] * levels.alpha;

@@ -87,7 +87,7 @@ class LayeredPhase {
   }
 
   [[nodiscard]] bool is_isotropic() const {
-    return std::all_of(phases_.begin(), phases_.end(), std::mem_fn(&Phase::is_isotropic));
+    return std::ranges::all_of(phases_, &Phase::is_isotropic);
   }
 
   /// For the library's own use.

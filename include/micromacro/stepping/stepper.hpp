@@ -41,7 +41,7 @@ struct History {
 
   /// Whether steps of dt lie between all the levels.
   [[nodiscard]] bool has_gaps_of(double dt) const {
-    return std::all_of(&gaps[0], &gaps[size - 1], [&](double gap) { return gap == dt; });
+    return std::count(&gaps[0], &gaps[size - 1], dt) == size - 1;
   }
 
   /// The BDF stage that reads all these levels.

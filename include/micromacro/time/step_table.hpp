@@ -63,8 +63,8 @@ struct TableRow {
   bool extrapolates = false;
 
   [[nodiscard]] bool has_old_implicit() const {
-    return std::any_of(&terms[0], &terms[0] + count,
-                       [](const TableTerm& term) { return term.gamma != 0; });
+    return std::ranges::any_of(&terms[0], &terms[0] + count,
+                               [](const TableTerm& term) { return term.gamma != 0; });
   }
 
   /// Makes the alphas add up to exactly 1, or each step would gain the same bit of mass.
