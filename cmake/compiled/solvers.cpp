@@ -1,8 +1,11 @@
-// The time loop, the automatic solves, beams and thermal radiation: all else that needs only Eigen.
+// All else that needs only Eigen: the paper's stage and its Schur complement at every order, the
+// time loop, the automatic solves, beams and thermal radiation.
 #include <micromacro/automatic/features.hpp>
 #include <micromacro/automatic/one_group_impl.hpp>
 #include <micromacro/automatic/refinement_impl.hpp>
 #include <micromacro/diagnostics/roughness.hpp>
+#include <micromacro/imex/imex_stage.hpp>
+#include <micromacro/imex/schur_complement_impl.hpp>
 #include <micromacro/io/run_state.hpp>
 #include <micromacro/solver/solver_impl.hpp>
 #include <micromacro/solver/time_step_impl.hpp>
@@ -12,4 +15,14 @@
 
 namespace micromacro::detail {
 template std::unique_ptr<Uncollided> make_beams<void>(const Discretisation&, bool);
-}
+template std::unique_ptr<Stage> make_imex_stage<1>(const Discretisation&);
+template std::unique_ptr<Stage> make_imex_stage<2>(const Discretisation&);
+template std::unique_ptr<Stage> make_imex_stage<3>(const Discretisation&);
+template std::unique_ptr<Stage> make_imex_stage<4>(const Discretisation&);
+template std::unique_ptr<Stage> make_imex_stage<5>(const Discretisation&);
+template SchurSolve factor_schur<1>(const Problem&, double);
+template SchurSolve factor_schur<2>(const Problem&, double);
+template SchurSolve factor_schur<3>(const Problem&, double);
+template SchurSolve factor_schur<4>(const Problem&, double);
+template SchurSolve factor_schur<5>(const Problem&, double);
+}  // namespace micromacro::detail
