@@ -65,8 +65,8 @@ MICROMACRO_COLD const Problem& validated(const Problem& problem, int order) {
 }
 
 /// The signals of the beams and of the plane sources.
-MICROMACRO_COLD Buffer<const Signal*> signals_in(const Problem& problem) {
-  Buffer<const Signal*> found;
+MICROMACRO_COLD std::vector<const Signal*> signals_in(const Problem& problem) {
+  std::vector<const Signal*> found;
   for (const Boundary* wall : {&problem.left, &problem.right}) {
     if (!wall->beam.current.is_zero()) found.push_back(&wall->beam.current);
   }
