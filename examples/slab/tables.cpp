@@ -40,11 +40,14 @@ void write_flows(const Case& given, const Storage& storage, const mm::Solution& 
 }
 
 void write_leaving(const Case& given, const Storage& storage, const mm::Solution& now) {
-  mm::CsvWriter table(storage.path("_leaving.csv"), {"cosine", "left", "right"});
+  mm::CsvWriter table(storage.path("_leaving.csv"),
+                      {"cosine", "left", "right", "left_reaching", "right_reaching"});
   std::vector<double> cosines = given.goal.cosines;
   for (int n = 1; n <= 20 && given.goal.cosines.empty(); ++n) cosines.push_back(n / 20.0);
-  for (const double cosine : cosines)
-    table.add({cosine, now.leaving(mm::Side::left, cosine), now.leaving(mm::Side::right, cosine)});
+  for (const double cosine : cosines) {
+    table.add({cosine, now.leaving(mm::Side::left, cosine), now.leaving(mm::Side::right, cosine),
+               now.reaching(mm::Side::left, cosine), now.reaching(mm::Side::right, cosine)});
+  }
   table.commit();
 }
 

@@ -102,7 +102,7 @@ inline Boundary beam(Signal current, double cosine = 1) {
 inline Boundary surface(const Surface& reflecting) { return vacuum().with(reflecting); }
 
 /// The speeds inside of the light that leaves by either wall at these cosines. Ordinates that are
-/// observing() them make Solution::leaving() exact there.
+/// observing() them make Solution::leaving() and reaching() exact there.
 inline std::vector<double> leaving_speeds(const Boundary& left, const Boundary& right,
                                           const std::vector<double>& cosines) {
   std::vector<double> speeds;

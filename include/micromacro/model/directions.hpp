@@ -36,14 +36,14 @@ inline Flow flow_at(const SolutionData& data, int from, double x) {
   return flow;
 }
 
-/// f outside a wall. It is smooth in the lesser of the cosines inside and outside, and is
-/// interpolated in that, through the nearest ordinates that can leave.
-inline double leaving_at(const SolutionData& data, int side, double cosine) {
-  require_cosine("leaving: cosine", cosine);
+/// f just inside a wall, on the ray that has this cosine outside. It is smooth in the lesser of the
+/// cosines inside and outside, and is interpolated in that, through the nearest ordinates that can
+/// leave.
+inline double reaching_at(const SolutionData& data, int side, double cosine) {
+  require_cosine("reaching: cosine", cosine);
   const Surface& surface = data.metadata->surfaces.at(static_cast<std::size_t>(side));
   const double inner = surface.inner_cosine(cosine);
   if (inner == 0) return 0;
-  const double factor = passed(surface, inner) / (surface.index * surface.index);
   const Index wall = side * data.density.mesh().cells();
   struct Point {
     double offset, f;
@@ -54,7 +54,7 @@ inline double leaving_at(const SolutionData& data, int side, double cosine) {
     const Index q = data.velocities.ascending(k);
     const double v = (side == 0 ? -1 : 1) * data.velocities.nodes()[q];
     if (v <= 0) continue;
-    if (std::abs(v - inner) <= 1e-12 * v) return factor * data.arriving(k, wall);
+    if (std::abs(v - inner) <= 1e-12 * v) return data.arriving(k, wall);
     const double outer = refracted(surface.index, v);
     const Point point{std::min(v, outer) - std::min(inner, cosine), data.arriving(k, wall)};
     if (outer > 0 && data.velocities.weights()[q] > 0 &&
@@ -71,7 +71,16 @@ inline double leaving_at(const SolutionData& data, int side, double cosine) {
     }
     f += term;
   }
-  return factor * f;
+  return f;
+}
+
+/// What the surface lets out of that.
+inline double leaving_at(const SolutionData& data, int side, double cosine) {
+  require_cosine("leaving: cosine", cosine);
+  const Surface& surface = data.metadata->surfaces.at(static_cast<std::size_t>(side));
+  const double inner = surface.inner_cosine(cosine);
+  if (inner == 0) return 0;
+  return passed(surface, inner) / (surface.index * surface.index) * reaching_at(data, side, cosine);
 }
 
 }  // namespace micromacro::detail

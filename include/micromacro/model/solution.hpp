@@ -121,6 +121,12 @@ class Solution {
     return detail::leaving_at(*data_, static_cast<int>(side), cosine);
   }
 
+  /// f of the same ray just inside the wall, before the surface takes its share. At a ground, this
+  /// is the radiance of the sky.
+  [[nodiscard]] double reaching(Side side, double cosine) const {
+    return detail::reaching_at(*data_, static_cast<int>(side), cosine);
+  }
+
   [[nodiscard]] bool is_steady() const { return data_->metadata->is_steady; }
 
   /// Where the particles have come from and gone. The layers are those of the problem's Piecewise
