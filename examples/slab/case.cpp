@@ -225,6 +225,7 @@ Case make_case(const std::vector<Document>& documents) {
 
   Case result{stack, settings.goal, settings.depths, stack.origin, meshes.back().end, doubts};
   result.estimates = settings.estimate;
+  result.has_pictures = settings.pictures;
   result.has_accuracy = given.has("accuracy");
   result.has_speed = is_physical || has_groups;
   choose_view(given.find("view"), settings.view, result);

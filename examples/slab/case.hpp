@@ -17,6 +17,7 @@ struct Case {
   /// Where the input may not mean what it was taken for.
   std::vector<std::string> doubts;
   bool estimates = true;
+  bool has_pictures = true;
   bool has_accuracy = false;
   bool has_speed = false;
   /// That of the cells which the regions give. Without it the mesh is automatic.

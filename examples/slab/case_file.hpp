@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "entry.hpp"
+#include "toml_strings.hpp"
 
 namespace slab {
 
@@ -28,18 +29,17 @@ inline std::string read_case_bytes(const fs::path& path) {
 
 class CaseReader {
  public:
-  CaseReader(const std::string& bytes, std::string name)
-      : name_(std::move(name)), text_(plain_text(bytes)) {
-    const std::u32string letters = letters_of(bytes);
-    for (std::size_t from = 0; from < text_.size(); from += lines_.back().size() + 1) {
-      lines_.push_back(text_.substr(from, text_.find('\n', from) - from));
-      originals_.push_back(letters.substr(from, lines_.back().size()));
+  CaseReader(const std::string& bytes, std::string name) : name_(std::move(name)), strings_(bytes) {
+    const std::string& ascii = strings_.ascii();
+    for (std::size_t from = 0; from < ascii.size(); from += lines_.back().size() + 1) {
+      lines_.push_back(ascii.substr(from, ascii.find('\n', from) - from));
+      starts_.push_back(from);
     }
   }
 
   [[nodiscard]] Document read() try {
     require_shallow();
-    return document(toml::parse(text_));
+    return document(toml::parse(strings_.ascii()));
   } catch (const toml::parse_error& error) {
     report(error);
   }
@@ -65,9 +65,12 @@ class CaseReader {
   }
 
   [[noreturn]] void report(const toml::parse_error& error) const {
-    std::string line(line_of(error.source()));
-    line = line.substr(0, std::min<std::size_t>(line.find('#'), 80));
-    const std::string hint = comma_hint(line);
+    const std::string_view plain = line_of(error.source());
+    const std::size_t start = plain.empty() ? 0 : starts_[error.source().begin.line - 1];
+    const std::string line =
+        excerpt(strings_.written(start, plain.substr(0, plain.find('#')).size()), 80);
+    const std::string hint =
+        line.find('\\') == std::string::npos ? comma_hint(line) : backslash_hint;
     refuse({where(error.source()), ": cannot read '", line, "': ", error.description(),
             hint.empty() ? ". A line must be like epsilon = 0.5, left = \"vacuum\", "
                            "times = [1, 2] or [[region]]"
@@ -77,7 +80,7 @@ class CaseReader {
   [[nodiscard]] Document document(const toml::table& table) {
     Document result{{name_}};
     for (const auto& [key, node] : table) {
-      if (key != "region") {
+      if (canonical(spelling(key)) != "region") {
         result.slab.list.push_back(entry(key, node));
         continue;
       }
@@ -107,32 +110,28 @@ class CaseReader {
 
   /// A value as it was typed, so that a file and a flag are read by the same rules.
   [[nodiscard]] std::string word(const toml::node& node) const {
-    if (node.is_string()) return node.value_or(std::string());
+    if (node.is_string()) return strings_.value_at(offset_of(node.source())).value();
     if (!node.is_value()) return node.is_table() ? a_table : "a list";
     const toml::source_region& source = node.source();
     const std::string_view rest = line_of(source).substr(source.begin.column - 1);
     return std::string(rest.substr(0, rest.find_first_of(" \t,]}#")));
   }
 
-  /// A string with its own capitals and accents, unless it has escapes or several lines.
-  [[nodiscard]] std::string spelling(const toml::node& node) const {
-    const toml::source_region& source = node.source();
-    const std::string plain = word(node);
-    const std::size_t first = source.begin.column;
-    if (!node.is_string() || line_of(source).substr(first, plain.size()) != plain)
-      return spelled(letters_of(plain));
-    return spelled(originals_[source.begin.line - 1].substr(first, plain.size()));
+  [[nodiscard]] std::size_t offset_of(const toml::source_region& source) const {
+    return starts_.at(source.begin.line - 1) + source.begin.column - 1;
+  }
+
+  [[nodiscard]] std::string spelling(const toml::key& key) const {
+    return strings_.value_at(offset_of(key.source())).value_or(std::string(key.str()));
   }
 
   [[nodiscard]] Entry entry(const toml::key& key, const toml::node& node, bool is_part = false) {
-    Entry result{canonical(std::string(key.str())), {}, where(key.source())};
+    Entry result{canonical(spelling(key)), {}, where(key.source())};
     if (const toml::table* table = node.as_table(); table != nullptr && !is_part) {
       for (const auto& [name, value] : *table) result.parts.push_back(entry(name, value, true));
     }
     if (!node.is_array()) {
-      const bool is_name =
-          result.key == "name" || result.key == "library" || result.key == "material";
-      result.words = {is_name ? spelling(node) : word(node)};
+      result.words = {word(node)};
       return result;
     }
     std::string list;
@@ -147,9 +146,10 @@ class CaseReader {
     return result;
   }
 
-  std::string name_, text_;
+  std::string name_;
+  TomlStrings strings_;
   std::vector<std::string> lines_, doubts_;
-  std::vector<std::u32string> originals_;  // the lines as they were written
+  std::vector<std::size_t> starts_;  // of the lines
 };
 
 /// Reads a TOML case file.

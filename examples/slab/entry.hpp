@@ -15,9 +15,15 @@ namespace slab {
 /// The word that stands for a table in a case file.
 inline constexpr const char* a_table = "a table";
 
-/// A name in lower case, trimmed, with '_' for each '-' or space in it.
+inline constexpr const char* backslash_hint =
+    ". Between double quotes a backslash begins an escape: double it, or use single quotes";
+
+/// A name in lower case, trimmed, with '_' for each '-' or space in it. Letters that have no plain
+/// form stay as they are, so that names which differ in them still differ.
 inline std::string canonical(const std::string& name) {
-  std::string result = plain_text(name);
+  std::string result;
+  for (const char32_t code : decoded(name))
+    result += plain_form(code) == "?" ? spelled({&code, 1}) : plain_form(code);
   result.erase(result.find_last_not_of(" \t") + 1);
   result.erase(0, result.find_first_not_of(" \t"));
   std::ranges::replace_if(
@@ -73,7 +79,7 @@ struct Entry {
     std::string value;
     for (const std::string& word : words) value += (value.empty() ? "" : ", ") + word;
     if (words.size() != 1) value = '[' + value + ']';
-    if (value.size() > 80) value = value.substr(0, 77) + "...";
+    value = excerpt(value, 80);
     support::refuse({where, ": ", key, " = ", value, " is not allowed: it must be ", allowed,
                      comma_hint(value)});
   }

@@ -23,8 +23,7 @@ inline Entries table_from(const std::vector<std::string>& words, const std::stri
   for (const std::string& word : words) {
     const std::size_t sign = word.find('=');
     if (sign != std::string::npos) {
-      entries.list.push_back(
-          {canonical(word.substr(0, sign)), {spelled(letters_of(word.substr(sign + 1)))}, where});
+      entries.list.push_back({canonical(word.substr(0, sign)), {word.substr(sign + 1)}, where});
     } else if (!entries.list.empty() &&
                (entries.list.back().key == "inflow" || entries.list.back().key == "moments" ||
                 entries.list.back().key == "spectrum")) {

@@ -15,9 +15,9 @@ struct Json {
   Json(double number) : text(std::isfinite(number) ? support::text({number}) : "null") {}
   Json(std::int64_t number) : text(std::to_string(number)) {}
   Json(const std::string& words) : text("\"") {
-    for (const char letter : spelled(letters_of(words))) {
-      if (letter == '"' || letter == '\\') text += '\\';
-      text += letter;
+    for (const char32_t code : decoded(words)) {
+      if (code == '"' || code == '\\') text += '\\';
+      text += is_control(code) ? escape_of(code) : spelled({&code, 1});
     }
     text += '"';
   }

@@ -26,6 +26,7 @@ struct Settings {
   bool steady = false;
   std::string find;  // "k" or "alpha", which counts as steady
   bool estimate = true;
+  bool pictures = true;
   std::vector<double> view, depths;
 };
 
@@ -40,6 +41,10 @@ inline constexpr const char* view_rule = "two increasing values of x that take i
 inline const std::string& text_of(const Entry& entry, std::size_t most) {
   if (entry.words.size() != 1 || entry.words[0].size() > most || !entry.parts.empty())
     entry.refuse(text({"a text of up to ", most, " bytes"}));
+  for (const char32_t code : decoded(entry.words[0])) {
+    if (is_control(code) && code != '\t' && code != '\n')
+      entry.refuse(text({"free of control characters but tabs and line ends", backslash_hint}));
+  }
   return entry.words[0];
 }
 
@@ -112,9 +117,11 @@ inline const std::vector<Key<Settings>> slab_table{
    [](auto& e, auto& s) { s.goal.effort = e.number(1e-6, 1e6); }},
   {"estimate", "Find the errors of the cells that are given (true)",
    [](auto& e, auto& s) { s.estimate = e.truth(); }, Takes::truth},
+  {"pictures", "Draw the pictures (true)",
+   [](auto& e, auto& s) { s.pictures = e.truth(); }, Takes::truth},
   {"view", "The range of x that the pictures show (all of it)",
    [](auto& e, auto& s) { s.view = e.numbers(view_rule); }, Takes::list},
-  {"cosines", "Where to give f of the light that leaves, with its error (0.05 to 1, without)",
+  {"cosines", "Where to give f of the light at the walls, with its error (0.05 to 1, without)",
    [](auto& e, auto& s) { s.goal.cosines = cosines_of(e); }, Takes::list},
   {"depths", "The values of x at which to give the currents in each direction (the cells' edges)",
    [](auto& e, auto& s) { s.depths = e.numbers("values of x in the slab"); }, Takes::list},
@@ -153,7 +160,7 @@ inline const std::vector<Key<Region>> region_table{
   {"thickness", "in place of end",
    [](auto& e, auto& r) { r.layer.thickness = e.positive(); }},
   {"name", "for the results and the pictures",
-   [](auto& e, auto& r) { r.layer.name = text_of(e, 80); }},
+   [](auto& e, auto& r) { r.layer.name = spelled(decoded(text_of(e, 80))); }},
   {"scattering", "sigma_s (1, or 0 with a speed)",
    [](auto& e, auto& r) { r.layer.scattering = e.number(0, HUGE_VAL); }},
   {"absorption", "sigma_a (0)",

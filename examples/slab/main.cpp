@@ -63,7 +63,7 @@ class Run {
     write_tables(given_, storage_, results);
     write_summary(given_, storage_, results);
     if (solver) watcher_.recorder->journal.finish(*solver, results.resolution.level);
-    draw_pictures(given_, storage_, results);
+    if (given_.has_pictures) draw_pictures(given_, storage_, results);
   }
 
  private:
@@ -128,8 +128,7 @@ class Run {
   }
 
   /// The results stand without their errors, so a failure here only leaves those out. The errors
-  /// are
-  /// taken at 24 of the times at most, a round number that bounds the cost.
+  /// are taken at 24 of the times at most, a round number that bounds the cost.
   std::optional<mm::Answer> assess() try {
     mm::Goal goal = given_.goal;
     goal.velocities.reset();

@@ -24,7 +24,7 @@ inline Panel panel_in_x(const Case& given, const std::string& title, const std::
   const std::vector<double> x = given.stack.edges();
   for (std::size_t i = 0;
        i + 1 < x.size() && (x.size() > 2 || given.stack.layers[0].name != "region 1"); ++i) {
-    if (x[i + 1] <= given.view_from || x[i] >= given.view_to) continue;
+    if (x[i + 1] == x[i] || x[i + 1] <= given.view_from || x[i] >= given.view_to) continue;
     panel.bands.push_back({std::max(x[i], given.view_from), std::min(x[i + 1], given.view_to),
                            given.stack.layers[i].name});
   }

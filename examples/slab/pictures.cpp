@@ -1,5 +1,3 @@
-#include <utility>
-
 #include "panels.hpp"
 
 namespace slab {
@@ -67,7 +65,7 @@ Panel wall_panel(const Case& given, const Results& results) {
   return panel;
 }
 
-/// For a steady state under a beam: the currents in each direction, and the light that leaves.
+/// For a steady state under a beam: the currents in each direction, and the light at the walls.
 std::vector<Panel> direction_panels(const Case& given, const mm::Solution& now) {
   Panel flows = panel_in_x(given, "Currents by direction", "<vf>");
   flows.settings += text({"; set key default; ", key_below});
@@ -82,14 +80,23 @@ std::vector<Panel> direction_panels(const Case& given, const mm::Solution& now) 
   }
   fit_scale(flows, {HUGE_VAL});
 
-  Panel leaving{"Diffuse light that leaves", "cosine outside", "f"};
-  leaving.settings = text({key_below, "; set xrange [0:1]; set xtics 0.2; set format x '%g'"});
+  Panel walls{"Diffuse light at the walls", "cosine outside", "f"};
+  walls.settings = text({key_below, "; set xrange [0:1]; set xtics 0.2; set format x '%g'"});
   for (const mm::Side side : {mm::Side::left, mm::Side::right}) {
-    Series& curve = leaving.add(side == mm::Side::left ? "left wall" : "right wall", Style::line);
-    for (int n = 1; n <= 100; ++n) curve.add(n / 100.0, now.leaving(side, n / 100.0));
+    // Nobody looks from behind paint or a mirror, such as the ground.
+    const mm::Surface& surface =
+        (side == mm::Side::left ? given.stack.left : given.stack.right).surface;
+    const bool is_coated = surface.albedo + surface.specular > 0;
+    Series& curve =
+        walls.add(text({is_coated ? "reaching the " : "leaving on the ",
+                        side == mm::Side::left ? "left" : "right", is_coated ? " wall" : ""}),
+                  Style::line);
+    for (int n = 1; n <= 100; ++n)
+      curve.add(n / 100.0,
+                is_coated ? now.reaching(side, n / 100.0) : now.leaving(side, n / 100.0));
   }
-  fit_scale(leaving, {HUGE_VAL});
-  return {flows, leaving};
+  fit_scale(walls, {HUGE_VAL});
+  return {flows, walls};
 }
 
 Panel distribution_panel(const Case& given, const Results& results) {
@@ -99,23 +106,25 @@ Panel distribution_panel(const Case& given, const Results& results) {
                            given.is_steady() ? "f(x, v), " + given.physics->subject()
                                              : "f(x, v) at t = " + show(now.time()),
                            "v");
-  panel.settings += "; unset key; unset bmargin";
+  panel.settings += "; unset key; unset bmargin; set yrange [-1:1]";
   Series& map = panel.add("", Style::map);
-  double bottom = -1;
+  // About the pixels of the picture. Each ordinate is a band as wide as its weight.
+  constexpr int columns = 540;
+  constexpr int rows = 400;
+  for (int column = 0; column < columns; ++column)
+    map.x.push_back(std::lerp(given.view_from, given.view_to, (column + 0.5) / columns));
+  std::vector<double> values(columns);
   double top = -1;
-  for (mm::Index k = 0; k < velocities.size(); ++k) {
-    const mm::Index q = velocities.ascending(k);
-    if (velocities.weights()[q] == 0) continue;
-    // Each ordinate is a band as wide as its weight. Thin ones wait until they fill a pixel.
-    top += 2 * velocities.weights()[q];
-    if (top - bottom < 0.005 && top < 1 - 1e-13) continue;
-    const mm::Field f = now.distribution(q);
-    for (const double edge : {std::exchange(bottom, top), top}) {
-      for (int pixel = 0; pixel <= 500; ++pixel) {
-        map.add(std::lerp(given.view_from, given.view_to, pixel / 500.0), edge);
-        map.z.push_back(f(map.x.back()));
-      }
+  mm::Index passed = 0;
+  for (int row = 0; row < rows; ++row) {
+    const double v = (2 * row + 1.0) / rows - 1;
+    if (top < v) {
+      while (top < v) top += 2 * velocities.weights()[velocities.ascending(passed++)];
+      const mm::Field f = now.distribution(velocities.ascending(passed - 1));
+      std::ranges::transform(map.x, values.begin(), [&](double at) { return f(at); });
     }
+    map.y.push_back(v);
+    map.z.insert(map.z.end(), values.begin(), values.end());
   }
   // The density shows how far down it is worth going, since f is 0 on a dark wall.
   const double least = now.density().cell_averages().cwiseAbs().minCoeff();

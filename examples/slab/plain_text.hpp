@@ -24,7 +24,7 @@ inline Encoding encoding_of(std::string_view bytes) {
   return {};
 }
 
-/// Takes one character off the front. A byte that is not UTF-8 stands for itself.
+/// Takes one character off the front. A byte that is not UTF-8 is read as Windows-1252.
 inline char32_t take_character(std::string_view& bytes, Encoding encoding) {
   const auto byte = [&](std::size_t i) -> char32_t {
     return i < bytes.size() ? static_cast<unsigned char>(bytes[i]) : 0;
@@ -40,18 +40,17 @@ inline char32_t take_character(std::string_view& bytes, Encoding encoding) {
   if (length > encoding.width) code &= 0x7fU >> length;
   for (std::size_t i = encoding.width; i < length; ++i) code = code << 6U | (byte(i) & 0x3fU);
   bytes.remove_prefix(std::min(length, bytes.size()));
-  return code;
+  // That code page differs from Unicode only in these 32 places.
+  constexpr std::u32string_view windows = U"€?‚ƒ„…†‡ˆ‰Š‹Œ?Ž??‘’“”•–—˜™š›œ?žŸ";
+  return length == 1 && code >= 0x80 && code < 0xa0 ? windows[code - 0x80] : code;
 }
 
 inline std::string plain_form(char32_t code) {
   using namespace std::string_view_literals;
-  // The bytes 0x91 to 0x96 are quotes and a dash in the Windows code pages.
-  constexpr std::array forms{std::pair(U"\ufeff\u200b\x1a"sv, ""),
-                             std::pair(U"\u00a0\u2009\u202f\u3000"sv, " "),
-                             std::pair(U"\u201c\u201d\u201e\x93\x94"sv, "\""),
-                             std::pair(U"\u2018\u2019\x91\x92"sv, "'"),
-                             std::pair(U"\u2212\u2013\x96"sv, "-"),
-                             std::pair(U"\r"sv, "\n")};
+  constexpr std::array forms{
+      std::pair(U"\ufeff\u200b\x1a"sv, ""),     std::pair(U"\u00a0\u2009\u202f\u3000"sv, " "),
+      std::pair(U"\u201c\u201d\u201e"sv, "\""), std::pair(U"\u2018\u2019"sv, "'"),
+      std::pair(U"\u2212\u2013"sv, "-"),        std::pair(U"\r"sv, "\n")};
   for (const auto& [codes, form] : forms) {
     if (codes.find(code) != std::u32string_view::npos) return form;
   }
@@ -77,20 +76,18 @@ inline std::u32string letters_of(std::string_view bytes) {
   return letters;
 }
 
-/// As lower-case ASCII with plain line ends. No key or value needs more. Typographic quotes, dashes
-/// and spaces become their plain forms, and any other letter becomes '?'.
+/// As lower-case ASCII with plain line ends. No key or number needs more. Typographic quotes,
+/// dashes and spaces become their plain forms, and any other letter becomes '?'.
 inline std::string plain_text(std::string_view bytes) {
   std::string text;
   for (const char32_t code : letters_of(bytes)) text += plain_form(code);
   return text;
 }
 
-/// In UTF-8, with a space for each control character.
+/// In UTF-8.
 inline std::string spelled(std::u32string_view letters) {
   std::string bytes;
   for (char32_t code : letters) {
-    if (code >= 0x91 && code <= 0x96) code = U"\u2018\u2019\u201c\u201d\u2022\u2013"[code - 0x91];
-    if (code < ' ' || (code >= 0x7f && code < 0xa0)) code = ' ';
     if ((code & ~0x7ffU) == 0xd800 || code > 0x10ffff) code = '?';
     const unsigned more =
         (code >= 0x80 ? 1U : 0U) + (code >= 0x800 ? 1U : 0U) + (code >= 0x10000 ? 1U : 0U);
@@ -99,6 +96,31 @@ inline std::string spelled(std::u32string_view letters) {
       bytes += static_cast<char>(0x80U | (code >> (6 * n - 6) & 0x3fU));
   }
   return bytes;
+}
+
+/// The letters of a flag or a path, which may be any bytes. None is left out.
+inline std::u32string decoded(std::string_view bytes) {
+  std::u32string letters;
+  while (!bytes.empty()) letters += take_character(bytes, {});
+  return letters;
+}
+
+inline bool is_control(char32_t code) { return code < ' ' || (code >= 0x7f && code < 0xa0); }
+
+/// A control character as JSON and TOML write it.
+inline std::string escape_of(char32_t code) {
+  constexpr std::string_view digits = "0123456789abcdef";
+  return std::string("\\u00") + digits[code / 16] + digits[code % 16];
+}
+
+/// For a message: so many letters at most, with the control characters as escapes.
+inline std::string excerpt(std::string_view bytes, std::size_t most) {
+  std::u32string letters = decoded(bytes);
+  if (letters.size() > most) letters = letters.substr(0, most - 3) + U"...";
+  std::string shown;
+  for (const char32_t code : letters)
+    shown += is_control(code) && code != '\t' ? escape_of(code) : spelled({&code, 1});
+  return shown;
 }
 
 }  // namespace slab

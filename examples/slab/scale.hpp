@@ -40,10 +40,12 @@ inline Spread spread_of(const Panel& panel, double floor) {
     spread.most = std::max(spread.most, most);
   }
   for (const Series& series : panel.series) {
-    for (std::size_t i = 0; i < series.x.size(); ++i) {
-      const double size = std::abs(is_map(series) ? series.z[i] : series.y[i]);
+    const std::vector<double>& values = is_map(series) ? series.z : series.y;
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      const double size = std::abs(values[i]);
       if (size <= floor) continue;
-      const double length = i == 0 ? 0 : std::max(series.x[i] - series.x[i - 1], 0.0);
+      double length = 1;  // of a pixel
+      if (!is_map(series)) length = i == 0 ? 0 : std::max(series.x[i] - series.x[i - 1], 0.0);
       spread.faintest = std::min(spread.faintest, size);
       spread.seen += length;
       if (size < 3e-3 * spread.top()) spread.faint += length;

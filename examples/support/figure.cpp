@@ -7,6 +7,7 @@
 #include <cerrno>
 #include <cstdio>
 #include <cstdlib>
+#include <cstring>
 #include <iostream>
 #include <sstream>
 
@@ -20,11 +21,46 @@ namespace {
 namespace mm = micromacro;
 
 /// gnuplot and CSV both escape a quote by doubling it.
-std::string in_quotes(const std::string& words, char quote = '\'') {
+std::string in_quotes(const std::string& words, char quote) {
   std::string result(1, quote);
   for (const char letter : words)
-    result.append(letter == quote ? 2 : 1, letter == '\n' ? ' ' : letter);
+    result.append(letter == quote ? 2 : 1, letter == '\n' || letter == '\t' ? ' ' : letter);
   return result + quote;
+}
+
+/// gnuplot misreads a doubled quote at the start of a string.
+std::string literal(const std::string& words) {
+  return words.starts_with('\'') ? "\"'\"." + literal(words.substr(1)) : in_quotes(words, '\'');
+}
+
+/// In UTF-8, the bytes 10xxxxxx only continue a letter.
+double count_letters(const std::string& words) {
+  return static_cast<double>(std::ranges::count_if(
+      words, [](char byte) { return (static_cast<unsigned char>(byte) & 0xc0U) != 0x80U; }));
+}
+
+/// How gnuplot is to read the points of a series. A map goes as one image, since a polygon for each
+/// pixel takes a hundred times as long to draw.
+std::string layout(const Series& series) {
+  if (series.style != Style::map) return "";
+  const auto step = [](const std::vector<double>& centres) {
+    return (centres.back() - centres.front()) / static_cast<double>(centres.size() - 1);
+  };
+  return text({"binary array=(", series.x.size(), ",", series.y.size(),
+               ") format='%float64' origin=(", series.x.front(), ",", series.y.front(),
+               ") dx=", step(series.x), " dy=", step(series.y), " "});
+}
+
+void write_data(std::ostream& script, const Series& series) {
+  if (series.style == Style::map) {
+    std::string bytes(series.z.size() * sizeof(double), '\0');
+    std::memcpy(bytes.data(), series.z.data(), bytes.size());
+    script << bytes << '\n';
+    return;
+  }
+  for (std::size_t i = 0; i < series.x.size(); ++i)
+    script << series.x[i] << ' ' << series.y[i] << '\n';
+  script << "e\n";
 }
 
 std::string look(const Series& series, int number) {
@@ -33,7 +69,7 @@ std::string look(const Series& series, int number) {
                                "#e69f00", "#56b4e9", "#666666"};
   constexpr std::array marks{6, 4, 8, 12, 10, 2};
   constexpr std::array styles{"lines", "points", "linespoints"};
-  if (series.style == Style::map) return "pm3d";
+  if (series.style == Style::map) return "image";
   if (series.style == Style::reference) return "lines dt 2 lw 1.5 lc 'black'";
   const auto n = static_cast<std::size_t>(number);
   return text(
@@ -55,8 +91,8 @@ void write_bands(std::ostream& script, const std::vector<Band>& bands, bool is_m
     }
     const double share = (to - from) / (bands.back().to - bands.front().from);
     if (share < 0.025) continue;
-    const bool fits = share > 0.018 * static_cast<double>(name.size());
-    script << "set label " << in_quotes(name) << " at " << (from + to) / 2
+    const bool fits = share > 0.018 * count_letters(name);
+    script << "set label " << literal(name) << " at " << (from + to) / 2
            << (fits ? ", graph 0.96 center" : ", graph 0.98 right rotate by 90")
            << " front noenhanced font ',9' tc '#505050'" << (is_map ? " boxed\n" : "\n");
   }
@@ -64,32 +100,27 @@ void write_bands(std::ostream& script, const std::vector<Band>& bands, bool is_m
 
 void write_panel(std::ostream& script, const Panel& panel) {
   const bool is_map = panel.series.front().style == Style::map;
-  script << "unset logscale; set autoscale; set format; set grid; set key default; set key "
-            "noenhanced\n"
-         << "set title " << in_quotes(panel.title) << " noenhanced\nset xlabel "
-         << in_quotes(panel.x_label) << " noenhanced\nset ylabel " << in_quotes(panel.y_label)
+  script << "unset logscale; set autoscale; set format; set grid; set key default\n"
+         << "set title " << literal(panel.title) << " noenhanced\nset xlabel "
+         << literal(panel.x_label) << " noenhanced\nset ylabel " << literal(panel.y_label)
          << " noenhanced\n";
   if (panel.axes == Axes::log_x || panel.axes == Axes::log_log)
     script << "set logscale x; set format x '%h'\n";
   if (panel.axes == Axes::log_y || panel.axes == Axes::log_log)
     script << "set logscale y; set format y '%h'\n";
-  if (is_map) script << "set view map; set autoscale fix; set palette cubehelix negative\n";
+  if (is_map)
+    script << "set autoscale fix; unset grid; set tics out; set palette cubehelix negative\n";
   script << "unset object; unset label; unset arrow; set style textbox opaque noborder\n";
   write_bands(script, panel.bands, is_map);
-  script << panel.settings << '\n' << (is_map ? "splot" : "plot");
+  script << panel.settings << "\nplot";
   int number = 0;
   for (const Series& series : panel.series) {
-    script << " '-' with " << look(series, number) << " title " << in_quotes(series.label) << ',';
+    script << " '-' " << layout(series) << "with " << look(series, number) << " title "
+           << literal(series.label) << " noenhanced,";
     number += series.style == Style::reference ? 0 : 1;
   }
   script << '\n';
-  for (const Series& series : panel.series) {
-    for (std::size_t i = 0; i < series.x.size(); ++i) {
-      if (is_map && i > 0 && series.x[i] < series.x[i - 1]) script << '\n';
-      script << series.x[i] << ' ' << series.y[i] << ' ' << (is_map ? series.z[i] : 0) << '\n';
-    }
-    script << "e\n";
-  }
+  for (const Series& series : panel.series) write_data(script, series);
 }
 
 /// What gnuplot makes of a script. It reads no start-up file, which could change how data are read,

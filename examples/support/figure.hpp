@@ -16,7 +16,7 @@ enum class Style : std::uint8_t {
   points,
   marked_line,
   reference,  ///< A dashed black line.
-  map,        ///< z as a colour. The points come in scans of growing x.
+  map,        ///< z as a colour, by rows. x and y are the centres of equal columns and rows.
 };
 
 struct Series {

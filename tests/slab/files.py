@@ -1,7 +1,10 @@
 """What slab leaves on the disk, what it leaves alone, and its pictures."""
+import re
 import resource
 import shutil
 import unittest
+
+import numpy
 
 from harness import SlabTest
 
@@ -53,8 +56,7 @@ class Files(SlabTest):
 
     def script(self, flags):
         """What slab hands to gnuplot for NAME.png, less the points."""
-        self.write("gnuplot", f"#!/bin/sh\nexec {shutil.which('cat')}\n")
-        (self.folder / "gnuplot").chmod(0o755)
+        self.echo_gnuplot()
         self.solve(flags)
         return [line for line in (self.folder / "slab.png").read_text().splitlines() if line[:1].isalpha()]
 
@@ -69,6 +71,26 @@ class Files(SlabTest):
         pulse = self.script(SMALL + "--left current=1 until=1 --times 0.5 1 2")
         self.assertTrue(has(pulse, "Outgoing currents"))
         self.assertFalse(has(self.script(SMALL + "--left 1 --steady"), "; set logscale y"))
+
+    def test_pictures_can_be_left_out(self):
+        self.echo_gnuplot()
+        self.write("a.toml", "pictures = false\n")
+        heat = "--region thickness=1 cells=2 opacity=1 heat_capacity=1 temperature=1 --times 0.1 "
+        for flags, count in [(heat, 3), (heat + "--pictures false", 0), ("a.toml --name slab --steady " + SMALL, 0),
+                             ("a.toml --name slab --steady --pictures " + SMALL, 2)]:
+            self.solve(flags)
+            self.assertEqual(len(list(self.folder.glob("*.png"))), count, flags)
+
+    def test_the_map_of_f_is_one_image_however_many_the_ordinates(self):
+        self.echo_gnuplot()
+        for ordinates in [2, 200]:
+            self.solve(f"--speed 1 --steady --left 1 --region end=1 cells=20 absorption=0.5 --ordinates {ordinates}")
+            head, pixels = self.files()["slab_f.png"].split(b"with image title '' noenhanced,\n")
+            columns, rows = map(int, re.search(rb"array=\((\d+),(\d+)\)", head).groups())
+            f = numpy.frombuffer(pixels, count=rows * columns).reshape(rows, columns)
+            x = (numpy.arange(columns) + 0.5) / columns
+            numpy.testing.assert_allclose(f[-1], numpy.exp(-0.5 * x / (0.5 if ordinates == 2 else 1)), 2e-3)
+            self.assertLess(f[:rows // 2].max(), f[rows // 2:, 0].min() / 100)  # nothing comes back
 
     @unittest.skipUnless(shutil.which("gnuplot"), "needs gnuplot")
     def test_gnuplot_has_nothing_to_say_of_hard_pictures(self):

@@ -2,6 +2,7 @@
 import json
 import os
 import pathlib
+import shutil
 import subprocess
 import tempfile
 import unittest
@@ -46,6 +47,11 @@ class SlabTest(unittest.TestCase):
 
     def write(self, name, content):
         (self.folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+
+    def echo_gnuplot(self):
+        """From now on, each picture holds what slab hands to gnuplot."""
+        self.write("gnuplot", f"#!/bin/sh\nexec {shutil.which('cat')}\n")
+        (self.folder / "gnuplot").chmod(0o755)
 
     def copy_case(self, name):
         self.write(name, (CASES / name).read_bytes())

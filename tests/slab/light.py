@@ -3,6 +3,7 @@ import math
 import shutil
 import unittest
 
+import numpy
 from numpy.testing import assert_allclose
 
 from harness import SlabTest
@@ -45,6 +46,26 @@ class Light(SlabTest):
         self.assertLess(self.summary("cloud")["leaving_error"], 4e-3)
         if shutil.which("gnuplot"):
             self.assertEqual((self.folder / "cloud.png").read_bytes()[1:4], b"PNG")
+
+    def test_the_sky_is_seen_from_just_above_the_ground(self):
+        self.echo_gnuplot()
+        self.solve("--speed 1 --steady --cosines 0.8 --left beam=1 cosine=0.5 --right albedo=0.8 "
+                   "--region thickness=1 scattering=1 anisotropy=0.7")
+        walls = self.table("slab_leaving.csv")
+        assert_allclose([walls["right_reaching"], walls["right"] / 0.2], 2.39315, atol=3e-4)
+        self.assertEqual(walls["left_reaching"], walls["left"])
+        script = self.files()["slab.png"].decode()
+        self.assertIn("reaching the right wall", script)
+        curve = numpy.loadtxt(script.split("\ne\n")[-2].splitlines())
+        assert_allclose(curve[79], [0.8, 2.39315], atol=3e-4)
+
+    def test_what_reaches_a_wall_is_known_even_if_none_leaves(self):
+        # Nothing scatters, so the light that comes to a wall is that of the glowing gas in front of it.
+        for surface, index in [("albedo=1", 1), ("albedo=0.3 specular=0.5 index=1.5", 1.5)]:
+            self.solve(f"--speed 1 --steady --cosines 0.3 1 --left {surface} "
+                       "--region thickness=0.5 absorption=1 source=1")
+            inner = numpy.sqrt(1 - (1 - numpy.array([0.3, 1]) ** 2) / index ** 2)
+            assert_allclose(self.table("slab_leaving.csv")["left_reaching"], 1 - numpy.exp(-0.5 / inner), 1e-5)
 
     def test_a_pulse_into_layers_of_tissue_is_all_accounted_for(self):
         self.copy_case("tissue.toml")

@@ -131,7 +131,8 @@ void add_groups(const Input& input, const std::optional<mm::Scheme>& scheme, Cas
       material = from_library(regions[i], path);
       if (is_openmc(path)) openmc_edges = material.energies;
       if (!regions[i].has("name"))
-        layer.name = !regions[i].has("material") ? path.stem().string() : material.name;
+        layer.name =
+            spelled(decoded(regions[i].has("material") ? material.name : path.stem().string()));
     }
     stack.layers.push_back(
         {layer.thickness, material, layer.source, layer.initial, {}, layer.source_on, layer.name});

@@ -52,7 +52,14 @@ inline Panel spectrum_panel(const Case& given, const mm::groups::Solution& now,
                                       : text({1 + now.groups() / 12, "; set format x '%g'"})});
   const std::vector<mm::groups::Reactions> rates = now.rates();
   double top = 0;
-  for (std::size_t i = 0; i < rates.size(); i += 1 + (rates.size() - 1) / 6) {
+  // A layer that is too thin for a cell has no mean.
+  const std::vector<double> x = given.stack.edges();
+  std::vector<std::size_t> layers;
+  for (std::size_t i = 0; i < rates.size(); ++i) {
+    if (now.mesh().edge_at(x[i]) != now.mesh().edge_at(x[i + 1])) layers.push_back(i);
+  }
+  for (std::size_t n = 0; n < layers.size(); n += 1 + (layers.size() - 1) / 6) {
+    const std::size_t i = layers[n];
     Series& steps = panel.add(given.stack.layers[i].name, Style::line);
     for (std::size_t e = 0; e + 1 < edges.size(); ++e) {
       const double width = has_energies ? std::log(edges[e] / edges[e + 1]) : 1;

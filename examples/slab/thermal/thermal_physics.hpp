@@ -40,7 +40,7 @@ class ThermalPhysics final : public PhysicsOf<mm::thermal::Model> {
               << " in the radiation\n";
     for (std::size_t i = 0; i < model.stack.layers.size(); ++i) {
       const mm::thermal::Layer& layer = model.stack.layers[i];
-      if (layer.opacity.is_zero()) continue;
+      if (layer.opacity.is_zero() || !has_cells(results, i)) continue;
       std::cout << "Temperature:    " << show(mean_temperature(results, i), 6) << " on average in "
                 << layer.name << '\n';
     }
@@ -80,7 +80,14 @@ class ThermalPhysics final : public PhysicsOf<mm::thermal::Model> {
   static const mm::Field& temperature(const std::vector<mm::Field>& fields) { return fields.at(0); }
   static const mm::Field& energy(const std::vector<mm::Field>& fields) { return fields.at(1); }
 
+  [[nodiscard]] bool has_cells(const Results& results, std::size_t layer) const {
+    const mm::Mesh mesh = results.last().mesh();
+    return mesh.edge_at(edges_[layer]) != mesh.edge_at(edges_[layer + 1]);
+  }
+
+  /// It is not known for a layer that is too thin for a cell.
   [[nodiscard]] double mean_temperature(const Results& results, std::size_t layer) const {
+    if (!has_cells(results, layer)) return NAN;
     return in_layer(temperature(results.last_fields), layer) / model.stack.layers[layer].thickness;
   }
 
