@@ -4,7 +4,8 @@
 #   slab       the slab program; further arguments, such as a case file, go to it
 #   suite      the paper's convergence and AP suite, on Eigen and Catch2 alone
 #   test       all the tests
-#   verify     the same in their long form; for these three, further arguments go to ctest
+#   verify     the same in their long form, with a list of their counts
+#              For these three, further arguments go to ctest.
 #   paper      every table and figure of the paper
 #   benchmark  the benchmarks
 # The build goes to the folder that BUILD names, by default build/quickstart, or build/suite for the
@@ -68,6 +69,10 @@ case $task in
   suite | test)
     cmake --build "$build" -j "$jobs"
     ctest --test-dir "$build" -j "$jobs" --output-on-failure --no-tests=error "$@"
+    if [ -n "${MICROMACRO_THOROUGH:-}" ]; then
+      echo "The counts of docs/verification.md:"
+      sed -n 's/^count: /  /p' "$build/Testing/Temporary/LastTest.log" | sort
+    fi
     ;;
   *) cmake --build "$build" -j "$jobs" --target "$task" ;;
 esac

@@ -28,6 +28,7 @@ mm::Outputs sample_of(const mm::Outputs& all, std::size_t most) {
     some.frames.push_back(frame);
     some.walls.push_back(
         *std::ranges::lower_bound(all.walls, frame.time, {}, &mm::WallRecord::time));
+    if (all.fields.contains(frame.time)) some.fields[frame.time] = all.fields.at(frame.time);
   }
   return some;
 }
@@ -51,12 +52,11 @@ class Run {
     const std::optional<mm::Solver>& solver = watcher_.solver;
     if (solver) results.balance = solver->balance();
     if (solver) results.steps = solver->steps();
-    results.fields = watcher_.recorder->fields;
     results.least = watcher_.recorder->least;
-    results.last_fields = physics_.fields(results.last());
-    results.tally = results.last().tally().times(physics_.units().tally);
+    results.tally_unit = physics_.units().tally;
+    results.tally = results.last().tally().times(results.tally_unit);
     for (std::size_t side = 0; side < 2 && results.answer; ++side)
-      results.answer->outgoing.at(side).error *= physics_.units().tally;
+      results.answer->outgoing.at(side).error *= results.tally_unit;
     print_results(given_, results);
     results.warnings.insert(results.warnings.begin(), watcher_.warnings.begin(),
                             watcher_.warnings.end());
@@ -98,12 +98,21 @@ class Run {
     if (!given_.is_steady())
       require_budget(physics_.solver(refinement.resolution(1)), given_.goal.times);
     if (storage_.resume) {
-      const int level = Journal(storage_).level(refinement);
-      watcher_.load(refinement.resolution(level));
+      const auto [level, at] = Journal(storage_).level(refinement);
+      watcher_.load(at, level);
       refinement.require_level(level);
     }
-    const mm::Answer answer = mm::refine(physics_, refinement, watcher_.storing());
+    mm::Monitor<> monitor = watcher_.storing();
+    int whole_level = 1;
+    monitor.on_estimate = [&, level = 1](const mm::Answer&) mutable { whole_level = level++; };
+    const mm::Answer answer = mm::refine(physics_, refinement, monitor);
     watcher_.end();
+    // A level that has failed may have replaced some files of the one before.
+    if (!watcher_.resolution || watcher_.resolution->level != whole_level) {
+      watcher_.fall_back(refinement.resolution(whole_level));
+      if (!given_.is_steady())
+        mm::solve_once(physics_, *watcher_.resolution, given_.goal.times, monitor);
+    }
     if (given_.is_steady()) watcher_.outputs = answer.outputs;
     if (given_.is_steady()) watcher_.store_steady();
     print_scheme(*watcher_.resolution);

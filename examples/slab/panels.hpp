@@ -43,9 +43,14 @@ inline std::vector<std::size_t> frames_to_draw(std::size_t count) {
   return chosen;
 }
 
+inline void add_point(Series& curve, double x, const mm::Estimate& point) {
+  curve.add(x, point.value);
+  curve.errors.push_back(point.error);
+}
+
 /// Follows a field over the view, with its jumps, at about a point for each pixel.
-inline void trace(const Case& given, const mm::Field& field, double factor, Series& curve) {
-  const mm::Mesh& mesh = field.mesh();
+inline void trace(const Case& given, const Profile& profile, double factor, Series& curve) {
+  const mm::Mesh& mesh = profile.field.mesh();
   const mm::Index first = mesh.locate(given.view_from);
   const mm::Index last = mesh.locate(given.view_to);
   for (mm::Index j = first; j <= last; j += 1 + (last - first) / 3000) {
@@ -54,7 +59,7 @@ inline void trace(const Case& given, const mm::Field& field, double factor, Seri
     const double parts = std::ceil(500 * (to - from) / (given.view_to - given.view_from));
     for (double n = 0; n <= parts && to > from; ++n) {
       const double x = std::lerp(from, to, n / parts);
-      curve.add(x, factor * field.in_cell(j, 2 * (x - mesh.edge(j)) / mesh.width(j) - 1));
+      add_point(curve, x, factor * profile.in_cell(j, 2 * (x - mesh.edge(j)) / mesh.width(j) - 1));
     }
   }
 }

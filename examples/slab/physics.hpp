@@ -26,15 +26,11 @@ class Physics {
   [[nodiscard]] virtual std::string subject() const { return "steady state"; }
   std::string setting;
 
-  /// The further columns of NAME.csv; the fields that they need, as a time series holds them; and
-  /// their values at the centre of a cell.
+  /// The further columns of NAME.csv, and their values at a point, from those of rho and of the
+  /// outputs' fields.
   [[nodiscard]] virtual std::vector<std::string> columns() const { return {}; }
-  [[nodiscard]] virtual std::vector<mm::Field> fields(const mm::Solution& /*now*/) const {
-    return {};
-  }
-  [[nodiscard]] virtual std::vector<double> values(const mm::Frame& /*frame*/,
-                                                   const std::vector<mm::Field>& /*fields*/,
-                                                   mm::Index /*cell*/) const {
+  [[nodiscard]] virtual std::vector<mm::Estimate> values(
+      const mm::Estimate& /*density*/, const std::vector<mm::Estimate>& /*fields*/) const {
     return {};
   }
 

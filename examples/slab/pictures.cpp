@@ -23,14 +23,15 @@ double floor_of(const Case& given, const Panel& panel, double last) {
 std::vector<Panel> profile_panels(const Case& given, const Results& results) {
   std::vector<Panel> panels{panel_in_x(given, "Density", "ρ"),
                             panel_in_x(given, "Current", given.has_speed ? "<vf>" : "<vg>")};
-  const std::vector<mm::Frame>& frames = results.outputs.frames;
+  const std::vector<mm::Frame>& frames = results.judged_frames();
   double density = 0;
   for (const std::size_t index : frames_to_draw(frames.size())) {
     const mm::Frame& frame = frames[index];
     const std::string label = given.is_steady() ? "" : "t = " + show(frame.time);
     for (Panel& panel : panels) panel.series.push_back({label});
-    trace(given, frame.density, 1, panels[0].series.back());
-    trace(given, frame.current, given.unit(), panels[1].series.back());
+    trace(given, results.profile_of(frame.time, Profile::density), 1, panels[0].series.back());
+    trace(given, results.profile_of(frame.time, Profile::current), given.unit(),
+          panels[1].series.back());
     density = std::max(density, frame.density.coefficients().cwiseAbs().maxCoeff());
   }
   const double floor = floor_of(given, panels[0], std::ranges::min(panels[0].series.back().y));
@@ -55,28 +56,37 @@ Panel wall_panel(const Case& given, const Results& results) {
     for (const mm::WallRecord& record : records) {
       const mm::Parts& parts = record.parts.at(is_left ? 0 : 1);
       if (parts.specular != 0) panel.title = "Outgoing currents, less the specular part";
-      curve.add(record.time, parts.direct + parts.diffuse);
+      add_point(
+          curve, record.time,
+          {parts.direct + parts.diffuse, results.current_error(is_left ? 0 : 1, record.time)});
     }
   }
   if (panel.series.empty()) return panel;
   const double last = std::min(panel.series.front().y.back(), panel.series.back().y.back());
-  const double noise = results.answer ? std::ranges::max(results.answer->current_errors) : 0;
-  fit_scale(panel, {floor_of(given, panel, last), noise});
+  fit_scale(panel, {floor_of(given, panel, last)});
   return panel;
 }
 
+std::vector<double> evenly(double from, double to, int count) {
+  std::vector<double> points(static_cast<std::size_t>(count));
+  for (int n = 0; n < count; ++n) points.begin()[n] = std::lerp(from, to, n / (count - 1.0));
+  return points;
+}
+
 /// For a steady state under a beam: the currents in each direction, and the light at the walls.
-std::vector<Panel> direction_panels(const Case& given, const mm::Solution& now) {
+std::vector<Panel> direction_panels(const Case& given, const Results& results) {
   Panel flows = panel_in_x(given, "Currents by direction", "<vf>");
   flows.settings += text({"; set key default; ", key_below});
   for (const char* label : {"direct", "diffuse, rightward", "diffuse, leftward"})
     flows.add(label, Style::line);
-  for (int pixel = 0; pixel <= 500; ++pixel) {
-    const double x = std::lerp(given.view_from, given.view_to, pixel / 500.0);
-    const auto [rightward, leftward] = now.flows(x);
-    flows.series[0].add(x, rightward.direct + leftward.direct);
-    flows.series[1].add(x, rightward.diffuse);
-    flows.series[2].add(x, leftward.diffuse);
+  const std::vector<double> x = evenly(given.view_from, given.view_to, 501);
+  const std::vector<mm::Estimate> forth = results.diffuse_flow(x, &mm::Flows::rightward);
+  const std::vector<mm::Estimate> back = results.diffuse_flow(x, &mm::Flows::leftward);
+  for (std::size_t n = 0; n < x.size(); ++n) {
+    const auto [rightward, leftward] = results.last().flows(x[n]);
+    flows.series[0].add(x[n], rightward.direct + leftward.direct);
+    add_point(flows.series[1], x[n], forth[n]);
+    add_point(flows.series[2], x[n], back[n]);
   }
   fit_scale(flows, {HUGE_VAL});
 
@@ -91,9 +101,10 @@ std::vector<Panel> direction_panels(const Case& given, const mm::Solution& now) 
         walls.add(text({is_coated ? "reaching the " : "leaving on the ",
                         side == mm::Side::left ? "left" : "right", is_coated ? " wall" : ""}),
                   Style::line);
-    for (int n = 1; n <= 100; ++n)
-      curve.add(n / 100.0,
-                is_coated ? now.reaching(side, n / 100.0) : now.leaving(side, n / 100.0));
+    const std::vector<double> cosines = evenly(0.01, 1, 100);
+    const std::vector<mm::Estimate> points = results.radiances(
+        cosines, side, is_coated ? &mm::Solution::reaching : &mm::Solution::leaving);
+    for (std::size_t n = 0; n < cosines.size(); ++n) add_point(curve, cosines[n], points[n]);
   }
   fit_scale(walls, {HUGE_VAL});
   return {flows, walls};
@@ -113,18 +124,21 @@ Panel distribution_panel(const Case& given, const Results& results) {
   constexpr int rows = 400;
   for (int column = 0; column < columns; ++column)
     map.x.push_back(std::lerp(given.view_from, given.view_to, (column + 0.5) / columns));
-  std::vector<double> values(columns);
+  std::vector<mm::Estimate> values(columns);
   double top = -1;
   mm::Index passed = 0;
   for (int row = 0; row < rows; ++row) {
     const double v = (2 * row + 1.0) / rows - 1;
     if (top < v) {
       while (top < v) top += 2 * velocities.weights()[velocities.ascending(passed++)];
-      const mm::Field f = now.distribution(velocities.ascending(passed - 1));
+      const Profile f = results.distribution(velocities.ascending(passed - 1));
       std::ranges::transform(map.x, values.begin(), [&](double at) { return f(at); });
     }
     map.y.push_back(v);
-    map.z.insert(map.z.end(), values.begin(), values.end());
+    for (const auto& [value, error] : values) {
+      map.z.push_back(value);
+      map.errors.push_back(error);
+    }
   }
   // The density shows how far down it is worth going, since f is 0 on a dark wall.
   const double least = now.density().cell_averages().cwiseAbs().minCoeff();
@@ -142,7 +156,7 @@ void draw_pictures(const Case& given, const Storage& storage, const Results& res
   if (given.is_steady() &&
       !(given.stack.left.beam.current.is_zero() && given.stack.right.beam.current.is_zero())) {
     panels.pop_back();
-    for (const Panel& panel : direction_panels(given, results.last())) panels.push_back(panel);
+    for (const Panel& panel : direction_panels(given, results)) panels.push_back(panel);
   }
   support::draw(storage.stem, panels, 3);
   given.physics->draw(given, storage, results);

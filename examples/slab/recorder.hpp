@@ -28,7 +28,7 @@ class Recorder {
   /// Stores the last of the outputs, and may drop the frame before it.
   void store(mm::Outputs& outputs) {
     journal.record(*outputs.last);
-    keep(outputs, given_.physics->fields(*outputs.last));
+    keep(outputs);
   }
 
   /// Reads the outputs before a checkpoint back.
@@ -36,7 +36,8 @@ class Recorder {
     const auto add = [&](const mm::Frame& frame, const mm::WallRecord& walls, auto further) {
       outputs.frames.push_back(frame);
       outputs.walls.push_back(walls);
-      keep(outputs, std::move(further));
+      if (!further.empty()) outputs.fields[frame.time] = std::move(further);
+      keep(outputs);
     };
     journal.resume(now, !given_.physics->columns().empty(), add);
     outputs.last = now;
@@ -44,14 +45,12 @@ class Recorder {
 
   /// Puts the profiles so far in NAME.csv, if there are any.
   void commit() {
-    if (fields.empty()) return;
+    if (!has_rows_) return;
     profiles_.commit();
     std::cout << "The profiles are in " << path_ << '\n';
   }
 
   Journal journal;
-  /// The further ones of the physics, for each of the frames.
-  std::vector<std::vector<mm::Field>> fields;
   Least least;
 
  private:
@@ -61,14 +60,20 @@ class Recorder {
     return names;
   }
 
-  void keep(mm::Outputs& outputs, std::vector<mm::Field> further) {
+  void keep(mm::Outputs& outputs) {
     const mm::Frame& frame = outputs.frames.back();
     const auto& [time, density, current] = frame;
     const mm::Mesh& mesh = density.mesh();
+    const std::vector<mm::Field> further =
+        outputs.fields.empty() ? std::vector<mm::Field>() : outputs.fields.at(time);
+    has_rows_ = true;
     for (mm::Index j = 0; j < mesh.cells(); ++j) {
-      std::vector<double> row = given_.physics->values(frame, further, j);
-      row.insert(row.begin(), {given_.is_steady() ? HUGE_VAL : time, mesh.centre(j),
-                               density.in_cell(j, 0), given_.unit() * current.in_cell(j, 0)});
+      std::vector<double> row{given_.is_steady() ? HUGE_VAL : time, mesh.centre(j),
+                              density.in_cell(j, 0), given_.unit() * current.in_cell(j, 0)};
+      std::vector<mm::Estimate> here(further.size());
+      for (std::size_t n = 0; n < here.size(); ++n) here[n].value = further[n].in_cell(j, 0);
+      for (const mm::Estimate& result : given_.physics->values({row[2]}, here))
+        row.push_back(result.value);
       profiles_.add(row);
       for (int point = -4; point <= 4; ++point) {
         const double value = density.in_cell(j, point / 4.0);
@@ -82,15 +87,15 @@ class Recorder {
     const std::size_t room = std::max<std::size_t>((std::size_t{64} << 20U) / frame_bytes, 8);
     const std::size_t stride = std::bit_ceil(given_.goal.times.size() / room + 1);
     if (outputs.walls.size() > 1 && (outputs.walls.size() - 2) % stride != 0) {
+      outputs.fields.erase(outputs.frames.end()[-2].time);
       outputs.frames.erase(outputs.frames.end() - 2);
-      fields.pop_back();
     }
-    fields.push_back(std::move(further));
   }
 
   const Case& given_;
   std::string path_;
   mm::CsvWriter profiles_;
+  bool has_rows_ = false;
 };
 
 }  // namespace slab

@@ -8,8 +8,18 @@ namespace {
 
 std::string produced(double count) { return count == 0 ? "" : " + produced " + show(count, 7); }
 
-void print_leakage(double left, double right) {
-  std::cout << "Leakage:        " << show(left, 7) << " by the left wall and " << show(right, 7)
+/// A steady state has its net currents, which keep their digits as epsilon goes to 0.
+void print_leakage(const Results& results, double unit) {
+  const auto leakage = [&](std::size_t side) {
+    mm::Estimate net = results.estimate_of([&](const mm::Solution& now) {
+      const mm::Tally tally = now.tally({});
+      if (now.is_steady()) return 0 - now.wall_currents(static_cast<mm::Side>(side)).net;
+      return (tally.outgoing.at(side) - tally.incoming.at(side)) / now.epsilon();
+    });
+    if (results.balance) net.value = results.balance->leakage.at(side);
+    return show_result(unit * net);
+  };
+  std::cout << "Leakage:        " << leakage(0) << " by the left wall and " << leakage(1)
             << " by the right, net outward\n";
 }
 
@@ -20,7 +30,6 @@ void print_balance(const mm::Balance& balance, double unit) {
             << term(balance.left) << "\n                - absorbed " << term(balance.absorbed)
             << " + emitted " << term(balance.emitted) << produced(balance.produced)
             << ", with residual " << show(balance.residual, 2) << '\n';
-  print_leakage(unit * balance.leakage[0], unit * balance.leakage[1]);
 }
 
 void print_steady_balance(const mm::Solution& steady, double unit) {
@@ -32,14 +41,27 @@ void print_steady_balance(const mm::Solution& steady, double unit) {
   std::cout << "Balance:        emitted " << show(emitted, 7) << produced(tally.produced)
             << " - absorbed " << show(absorbed, 7) << " - leaked " << show(left + right, 7) << " = "
             << show(emitted + tally.produced - absorbed - left - right, 2) << ", in unit time\n";
-  print_leakage(left, right);
 }
 
-void print_parts(const mm::Parts& parts, double whole) {
-  if (parts.specular == 0 && parts.direct == 0) return;
-  std::cout << "                of which " << show(parts.specular / whole, 7) << " is specular, "
-            << show(parts.direct / whole, 7) << " direct and " << show(parts.diffuse / whole, 7)
+void print_parts(const Results& results, std::size_t side, double whole) {
+  if (results.tally.parts.at(side).specular == 0 && results.tally.parts.at(side).direct == 0)
+    return;
+  const auto part = [&](double mm::Parts::*which) {
+    return show_result(results.counted(
+        [&](const mm::Tally& tally) { return tally.parts.at(side).*which / whole; }));
+  };
+  std::cout << "                of which " << part(&mm::Parts::specular) << " is specular, "
+            << part(&mm::Parts::direct) << " direct and " << part(&mm::Parts::diffuse)
             << " diffuse\n";
+}
+
+void print_least(const Case& given, const Results& results) {
+  const auto [density, x, time] = results.least;
+  const bool is_judged = results.answer && results.answer->outputs.frame_at(time) != nullptr;
+  const double error = is_judged ? results.profile_of(time, Profile::density)(x).error : NAN;
+  std::cout << "Least density:  " << show_result({density, error}) << " at x = " << show(x)
+            << (given.is_steady() ? "" : ", t = " + show(time))
+            << (density < 0 ? " (the schemes do not keep it positive)\n" : "\n");
 }
 
 /// Where the particles went: as shares of the light, if that is all that brings them.
@@ -49,24 +71,23 @@ void print_fates(const Case& given, const Results& results) {
   const auto print = [&](const char* title, double value, const mm::Estimate& estimate,
                          double whole, const std::string& where) {
     std::cout << std::left << std::setw(16) << title
-              << results.with_error(value / whole, estimate.error / std::abs(whole)) << where
-              << '\n';
+              << show_result((1 / whole) * mm::Estimate{value, estimate.error}) << where << '\n';
   };
   const bool has_shares = tally.reflectance().has_value();
   const double whole = has_shares ? tally.incoming[0] + tally.incoming[1] : 1;
   if (has_shares) {
     const std::size_t entry = tally.incoming[0] == 0 ? 1 : 0;
     print("Reflectance:", *tally.reflectance(), *errors.reflectance, 1, "");
-    print_parts(tally.parts.at(entry), whole);
+    print_parts(results, entry, whole);
     print("Transmittance:", *tally.transmittance(), *errors.transmittance, 1, "");
-    print_parts(tally.parts.at(1 - entry), whole);
+    print_parts(results, 1 - entry, whole);
   }
   for (std::size_t side = 0; side < 2 && !has_shares; ++side) {
     if ((side == 0 ? given.stack.left : given.stack.right).kind != mm::Boundary::Kind::open)
       continue;
     print("Outgoing:", tally.outgoing.at(side), errors.outgoing.at(side), 1,
           side == 0 ? " by the left wall" : " by the right wall");
-    print_parts(tally.parts.at(side), whole);
+    print_parts(results, side, whole);
   }
   for (std::size_t i = 0; i < tally.absorbed.size(); ++i) {
     const mm::Layer& layer = given.stack.layers.at(i);
@@ -76,14 +97,27 @@ void print_fates(const Case& given, const Results& results) {
   }
 }
 
-}  // namespace
-
-std::string Results::with_error(double value, double error) const {
-  if (std::isnan(value)) return "not known, since the checkpoint is of an older version";
-  if (!answer) return show(value, 7);
-  const double digits = value == 0 ? 2 : 2 + std::log10(std::abs(value) / error);
-  return show(value, static_cast<int>(std::clamp(digits, 2.0, 12.0))) + " +- " + show(error, 2);
+/// Says at which times an outgoing current is below its error.
+void print_noise(const Case& given, const Results& results) {
+  for (std::size_t side = 0; side < 2 && !given.is_steady(); ++side) {
+    if ((side == 0 ? given.stack.left : given.stack.right).kind != mm::Boundary::Kind::open)
+      continue;
+    std::vector<double> times;
+    for (const auto& [time, left, right, parts] : results.outputs.walls) {
+      if (is_noise({(side == 0 ? left : right).outgoing, results.current_error(side, time)}))
+        times.push_back(time);
+    }
+    if (times.empty()) continue;
+    std::cout << "Noise:          the current that leaves on the " << (side == 0 ? "left" : "right")
+              << " is below its error at "
+              << (times.size() == 1
+                      ? ""
+                      : text({times.size(), " times from t = ", show(times[0]), " to "}))
+              << "t = " << show(times.back()) << '\n';
+  }
 }
+
+}  // namespace
 
 std::string describe(const Case& given, const mm::Resolution& at) {
   return text({given.is_steady() ? text({given.physics->subject(), ", DG", at.scheme.order})
@@ -92,12 +126,11 @@ std::string describe(const Case& given, const mm::Resolution& at) {
 }
 
 void print_results(const Case& given, const Results& results) {
-  const Recorder::Least& least = results.least;
-  if (results.balance) print_balance(*results.balance, given.unit() * given.physics->units().tally);
-  if (!results.balance) print_steady_balance(results.last(), given.unit());
-  std::cout << "Least density:  " << show(least.density) << " at x = " << show(least.x)
-            << (given.is_steady() ? "" : ", t = " + show(least.time))
-            << (least.density < 0 ? " (the schemes do not keep it positive)\n" : "\n");
+  const double unit = given.unit() * results.tally_unit;
+  if (results.balance) print_balance(*results.balance, unit);
+  if (!results.balance) print_steady_balance(results.last(), unit);
+  print_leakage(results, unit);
+  print_least(given, results);
   print_fates(given, results);
   if (const auto& answer = results.answer) {
     std::cout << "Other errors:   " << show(answer->density_error, 2)
@@ -110,6 +143,7 @@ void print_results(const Case& given, const Results& results) {
       std::cout << "; " << show(answer->leaving_error, 2) << " in the leaving f";
     std::cout << '\n';
   }
+  print_noise(given, results);
   given.physics->print(given, results);
   constexpr std::size_t most = 5;
   for (std::size_t i = 0; i < std::min(results.warnings.size(), most); ++i)

@@ -19,6 +19,25 @@ inline mm::Answer unknown_errors(std::size_t layers) {
   return answer;
 }
 
+/// A field, and its largest error in each cell.
+struct Profile {
+  /// The places of those that an output time has. The fields of a physics follow.
+  enum Place : std::size_t { density, current, first_field };
+
+  mm::Field field;
+  std::optional<mm::Field> errors = {};
+
+  [[nodiscard]] mm::Estimate in_cell(mm::Index j, double y = 0) const {
+    return {field.in_cell(j, y), errors ? errors->in_cell(j, 0) : NAN};
+  }
+  [[nodiscard]] mm::Estimate operator()(double x) const {
+    return {field(x), errors ? (*errors)(x) : NAN};
+  }
+};
+
+/// "value +- error", with no more digits than the error leaves meaning, and a word if it is noise.
+std::string show_result(const mm::Estimate& result);
+
 struct Results {
   /// The solve that they are of.
   mm::Resolution resolution;
@@ -29,19 +48,43 @@ struct Results {
   /// Of a transient.
   std::optional<mm::Balance> balance = {};
   std::int64_t steps = 0;
-  /// Those of the physics, for each frame and for last(), which a resumed run may have no frame of.
-  std::vector<std::vector<mm::Field>> fields = {};
-  std::vector<mm::Field> last_fields = {};
   /// At the last time. It is in the units of the results, and so are the answer's errors of it.
   mm::Tally tally = {};
+  double tally_unit = 1;
   Recorder::Least least = {};
   /// Stands in for a missing answer.
   mm::Answer unknown = unknown_errors(last().tally().absorbed.size());
 
   [[nodiscard]] const mm::Solution& last() const { return *outputs.last; }
   [[nodiscard]] const mm::Answer& errors() const { return answer ? *answer : unknown; }
-  /// With no more digits than its error leaves meaning.
-  [[nodiscard]] std::string with_error(double value, double error) const;
+
+  /// The library's functions of these names, with errors of NaN if there is no answer.
+  [[nodiscard]] mm::Estimate estimate_of(
+      const std::function<double(const mm::Solution&)>& result) const;
+  [[nodiscard]] std::vector<mm::Estimate> curve_of(
+      const std::function<std::vector<double>(const mm::Solution&)>& points) const;
+  /// The same for a profile at the last time, for one of a frame, and for f.
+  [[nodiscard]] Profile profile_of(
+      const std::function<mm::Field(const mm::Solution&)>& field) const;
+  [[nodiscard]] Profile profile_of(double time, std::size_t place) const;
+  [[nodiscard]] Profile distribution(mm::Index q) const;
+  /// Two curves at the last time: over x, and over the cosines at a wall.
+  using Radiance = double (mm::Solution::*)(mm::Side, double) const;
+  [[nodiscard]] std::vector<mm::Estimate> diffuse_flow(const std::vector<double>& x,
+                                                       mm::Flow mm::Flows::*way) const;
+  [[nodiscard]] std::vector<mm::Estimate> radiances(const std::vector<double>& cosines,
+                                                    mm::Side side, Radiance radiance) const;
+  /// One number of the tally, in the units of the results.
+  [[nodiscard]] mm::Estimate counted(const std::function<double(const mm::Tally&)>& entry) const {
+    return estimate_of(
+        [&](const mm::Solution& now) { return entry(now.tally({}).times(tally_unit)); });
+  }
+  /// The frames that have errors, or all if none has.
+  [[nodiscard]] const std::vector<mm::Frame>& judged_frames() const {
+    return (answer ? answer->outputs : outputs).frames;
+  }
+  /// The error of an outgoing current. Between the times that have one, it is the larger of theirs.
+  [[nodiscard]] double current_error(std::size_t side, double time) const;
 };
 
 /// Such as "BDF3-DG3-S3, 40 cells, 16 ordinates".
@@ -50,7 +93,7 @@ std::string describe(const Case& given, const mm::Resolution& at);
 void print_results(const Case& given, const Results& results);
 /// NAME.json.
 void write_summary(const Case& given, const Storage& storage, const Results& results);
-/// NAME_f.csv, NAME_walls.csv, NAME_flows.csv and NAME_leaving.csv.
+/// NAME_errors.csv, NAME_f.csv, NAME_walls.csv, NAME_flows.csv and NAME_leaving.csv.
 void write_tables(const Case& given, const Storage& storage, const Results& results);
 /// NAME.png and NAME_f.png.
 void draw_pictures(const Case& given, const Storage& storage, const Results& results);

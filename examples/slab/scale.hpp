@@ -22,6 +22,28 @@ struct Floors {
 
 inline bool is_map(const Series& series) { return series.style == Style::map; }
 
+inline bool is_noise(const Series& series, std::size_t i) {
+  return !series.errors.empty() &&
+         is_noise({(is_map(series) ? series.z : series.y)[i], series.errors[i]});
+}
+
+/// Takes out the values that are below an error of over `visible`. With `shows_them`, one grey
+/// curve has those of all the others.
+inline void remove_noise(Panel& panel, double visible, bool shows_them) {
+  Series noise{"noise", Style::noise};
+  for (Series& series : panel.series) {
+    std::vector<double>& values = is_map(series) ? series.z : series.y;
+    for (std::size_t i = 0; i < values.size(); ++i) {
+      const bool goes = is_noise(series, i) && series.errors[i] > visible;
+      if (shows_them) noise.add(series.x[i], goes ? values[i] : NAN);
+      if (goes) values[i] = NAN;
+    }
+    if (shows_them) noise.add(series.x.back(), NAN);
+  }
+  if (!std::ranges::all_of(noise.y, [](double y) { return std::isnan(y); }))
+    panel.series.push_back(noise);
+}
+
 struct Spread {
   double least = HUGE_VAL;
   double most = -HUGE_VAL;
@@ -43,7 +65,7 @@ inline Spread spread_of(const Panel& panel, double floor) {
     const std::vector<double>& values = is_map(series) ? series.z : series.y;
     for (std::size_t i = 0; i < values.size(); ++i) {
       const double size = std::abs(values[i]);
-      if (size <= floor) continue;
+      if (size <= floor || is_noise(series, i)) continue;
       double length = 1;  // of a pixel
       if (!is_map(series)) length = i == 0 ? 0 : std::max(series.x[i] - series.x[i - 1], 0.0);
       spread.faintest = std::min(spread.faintest, size);
@@ -55,7 +77,8 @@ inline Spread spread_of(const Panel& panel, double floor) {
 }
 
 /// Chooses the axis of a panel's values: a log axis if much of it lies decades below the largest.
-/// Values that are `signed_by_nature` are then drawn as magnitudes.
+/// Values that are `signed_by_nature` are then drawn as magnitudes. Noise is left off a log axis,
+/// and is grey where a linear one would show it.
 inline void fit_scale(Panel& panel, const Floors& floors, bool signed_by_nature = false) {
   const Spread spread = spread_of(panel, floors.faintest);
   const bool is_colour = is_map(panel.series.front());
@@ -71,6 +94,7 @@ inline void fit_scale(Panel& panel, const Floors& floors, bool signed_by_nature 
   if (is_log) {
     from = spread.faintest / (floors.each_counts ? 2 : 1);
     to = spread.top() * std::pow(spread.top() / from, room);
+    remove_noise(panel, 0, false);
     for (Series& series : panel.series) {
       for (double& value : is_colour ? series.z : series.y)
         value = std::max(signed_by_nature ? std::abs(value) : value, from / 10);
@@ -83,6 +107,7 @@ inline void fit_scale(Panel& panel, const Floors& floors, bool signed_by_nature 
       margin = spread.top() > flat ? 0.1 * spread.top() : floors.noise > 0 ? flat : 1;
     to += std::max(margin, room * (to - from));
     from -= margin;
+    remove_noise(panel, 0.01 * (to - from), !is_colour);
   }
   panel.settings +=
       text({"; ", is_log ? "set" : "unset", " logscale ", axis, "; set format ", axis,

@@ -8,17 +8,19 @@
 namespace slab {
 namespace {
 
-Json walls_of(const mm::Tally& tally, const mm::Answer& errors) {
-  const auto wall = [&](std::size_t side) {
-    return Json::object({{"incoming", tally.incoming.at(side)},
-                         {"outgoing", tally.outgoing.at(side)},
-                         {"outgoing_error", errors.outgoing.at(side).error},
-                         {"current_error", errors.current_errors.at(side)},
-                         {"specular", tally.parts.at(side).specular},
-                         {"direct", tally.parts.at(side).direct},
-                         {"diffuse", tally.parts.at(side).diffuse}});
+Json wall_of(const Results& results, std::size_t side) {
+  const auto part = [&](double mm::Parts::*which) {
+    return results.counted([&](const mm::Tally& tally) { return tally.parts.at(side).*which; });
   };
-  return Json::list({wall(0), wall(1)});
+  return Json::object({{"incoming", results.counted([&](const mm::Tally& tally) {
+                          return tally.incoming.at(side);
+                        })},
+                       {"outgoing", mm::Estimate{results.tally.outgoing.at(side),
+                                                 results.errors().outgoing.at(side).error}},
+                       {"current_error", results.errors().current_errors.at(side)},
+                       {"specular", part(&mm::Parts::specular)},
+                       {"direct", part(&mm::Parts::direct)},
+                       {"diffuse", part(&mm::Parts::diffuse)}});
 }
 
 Json layers_of(const Case& given, const Results& results) {
@@ -28,8 +30,8 @@ Json layers_of(const Case& given, const Results& results) {
     Json::Members members{{"name", given.stack.layers[i].name},
                           {"from", x[i]},
                           {"to", x[i + 1]},
-                          {"absorbed", results.tally.absorbed.at(i)},
-                          {"absorbed_error", results.errors().absorbed.at(i).error}};
+                          {"absorbed", mm::Estimate{results.tally.absorbed.at(i),
+                                                    results.errors().absorbed.at(i).error}}};
     given.physics->add_to_layer(results, i, members);
     layers.push_back(Json::object(members));
   }
@@ -43,11 +45,9 @@ void write_summary(const Case& given, const Storage& storage, const Results& res
   const mm::Answer& errors = results.errors();
   Json::Members members{{"error", errors.error}};
   if (tally.reflectance()) {
-    members = {{"reflectance", *tally.reflectance()},
-               {"transmittance", *tally.transmittance()},
-               {"error", std::max(errors.reflectance->error, errors.transmittance->error)},
-               {"reflectance_error", errors.reflectance->error},
-               {"transmittance_error", errors.transmittance->error}};
+    members = {{"reflectance", mm::Estimate{*tally.reflectance(), errors.reflectance->error}},
+               {"transmittance", mm::Estimate{*tally.transmittance(), errors.transmittance->error}},
+               {"error", std::max(errors.reflectance->error, errors.transmittance->error)}};
   }
   given.physics->add_to_summary(results, members);
   const mm::Resolution& at = results.resolution;
@@ -57,11 +57,11 @@ void write_summary(const Case& given, const Storage& storage, const Results& res
                   {"accuracy", given.goal.accuracy},
                   {"accurate", Json::truth(results.answer && errors.is_accurate())},
                   {"time", given.is_steady() ? NAN : results.last().time()},
-                  {"walls", walls_of(tally, errors)},
+                  {"walls", Json::list({wall_of(results, 0), wall_of(results, 1)})},
                   {"layers", layers_of(given, results)},
-                  {"emitted", tally.emitted},
-                  {"initial", tally.initial},
-                  {"content", tally.content},
+                  {"emitted", results.counted(&mm::Tally::emitted)},
+                  {"initial", results.counted(&mm::Tally::initial)},
+                  {"content", results.counted(&mm::Tally::content)},
                   {"cells", std::int64_t{at.mesh.cells()}},
                   {"ordinates", std::int64_t{at.velocities.size()}},
                   {"order", std::int64_t{at.scheme.order}},

@@ -55,10 +55,11 @@ class Watcher {
     return monitor;
   }
 
-  /// Loads the checkpoint, which is to be of a solve at this resolution.
-  void load(const mm::Resolution& at) {
+  /// Loads the checkpoint, which is to be of a solve at this resolution. It takes that level's
+  /// place.
+  void load(const mm::Resolution& at, std::optional<int> level = {}) {
     loaded_ = given_.physics->solver(at);
-    loaded_level_ = at.level;
+    loaded_level_ = level;
     Journal(storage_).load(*loaded_);
     if (given_.goal.times.back() < loaded_->time()) {
       refuse({"the last output time, ", given_.goal.times.back(),
@@ -66,6 +67,12 @@ class Watcher {
     }
     std::cout << "Resumed:        at t = " << loaded_->time() << ", from " << storage_.checkpoint()
               << '\n';
+  }
+
+  /// Makes an earlier level the one that gives the results.
+  void fall_back(const mm::Resolution& at) {
+    loaded_.reset();
+    resolution = at;
   }
 
   void store_steady() {

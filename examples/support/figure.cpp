@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <cmath>
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
@@ -59,7 +60,7 @@ void write_data(std::ostream& script, const Series& series) {
     return;
   }
   for (std::size_t i = 0; i < series.x.size(); ++i)
-    script << series.x[i] << ' ' << series.y[i] << '\n';
+    script << series.x[i] << ' ' << (std::isnan(series.y[i]) ? "NaN" : text({series.y[i]})) << '\n';
   script << "e\n";
 }
 
@@ -71,6 +72,7 @@ std::string look(const Series& series, int number) {
   constexpr std::array styles{"lines", "points", "linespoints"};
   if (series.style == Style::map) return "image";
   if (series.style == Style::reference) return "lines dt 2 lw 1.5 lc 'black'";
+  if (series.style == Style::noise) return "lines dt 3 lw 1 lc '#a0a0a0'";
   const auto n = static_cast<std::size_t>(number);
   return text(
       {styles.at(static_cast<std::size_t>(series.style)), " lw 1.6 lc '",

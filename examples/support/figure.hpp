@@ -16,13 +16,17 @@ enum class Style : std::uint8_t {
   points,
   marked_line,
   reference,  ///< A dashed black line.
+  noise,      ///< A dotted grey line.
   map,        ///< z as a colour, by rows. x and y are the centres of equal columns and rows.
 };
 
+/// A value that is NaN leaves a gap.
 struct Series {
   std::string label;
   Style style = Style::line;
   std::vector<double> x = {}, y = {}, z = {};
+  /// Of y, or of z in a map, if they are known. Only slab's choice of an axis looks at them.
+  std::vector<double> errors = {};
 
   void add(double at, double value) {
     x.push_back(at);

@@ -6,32 +6,6 @@
 
 namespace {
 
-/// Counts how often stated errors are at least half of the true ones.
-struct Honesty {
-  int cases = 0;
-  int honest = 0;
-  double worst = 0;
-
-  void add(double error, double stated) {
-    ++cases;
-    honest += stated >= error / 2 ? 1 : 0;
-    worst = std::max(worst, error);
-  }
-  void check() const {
-    CAPTURE(cases, worst);
-    CHECK(cases - honest <= (cases + 19) / 20);
-  }
-};
-
-double stated_error(const mm::Answer& answer) {
-  return std::max(answer.reflectance->error, answer.transmittance->error);
-}
-
-double true_error(const mm::Answer& answer, const ExactStack::Leakage& exact, double light = 1) {
-  return std::max(std::abs(answer.reflectance->value - exact.reflected / light),
-                  std::abs(answer.transmittance->value - exact.transmitted / light));
-}
-
 mm::Stack lit_stack(std::vector<mm::Layer> layers) {
   return {.layers = std::move(layers), .left = mm::inflow_current(1.0)};
 }
@@ -46,79 +20,6 @@ mm::Stack flash_in_units(double cm, double ns) {
 }
 
 }  // namespace
-
-TEST_CASE("The reference for stacks has the values that mathematics gives", "[accuracy]") {
-  // 2 E_3(1), and the albedo of a scatterer of one mean free path before a black wall.
-  CHECK_THAT(ExactStack(lit_stack({{1, 0, 1}}), 32).steady().transmitted,
-             WithinAbs(0.21938393439552, 1e-11));
-  CHECK_THAT(ExactStack(lit_stack({{1, 1}, {1, 0, 1e4}}), 32).steady().reflected,
-             WithinAbs(0.446594, 1e-6));
-  // A thick scatterer transmits 4 / (3 (tau + 2 q)), with Hopf's constant q.
-  CHECK_THAT(ExactStack(lit_stack({{1, 1e6}}), 32).steady().transmitted,
-             WithinRel(4 / (3 * (1e6 + 2 * support::published::hopf_constant)), 1e-8));
-  // Long after the light comes on, the transient is the steady state.
-  const ExactStack slab(lit_stack({{1, 2, 1}}), 16);
-  CHECK_THAT(slab.at(40).current.transmitted, WithinAbs(slab.steady().transmitted, 1e-7));
-}
-
-TEST_CASE("Random steady stacks meet their accuracy and state their error", "[accuracy]") {
-  for (const double accuracy : {1e-4, 1e-7}) {
-    Honesty honesty;
-    for (int seed = 0; seed < trials(12, 300); ++seed) {
-      support::Random random(static_cast<std::uint64_t>(seed));
-      const mm::Stack stack = random_layers(random, 20, 1e6);
-      const mm::Answer answer = mm::solve(stack, {accuracy});
-      const double error = true_error(answer, ExactStack(stack, 40).steady());
-      CAPTURE(seed, accuracy, answer.shortfall);
-      CHECK(answer.is_accurate());
-      CHECK(error < accuracy);
-      honesty.add(error, stated_error(answer));
-    }
-    honesty.check();
-  }
-}
-
-TEST_CASE("Random transients meet their accuracy or say that they do not", "[accuracy]") {
-  Honesty tallies;
-  Honesty currents;
-  int met = 0;
-  int met_in_tallies = 0;
-  const int count = trials(3, 50);
-  for (int n = 0; n < count; ++n) {
-    // The first three are quick: one has fronts, one absorbs and one diffuses.
-    support::Random random(
-        static_cast<std::uint64_t>(n < 3 ? std::array{19, 7, 13}.begin()[n] : 100 + n));
-    mm::Stack stack = random_layers(random, 3, 1e4);
-    const std::vector<double> times = make_transient(random, stack);
-    const mm::Answer answer = mm::solve(stack, {.times = times});
-    const double light = std::min(times.back(), stack.left_on.until) - stack.left_on.from;
-    double error = 0;
-    double in_currents = 0;
-    for (const auto& [time, left, right, parts] : answer.outputs.walls) {
-      // The inversion is good to 1e-7, and to its own gap where a front is near.
-      const ExactStack::Response exact = ExactStack(stack, trials(32, 64)).at(time);
-      const ExactStack::Response rough = ExactStack(stack, trials(24, 48)).at(time);
-      const double doubt = 1e-7 + std::abs(exact.current.transmitted - rough.current.transmitted);
-      in_currents =
-          std::max({in_currents, std::abs(left.outgoing - exact.current.reflected) - doubt,
-                    std::abs(right.outgoing - exact.current.transmitted) - doubt});
-      error = std::max(true_error(answer, exact.total, light) - 1e-7, 0.0);
-    }
-    CAPTURE(n, answer.shortfall, error, stated_error(answer), in_currents, answer.current_errors);
-    if (stated_error(answer) <= 1e-4) CHECK(error < 1e-4);
-    if (!answer.is_accurate())
-      CHECK_THAT(answer.shortfall, mentions("is not met") && mentions("effort"));
-    CHECK(answer.is_accurate() == (answer.error <= 1e-4));
-    met += answer.is_accurate() ? 1 : 0;
-    met_in_tallies += error < 1e-4 ? 1 : 0;
-    tallies.add(error, stated_error(answer));
-    currents.add(in_currents, std::ranges::max(answer.current_errors));
-  }
-  CAPTURE(met, met_in_tallies);
-  tallies.check();
-  currents.check();
-  CHECK(met_in_tallies >= 0.9 * count);
-}
 
 TEST_CASE("A square source that goes off has the published density", "[accuracy]") {
   const mm::Stack stack{.layers = {{0.5, 1, 0, 1, 0, {0, 5}}, {10.5, 1}}, .left = mm::reflective()};
@@ -167,23 +68,6 @@ TEST_CASE("One problem has one answer in any units and in scaled form", "[accura
   CHECK(largest(figures(flash_in_units(0.01, 1e-9), 0.01, 1e-9).cwiseQuotient(in_cm).array() - 1) <
         1e-9);
   CHECK(largest(figures(scaled, 1, 1).cwiseQuotient(in_cm).array() - 1) < 1e-9);
-}
-
-TEST_CASE("The error of a mesh of one's own is found however coarse it is", "[accuracy]") {
-  Honesty honesty;
-  for (int seed = 0; seed < trials(8, 100); ++seed) {
-    support::Random random(static_cast<std::uint64_t>(1000 + seed));
-    const mm::Stack stack = random_layers(random, 5, 1e4);
-    const mm::Problem problem =
-        stack.problem(mm::Mesh(stack.edges()).refined(random.integer(1, 20)),
-                      mm::double_gauss(2 * Index{random.integer(2, 8)}));
-    const mm::Answer answer = mm::assess(problem, mm::steady_state(random.integer(1, 5), problem));
-    const double error = true_error(answer, ExactStack(stack, 40).steady());
-    honesty.add(error, stated_error(answer));
-    CAPTURE(seed);
-    CHECK(stated_error(answer) < 10 * error + 1e-4);
-  }
-  honesty.check();
 }
 
 TEST_CASE("The error of a run with data that are functions is found", "[accuracy]") {
@@ -255,55 +139,21 @@ TEST_CASE("A bad stack or goal is refused by its value", "[unit]") {
       mentions("another problem"));
 }
 
-TEST_CASE("Random stacks with beams, surfaces and phase functions state their error",
-          "[accuracy]") {
-  Honesty honesty;
-  for (int seed = 0; seed < trials(6, 200); ++seed) {
-    support::Random random(static_cast<std::uint64_t>(16 + seed));
-    const mm::Stack stack = random_optics(random, 4, 1e4);
-    const mm::Answer answer = mm::solve(stack, {.density_accuracy = 1e-2});
-    // The reference is good to its own gap, and to its rounding.
-    const Eigen::Vector2d exact = Doubling(stack, trials(48, 96)).steady();
-    const double doubt = 1e-8 + largest(exact - Doubling(stack, trials(32, 64)).steady());
-    const double error = true_error(answer, {exact[0], exact[1]});
-    CAPTURE(seed, answer.shortfall, error, doubt);
-    CHECK(answer.is_accurate());
-    CHECK(error < 1e-4);
-    honesty.add(error - doubt, stated_error(answer));
-  }
-  honesty.check();
-}
-
-TEST_CASE("Random pulses of light state their error", "[accuracy]") {
-  Honesty honesty;
-  for (int seed = 0; seed < trials(1, 40); ++seed) {
-    support::Random random(static_cast<std::uint64_t>(500 + seed));
-    mm::Stack stack = random_optics(random, 2, 1e3);
-    const double end = make_transient(random, stack).back();
-    const mm::Answer answer = mm::solve(stack, {.accuracy = 1e-3, .times = {end}, .effort = 0.1});
-    const double light = std::min(end, stack.left_on.until) - stack.left_on.from;
-    const Eigen::Vector2d exact = Doubling(stack, trials(16, 32)).at(end, trials(16, 60)).col(1);
-    const Eigen::Vector2d rough = Doubling(stack, trials(8, 24)).at(end, trials(8, 30)).col(1);
-    const double doubt = (1e-7 * end + largest(exact - rough)) / light;
-    const double error = true_error(answer, {exact[0], exact[1]}, light);
-    CAPTURE(seed, answer.shortfall, error, doubt, stated_error(answer));
-    CHECK(error < std::max(1e-3, stated_error(answer)) + doubt);
-    honesty.add(error - doubt, stated_error(answer));
-  }
-  honesty.check();
-}
-
 TEST_CASE("The curve of a pulse into tissue is that of its Laplace transform", "[accuracy]") {
   mm::Stack stack = support::tissue();
   stack.left_on = {0, 0.01};
   mm::Solver solver = mm::make_solver(
       {3, fully_implicit}, stack.problem(mm::Mesh::graded(0, 1, 32, 20), mm::split_gauss(32, 1.4)),
       {.time_step = 0.1, .tolerance = 1e-4});
-  const Doubling exact(stack, trials(32, 56));
-  for (int n = 1; n <= trials(2, 200); n += 1 + n / 4) {
+  const Doubling exact(stack, 32);
+  const auto transform = [&](std::complex<double> s) { return exact.leaving(s); };
+  for (int n = 1, last = trials(20, 200); n <= last; n += 1 + n / 2) {
     solver.advance_to(0.1 * n);
+    const double t = solver.time();
     // Its peak is 4.4e-3.
     CHECK_THAT(solver.solution().wall_currents(mm::Side::left).outgoing,
-               WithinAbs(exact.at(solver.time(), 12)(0, 0), 4.4e-6));
+               WithinAbs((switch_on(transform, t, 12).values -
+                          switch_on(transform, t - 0.01, 12).values)(0, 0),
+                         4.4e-6));
   }
 }

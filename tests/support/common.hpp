@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <cmath>
 #include <concepts>
+#include <cstdio>
 #include <cstdlib>
 #include <initializer_list>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -24,11 +26,14 @@ using enum mm::TimeFamily;
 /// The sanitizers set this, and try fewer cases.
 inline bool is_brief() { return std::getenv("MICROMACRO_BRIEF") != nullptr; }
 
-/// How many problems or cells to try. The full counts take long, so they are tried
-/// only with MICROMACRO_THOROUGH set.
+/// How many problems or cells to try. The full counts take long, so they are tried only with
+/// MICROMACRO_THOROUGH set, as `cmake/quickstart.sh verify` does. That also lists them.
 inline int trials(int usual, int thorough) {
-  if (std::getenv("MICROMACRO_THOROUGH") != nullptr) return thorough;
-  return is_brief() ? usual / 4 : usual;
+  if (std::getenv("MICROMACRO_THOROUGH") == nullptr) return is_brief() ? usual / 4 : usual;
+  static std::set<std::pair<std::string, int>> listed;
+  const std::string test = Catch::getResultCapture().getCurrentTestName();
+  if (listed.emplace(test, thorough).second) std::printf("count: %s: %d\n", test.c_str(), thorough);
+  return thorough;
 }
 
 /// Each strategy at each order, with its default time scheme.

@@ -4,12 +4,15 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
-#include <numbers>
+#include <utility>
 #include <vector>
 
 #include <micromacro/model/stack.hpp>
 
 #include "support/legendre.hpp"
+
+template <class T>
+concept RealOrComplex = std::convertible_to<T, std::complex<double>>;
 
 /// What a stack with any phase functions and surfaces reflects and transmits of a beam from the
 /// left, or of isotropic light if there is none. Each layer is doubled up from a very thin one,
@@ -43,67 +46,46 @@ class Doubling {
     size_ = std::ssize(mu_);
   }
 
-  /// R and T of light that varies as exp(s t). The unknowns are the currents of the directions.
-  [[nodiscard]] Eigen::Vector2cd transform(Complex s) const {
-    const Matrix one = Matrix::Identity(size_, size_);
-    Matrix beyond = returned(stack_.right.surface);
-    Matrix through = one;
-    for (std::size_t n = stack_.layers.size(); n > 0; --n) {
+  /// R, T and what each layer absorbs.
+  [[nodiscard]] Eigen::VectorXd steady() const { return transform(0.0); }
+
+  /// R and T of light that varies as exp(s t).
+  [[nodiscard]] Eigen::Vector2cd leaving(Complex s) const { return transform(s).head(2); }
+
+ private:
+  template <class T>
+  using Matrix = Eigen::MatrixX<T>;
+
+  /// Those of light that varies as exp(s t). The unknowns are the currents of the directions.
+  template <RealOrComplex T>
+  [[nodiscard]] Eigen::VectorX<T> transform(T s) const {
+    const Matrix<T> one = Matrix<T>::Identity(size_, size_);
+    const std::size_t count = stack_.layers.size();
+    std::vector<Matrix<T>> onward(count);
+    std::vector<Matrix<T>> beyond(count + 1, returned(stack_.right.surface).cast<T>());
+    for (std::size_t n = count; n > 0; --n) {
       const auto [r, t] = layer(stack_.layers[n - 1], s);
-      const Matrix onward = solved(one - product(r, beyond), t);
-      beyond = r + product(t, product(beyond, onward));
-      through = product(through, onward);
+      onward[n - 1] = solved<T>(one - product(r, beyond[n]), t);
+      beyond[n - 1] = r + product(t, product(beyond[n], onward[n - 1]));
     }
     const micromacro::Surface& lit = stack_.left.surface;
-    Matrix entering = Matrix::Zero(size_, 1);
+    Matrix<T> entering = Matrix<T>::Zero(size_, 1);
     for (Eigen::Index i = 0; i < size_; ++i) {
       const bool is_beam = i + 1 == size_;
       if (is_beam == stack_.left.beam.current.is_zero()) continue;
       entering(i) = passing(lit, i) * (is_beam ? 1 : 4 * lit.index * lit.index * share(i));
     }
-    const Matrix inside = solved(one - product(returned(lit), beyond), entering);
-    const Matrix back = product(beyond, inside);
-    const Matrix forth = product(through, inside);
-    Eigen::Vector2cd result(1, 0);
-    for (Eigen::Index i = 0; i < size_; ++i) {
-      result[0] += passing(lit, i) * back(i) - entering(i);
-      result[1] += passing(stack_.right.surface, i) * forth(i);
+    Matrix<T> forth = solved<T>(one - product<T>(returned(lit).cast<T>(), beyond[0]), entering);
+    Eigen::VectorX<T> result(count + 2);
+    T net = forth.sum() - product(beyond[0], forth).sum();
+    result[0] = 1.0 - net;
+    for (std::size_t n = 0; n < count; ++n) {
+      forth = product(onward[n], forth);
+      const T before = std::exchange(net, forth.sum() - product(beyond[n + 1], forth).sum());
+      result[static_cast<Eigen::Index>(n) + 2] = before - net;
     }
+    result[1] = net;
     return result;
-  }
-
-  [[nodiscard]] Eigen::Vector2d steady() const { return transform(0).real(); }
-
-  /// What leaves at time t (column 0) and what has left by then (column 1), for a unit current
-  /// during the stack's left_on. It is Abate and Whitt's Euler summation of the Bromwich integral,
-  /// which needs many terms near a front.
-  [[nodiscard]] Eigen::Matrix2d at(double t, int terms) const {
-    return after_switch(t - stack_.left_on.from, terms) -
-           after_switch(t - stack_.left_on.until, terms);
-  }
-
- private:
-  using Matrix = Eigen::MatrixXcd;
-
-  [[nodiscard]] Eigen::Matrix2d after_switch(double t, int plain) const {
-    constexpr int averaged = 10;
-    constexpr double shift = 18;
-    Eigen::Matrix2d sum = Eigen::Matrix2d::Zero();
-    double share = 1;
-    double binomial = std::ldexp(1.0, -averaged);
-    for (int k = 0; k <= plain + averaged && t > 0; ++k) {
-      const Complex s = Complex(shift / 2, std::numbers::pi * k) / t;
-      const double factor = (k == 0 ? 0.5 : 1 - 2 * (k % 2)) * share * std::exp(shift / 2) / t;
-      const Eigen::Vector2cd leaving = transform(s);
-      for (int side = 0; side < 2; ++side) {
-        sum(side, 0) += factor * (leaving[side] / s).real();
-        sum(side, 1) += factor * (leaving[side] / s / s).real();
-      }
-      if (k < plain) continue;
-      share -= binomial;
-      binomial *= (plain + averaged - k) / (k - plain + 1.0);
-    }
-    return sum;
   }
 
   /// w mu
@@ -119,8 +101,8 @@ class Doubling {
            (1 - (perpendicular * perpendicular + parallel * parallel) / 2);
   }
 
-  [[nodiscard]] Matrix returned(const micromacro::Surface& surface) const {
-    Matrix result = Matrix::Zero(size_, size_);
+  [[nodiscard]] Eigen::MatrixXd returned(const micromacro::Surface& surface) const {
+    Eigen::MatrixXd result = Eigen::MatrixXd::Zero(size_, size_);
     for (Eigen::Index i = 0; i < size_; ++i) {
       if (i + 1 < size_) result.row(i).setConstant(surface.albedo * 4 * share(i));
       result(i, i) += 1 - surface.albedo - passing(surface, i);
@@ -129,10 +111,11 @@ class Doubling {
   }
 
   /// Its reflection and transmission. The latter is doubled as 1 + d, which keeps the digits of d.
-  [[nodiscard]] std::pair<Matrix, Matrix> layer(const micromacro::Layer& layer, Complex s) const {
+  template <RealOrComplex T>
+  [[nodiscard]] std::pair<Matrix<T>, Matrix<T>> layer(const micromacro::Layer& layer, T s) const {
     const double peak = layer.phase.moment(1) > 0 ? layer.phase.moment(moments_) : 0;
-    Matrix turned = Matrix::Zero(size_, size_);  // the rates, per length
-    Matrix lost = turned;
+    Matrix<T> turned = Matrix<T>::Zero(size_, size_);  // the rates, per length
+    Matrix<T> lost = turned;
     Eigen::MatrixXd legendre(moments_, size_);
     for (Eigen::Index i = 0; i < legendre.size(); ++i)
       legendre(i) = ::legendre(i % moments_, mu_.begin()[i / moments_]);
@@ -153,25 +136,30 @@ class Doubling {
       lost(j, j) += total + (layer.absorption + s / stack_.speed) / mu_.begin()[j];
       fastest = std::max(fastest, std::abs(lost(j, j)) + rate);
     }
-    const int doublings = 12 + std::max(0, std::ilogb(1e-300 + fastest * layer.thickness));
+    // The fastest rate is that of a direction that grazes, and has next to no weight.
+    const int doublings = 6 + std::max(0, std::ilogb(1e-300 + fastest * layer.thickness));
     turned *= std::ldexp(layer.thickness, -doublings);
     lost *= std::ldexp(layer.thickness, -doublings);
-    Matrix r = turned - 0.5 * (product(lost, turned) + product(turned, lost));
-    Matrix d = 0.5 * (product(lost, lost) + product(turned, turned)) - lost;
-    const Matrix one = Matrix::Identity(size_, size_);
+    Matrix<T> r = turned - 0.5 * (product(lost, turned) + product(turned, lost));
+    Matrix<T> d = 0.5 * (product(lost, lost) + product(turned, turned)) - lost;
+    const Matrix<T> one = Matrix<T>::Identity(size_, size_);
     for (int n = 0; n < doublings; ++n) {
-      const Matrix t = one + d;
-      const Matrix twice = product(r, r);
-      const Matrix echoes = solved(one - twice, product(twice, t));
-      r += product(product(t, r), t + echoes);
-      d = 2 * d + product(d, d) + product(t, echoes);
+      const Matrix<T> t = one + d;
+      const Matrix<T> twice = product(r, r);
+      const Matrix<T> echoes = solved<T>(one - twice, product(twice, t));
+      r += product(product(t, r), Matrix<T>(t + echoes));
+      d = 2.0 * d + product(d, d) + product(t, echoes);
     }
     return {r, one + d};
   }
 
-  static Matrix product(const Matrix& a, const Matrix& b) { return a * b; }
-  static Matrix solved(const Matrix& a, const Matrix& b) {
-    return product(Eigen::PartialPivLU<Matrix>(a).inverse(), b);
+  template <RealOrComplex T>
+  static Matrix<T> product(const Matrix<T>& a, const Matrix<T>& b) {
+    return a * b;
+  }
+  template <RealOrComplex T>
+  static Matrix<T> solved(const Matrix<T>& a, const Matrix<T>& b) {
+    return Eigen::PartialPivLU<Matrix<T>>(a).solve(b);
   }
 
   micromacro::Stack stack_;

@@ -4,10 +4,11 @@
 #include <algorithm>
 #include <cmath>
 #include <complex>
-#include <numbers>
 #include <utility>
 
 #include <micromacro/model/stack.hpp>
+
+#include "support/laplace.hpp"
 
 /// What a stack between open walls reflects and transmits of isotropic light from the left. Each
 /// layer is solved by its eigenvectors, which is exact in space, and the layers are then added.
@@ -21,6 +22,8 @@ class ExactStack {
   /// The currents at one time, and their integrals up to it, for a unit current that comes in.
   struct Response {
     Leakage current, total;
+    /// Of the inversion: a row for each wall, and a column for the current and for the total.
+    Eigen::ArrayXXd doubts = Eigen::ArrayXXd::Zero(2, 2);
   };
 
   /// The directions are Gauss points in the cube root of mu, a rule that the library does not use.
@@ -44,58 +47,40 @@ class ExactStack {
     const auto less = [](const Leakage& a, const Leakage& b) {
       return Leakage{a.reflected - b.reflected, a.transmitted - b.transmitted};
     };
-    return {less(on.current, off.current), less(on.total, off.total)};
+    return {less(on.current, off.current), less(on.total, off.total), on.doubts + off.doubts};
   }
 
  private:
   using Matrix = Eigen::MatrixXcd;
   using Vector = Eigen::VectorXcd;
 
-  /// Abate and Whitt's Euler summation of the Bromwich integral. What crosses without a collision
-  /// has a front in each direction, so it is taken out of the transform and integrated directly.
+  /// What crosses without a collision has a front in each direction, so it is taken out of the
+  /// transform and integrated directly.
   [[nodiscard]] Response after_switch(double t) const {
     if (t <= 0) return {};
-    constexpr int plain = 30;
-    constexpr int averaged = 12;
-    constexpr double shift = 20;
     double depth = 0;
     double flight = 0;
     for (const micromacro::Layer& layer : stack_.layers) {
       depth += layer.thickness * (layer.scattering + layer.absorption);
       flight += layer.thickness / stack_.speed;
     }
-    Response sum;
-    double share = 1;
-    double binomial = std::ldexp(1.0, -averaged);
-    for (int k = 0; k <= plain + averaged; ++k) {
-      const Complex s = Complex(shift / 2, std::numbers::pi * k) / t;
+    const auto collided = [&](Complex s) {
       auto [reflected, transmitted] = transform(s);
       for (Eigen::Index i = 0; i < mu_.size(); ++i)
         transmitted -= 2 * weight_[i] * mu_[i] * std::exp(-(depth + s * flight) / mu_[i]);
-      const Complex factor = (k == 0       ? 0.5
-                              : k % 2 == 0 ? 1
-                                           : -1) *
-                             share * std::exp(shift / 2) / t / s;
-      add(sum, {(factor * reflected).real(), (factor * transmitted).real()},
-          {(factor / s * reflected).real(), (factor / s * transmitted).real()});
-      if (k < plain) continue;
-      share -= binomial;
-      binomial *= (plain + averaged - k) / (k - plain + 1.0);
-    }
+      return Eigen::Vector2cd(reflected, transmitted);
+    };
+    const auto [values, doubts] = switch_on(collided, t, 32);
+    Response sum{{values(0, 0), values(1, 0)}, {values(0, 1), values(1, 1)}, doubts};
     constexpr int parts = 20000;
     const double width = (1 - flight / t) / parts;
     for (int n = 0; n < parts && width > 0; ++n) {
       const double mu = 1 - (n + 0.5) * width;
       const double direct = 2 * mu * width * std::exp(-depth / mu);
-      add(sum, {0, direct}, {0, direct * (t - flight / mu)});
+      sum.current.transmitted += direct;
+      sum.total.transmitted += direct * (t - flight / mu);
     }
     return sum;
-  }
-
-  static void add(Response& sum, const Leakage& current, const Leakage& total) {
-    sum = {
-        {sum.current.reflected + current.reflected, sum.current.transmitted + current.transmitted},
-        {sum.total.reflected + total.reflected, sum.total.transmitted + total.transmitted}};
   }
 
   [[nodiscard]] std::pair<Complex, Complex> transform(Complex s) const {

@@ -7,6 +7,7 @@
 
 #include "../panels.hpp"
 #include "../progress.hpp"
+#include "../result_table.hpp"
 
 namespace slab {
 
@@ -14,8 +15,40 @@ inline std::optional<double> eigenvalue_of(const mm::groups::Solution& now) {
   return now.k() ? now.k() : now.alpha();
 }
 
+/// Some numbers of each group, as a curve over the groups.
+inline std::vector<mm::Estimate> by_group(
+    const Results& results,
+    const std::function<std::vector<double>(const mm::groups::Solution&)>& numbers) {
+  return results.curve_of(
+      [&](const mm::Solution& now) { return numbers(mm::groups::Solution(now)); });
+}
+
+/// The integral of rho over a layer.
+inline std::vector<mm::Estimate> spectrum_of(const Results& results, std::size_t layer) {
+  return by_group(results,
+                  [&](const mm::groups::Solution& now) { return now.rates().at(layer).flux; });
+}
+
+inline mm::Estimate reactions_in(const Results& results, std::size_t layer,
+                                 double mm::groups::Reactions::*which) {
+  return results.estimate_of([&](const mm::Solution& now) {
+    return mm::groups::Solution(now).reactions().at(layer).*which;
+  });
+}
+
+/// The sum of rho over the groups from `first` to before `end`.
+inline Profile flux_of(const Results& results, mm::Index first, mm::Index end) {
+  return results.profile_of([&](const mm::Solution& summed) {
+    const mm::groups::Solution now(summed);
+    Eigen::MatrixXd modes = now.density(first).coefficients();
+    for (mm::Index e = first + 1; e < end; ++e) modes += now.density(e).coefficients();
+    return mm::Field(now.mesh(), modes);
+  });
+}
+
 /// Seven curves at most, so many groups are added up in bands.
-inline Panel flux_panel(const Case& given, const mm::groups::Solution& now) {
+inline Panel flux_panel(const Case& given, const Results& results) {
+  const mm::groups::Solution now(results.last());
   Panel panel = panel_in_x(given, "Flux by group", "ρ");
   panel.settings += text({"; set key default; ", key_below, " maxcols 4"});
   const mm::Index bands = std::min<mm::Index>(now.groups(), 7);
@@ -23,21 +56,21 @@ inline Panel flux_panel(const Case& given, const mm::groups::Solution& now) {
   for (mm::Index n = 0; n < bands; ++n) {
     const mm::Index first = n * now.groups() / bands;
     const mm::Index end = (n + 1) * now.groups() / bands;
-    Eigen::MatrixXd modes = now.density(first).coefficients();
-    for (mm::Index e = first + 1; e < end; ++e) modes += now.density(e).coefficients();
+    const Profile flux = flux_of(results, first, end);
+    const Eigen::MatrixXd& modes = flux.field.coefficients();
     top = std::max(top, modes.cwiseAbs().maxCoeff());
     if (modes.isZero(0) && (top > 0 || n + 1 < bands)) continue;
     const std::string label =
         end == first + 1 ? text({"group ", end}) : text({first + 1, " to ", end});
-    trace(given, {now.mesh(), modes}, 1, panel.add(label, Style::line));
+    trace(given, flux, 1, panel.add(label, Style::line));
   }
   fit_scale(panel, {top * (given.is_steady() && given.goal.relative ? 1e-40 : 1e-9)});
   return panel;
 }
 
 /// For each unit of lethargy if the energies are known, so that narrow groups do not look faint.
-inline Panel spectrum_panel(const Case& given, const mm::groups::Solution& now,
-                            std::vector<double> edges) {
+inline Panel spectrum_panel(const Case& given, const Results& results, std::vector<double> edges) {
+  const mm::groups::Solution now(results.last());
   const bool has_energies =
       !edges.empty() && std::ranges::adjacent_find(edges, std::less_equal()) == edges.end();
   Panel panel{"Spectrum of each layer", has_energies ? "energy" : "group",
@@ -50,23 +83,23 @@ inline Panel spectrum_panel(const Case& given, const mm::groups::Solution& now,
   panel.settings = text({key_below, "; set xrange [", least, ":", most, "]; set xtics ",
                          has_energies ? "autofreq; set logscale x; set format x '10^{%L}'"
                                       : text({1 + now.groups() / 12, "; set format x '%g'"})});
-  const std::vector<mm::groups::Reactions> rates = now.rates();
   double top = 0;
   // A layer that is too thin for a cell has no mean.
   const std::vector<double> x = given.stack.edges();
   std::vector<std::size_t> layers;
-  for (std::size_t i = 0; i < rates.size(); ++i) {
+  for (std::size_t i = 0; i + 1 < x.size(); ++i) {
     if (now.mesh().edge_at(x[i]) != now.mesh().edge_at(x[i + 1])) layers.push_back(i);
   }
   for (std::size_t n = 0; n < layers.size(); n += 1 + (layers.size() - 1) / 6) {
     const std::size_t i = layers[n];
     Series& steps = panel.add(given.stack.layers[i].name, Style::line);
+    const std::vector<mm::Estimate> flux = spectrum_of(results, i);
     for (std::size_t e = 0; e + 1 < edges.size(); ++e) {
       const double width = has_energies ? std::log(edges[e] / edges[e + 1]) : 1;
-      const double mean = rates[i].flux[e] / given.stack.layers[i].thickness / width;
-      steps.add(edges[e], mean);
-      steps.add(edges[e + 1], mean);
-      top = std::max(top, mean);
+      const mm::Estimate mean = (1 / (given.stack.layers[i].thickness * width)) * flux[e];
+      add_point(steps, edges[e], mean);
+      add_point(steps, edges[e + 1], mean);
+      top = std::max(top, mean.value);
     }
   }
   fit_scale(panel, {top * (given.is_steady() && given.goal.relative ? 1e-40 : 1e-9), 0, true});
@@ -95,41 +128,50 @@ class GroupPhysics final : public PhysicsOf<mm::groups::Model> {
     const std::vector<mm::groups::Reactions> layers = now.reactions();
     for (std::size_t i = 0; i < layers.size(); ++i) {
       if (layers[i].produced == 0) continue;
-      std::cout << "Produced:       " << show(layers[i].produced, 7) << " in "
+      std::cout << "Produced:       "
+                << show_result(reactions_in(results, i, &mm::groups::Reactions::produced)) << " in "
                 << given.stack.layers[i].name
-                << (layers[i].fissions == 0 ? ""
-                                            : ", by " + show(layers[i].fissions, 7) + " fissions")
+                << (layers[i].fissions == 0
+                        ? ""
+                        : ", by " +
+                              show_result(
+                                  reactions_in(results, i, &mm::groups::Reactions::fissions)) +
+                              " fissions")
                 << '\n';
     }
     if (!eigenvalue_of(now)) return;
+    const mm::Estimate content = results.estimate_of(
+        [](const mm::Solution& mode) { return mm::groups::Solution(mode).content(); });
     std::cout << "Mode:           with a mean flux of 1, "
-              << (now.k()
-                      ? "and fission divided by k"
-                      : "and a content of " + show(now.content(), 7) + " that gains the balance")
+              << (now.k() ? "and fission divided by k"
+                          : "and a content of " + show_result(content) + " that gains the balance")
               << '\n'
               << std::left << std::setw(16) << subject() + ':'
-              << results.with_error(*eigenvalue_of(now), results.errors().eigenvalue->error)
-              << '\n';
+              << show_result({*eigenvalue_of(now), results.errors().eigenvalue->error}) << '\n';
   }
 
   void add_to_summary(const Results& results, Json::Members& summary) const override {
     const mm::groups::Solution now(results.last());
     if (eigenvalue_of(now))
-      summary = {{now.k() ? "k" : "alpha", *eigenvalue_of(now)},
+      summary = {{now.k() ? "k" : "alpha",
+                  mm::Estimate{*eigenvalue_of(now), results.errors().eigenvalue->error}},
                  {"error", results.errors().eigenvalue->error}};
     summary.insert(summary.end(), {{"groups", std::int64_t{now.groups()}},
                                    {"passes", now.is_steady() ? Json(now.passes()) : Json(NAN)},
-                                   {"produced", now.tally().produced}});
+                                   {"produced", results.counted(&mm::Tally::produced)}});
   }
 
   void add_to_layer(const Results& results, std::size_t layer,
                     Json::Members& members) const override {
-    const mm::groups::Reactions counts = mm::groups::Solution(results.last()).reactions().at(layer);
+    using mm::groups::Reactions;
+    const mm::Estimate produced = reactions_in(results, layer, &Reactions::produced);
     const bool is_known =
-        !model.stack.layers.at(layer).material.fission.empty() || counts.produced == 0;
-    members.insert(members.end(), {{"collisions", counts.collisions},
-                                   {"fissions", is_known ? counts.fissions : NAN},
-                                   {"produced", counts.produced}});
+        !model.stack.layers.at(layer).material.fission.empty() || produced.value == 0;
+    members.insert(members.end(),
+                   {{"collisions", reactions_in(results, layer, &Reactions::collisions)},
+                    {"fissions", is_known ? reactions_in(results, layer, &Reactions::fissions)
+                                          : mm::Estimate{NAN, NAN}},
+                    {"produced", produced}});
   }
 
   /// NAME_groups.csv and NAME_spectrum.csv.
@@ -137,24 +179,30 @@ class GroupPhysics final : public PhysicsOf<mm::groups::Model> {
     const mm::groups::Solution now(results.last());
     const mm::Mesh mesh = now.mesh();
     const std::vector<double> edges = energies();
-    const std::vector<double> left = now.outgoing(mm::Side::left);
-    const std::vector<double> right = now.outgoing(mm::Side::right);
-    const std::vector<mm::groups::Reactions> rates = now.rates();
-    std::vector<std::string> columns{"group", "upper_energy", "lower_energy", "left_outgoing",
-                                     "right_outgoing"};
-    for (std::size_t i = 0; i < rates.size(); ++i) columns.push_back(text({"flux_", i + 1}));
-    mm::CsvWriter spectrum(storage.path("_spectrum.csv"), columns);
-    mm::CsvWriter profiles(storage.path("_groups.csv"), {"group", "x", "density", "current"});
-    for (std::size_t e = 0; e < left.size(); ++e) {
-      const auto number = static_cast<double>(e + 1);
-      std::vector<double> row{number, edges.empty() ? NAN : edges[e],
-                              edges.empty() ? NAN : edges[e + 1], left[e], right[e]};
-      for (const mm::groups::Reactions& layer : rates) row.push_back(layer.flux[e]);
+    std::vector<std::string> columns{"group", "upper_energy", "lower_energy", "left_outgoing+-",
+                                     "right_outgoing+-"};
+    std::vector<std::vector<mm::Estimate>> curves;
+    for (const mm::Side side : {mm::Side::left, mm::Side::right})
+      curves.push_back(
+          by_group(results, [&](const mm::groups::Solution& at) { return at.outgoing(side); }));
+    for (std::size_t i = 0; i < model.stack.layers.size(); ++i) {
+      columns.push_back(text({"flux_", i + 1, "+-"}));
+      curves.push_back(spectrum_of(results, i));
+    }
+    ResultTable spectrum(storage.path("_spectrum.csv"), columns);
+    ResultTable profiles(storage.path("_groups.csv"), {"group", "x", "density+-", "current+-"});
+    for (mm::Index e = 0; e < now.groups(); ++e) {
+      const mm::Estimate number{static_cast<double>(e + 1)};
+      std::vector<mm::Estimate> row{number,
+                                    {edges.empty() ? NAN : edges.begin()[e]},
+                                    {edges.empty() ? NAN : edges.begin()[e + 1]}};
+      for (const std::vector<mm::Estimate>& curve : curves) row.push_back(curve.begin()[e]);
       spectrum.add(row);
-      const mm::Field density = now.density(static_cast<mm::Index>(e));
-      const mm::Field current = now.current(static_cast<mm::Index>(e));
+      const Profile density = flux_of(results, e, e + 1);
+      const Profile current = results.profile_of(
+          [&](const mm::Solution& at) { return mm::groups::Solution(at).current(e); });
       for (mm::Index j = 0; j < mesh.cells(); ++j)
-        profiles.add({number, mesh.centre(j), density.in_cell(j, 0), current.in_cell(j, 0)});
+        profiles.add({number, {mesh.centre(j)}, density.in_cell(j), current.in_cell(j)});
     }
     spectrum.commit();
     profiles.commit();
@@ -164,7 +212,8 @@ class GroupPhysics final : public PhysicsOf<mm::groups::Model> {
   void draw(const Case& given, const Storage& storage, const Results& results) const override {
     const mm::groups::Solution now(results.last());
     if (now.groups() == 1) return;
-    std::vector<Panel> panels{flux_panel(given, now), spectrum_panel(given, now, energies())};
+    std::vector<Panel> panels{flux_panel(given, results),
+                              spectrum_panel(given, results, energies())};
     for (Panel& panel : panels) panel.title += given.is_steady() ? "" : ", t = " + show(now.time());
     support::draw(storage.path("_groups"), panels, 2);
   }

@@ -20,65 +20,72 @@ class ThermalPhysics final : public PhysicsOf<mm::thermal::Model> {
     return {"temperature", "radiation_temperature", "material_energy"};
   }
 
-  [[nodiscard]] std::vector<mm::Field> fields(const mm::Solution& now) const override {
-    const mm::thermal::Solution matter(now);
-    return {matter.temperature(), matter.material_energy()};
-  }
-
-  [[nodiscard]] std::vector<double> values(const mm::Frame& frame,
-                                           const std::vector<mm::Field>& fields,
-                                           mm::Index cell) const override {
-    const double radiation = std::max(frame.density.in_cell(cell, 0), 0.0);
-    return {temperature(fields).in_cell(cell, 0),
-            std::pow(radiation / model.stack.radiation_constant, 0.25),
-            energy(fields).in_cell(cell, 0)};
+  [[nodiscard]] std::vector<mm::Estimate> values(
+      const mm::Estimate& density, const std::vector<mm::Estimate>& fields) const override {
+    const auto of = [&](double rho) {
+      return std::pow(std::max(rho, 0.0) / model.stack.radiation_constant, 0.25);
+    };
+    const auto [rho, error] = density;
+    return {fields.at(0),
+            {of(rho), std::max(of(rho + error) - of(rho), of(rho) - of(rho - error))},
+            fields.at(1)};
   }
 
   void print(const Case& /*given*/, const Results& results) const override {
-    std::cout << "Energy:         " << show(energy(results.last_fields).integral(), 7)
-              << " in the matter and " << show(results.last().density().integral(), 7)
-              << " in the radiation\n";
+    std::cout << "Energy:         " << show_result(total(results, energy)) << " in the matter and "
+              << show_result(total(results, radiation)) << " in the radiation\n";
     for (std::size_t i = 0; i < model.stack.layers.size(); ++i) {
       const mm::thermal::Layer& layer = model.stack.layers[i];
       if (layer.opacity.is_zero() || !has_cells(results, i)) continue;
-      std::cout << "Temperature:    " << show(mean_temperature(results, i), 6) << " on average in "
-                << layer.name << '\n';
+      std::cout << "Temperature:    " << show_result(mean_temperature(results, i))
+                << " on average in " << layer.name << '\n';
     }
   }
 
   void add_to_summary(const Results& results, Json::Members& summary) const override {
-    summary.insert(summary.end(), {{"material_energy", energy(results.last_fields).integral()},
-                                   {"radiation_energy", results.last().density().integral()}});
+    summary.insert(summary.end(), {{"material_energy", total(results, energy)},
+                                   {"radiation_energy", total(results, radiation)}});
   }
 
   void add_to_layer(const Results& results, std::size_t layer,
                     Json::Members& members) const override {
-    members.insert(members.end(),
-                   {{"material_energy", in_layer(energy(results.last_fields), layer)},
-                    {"radiation_energy", in_layer(results.last().density(), layer)},
-                    {"temperature", mean_temperature(results, layer)}});
+    members.insert(members.end(), {{"material_energy", in_layer(results, energy, layer)},
+                                   {"radiation_energy", in_layer(results, radiation, layer)},
+                                   {"temperature", mean_temperature(results, layer)}});
   }
 
   /// NAME_temperature.png.
   void draw(const Case& given, const Storage& storage, const Results& results) const override {
-    const mm::thermal::Solution now(results.last());
     std::vector<Panel> panels{
         panel_in_x(given, "Temperature", "T"),
-        panel_in_x(given, "Matter and radiation, t = " + show(now.time()), "T")};
-    const std::vector<mm::Frame>& frames = results.outputs.frames;
+        panel_in_x(given, "Matter and radiation, t = " + show(results.last().time()), "T")};
+    const std::vector<mm::Frame>& frames = results.judged_frames();
     for (const std::size_t index : frames_to_draw(frames.size())) {
-      trace(given, temperature(results.fields.at(index)), 1,
+      trace(given, results.profile_of(frames[index].time, Profile::first_field), 1,
             panels[0].add("t = " + show(frames[index].time), Style::line));
     }
-    trace(given, temperature(results.last_fields), 1, panels[1].add("matter", Style::line));
-    trace(given, now.radiation_temperature(), 1, panels[1].add("radiation", Style::reference));
+    const auto glow = [](const mm::Solution& now) {
+      return mm::thermal::Solution(now).radiation_temperature();
+    };
+    trace(given, results.profile_of(temperature), 1, panels[1].add("matter", Style::line));
+    trace(given, results.profile_of(glow), 1, panels[1].add("radiation", Style::reference));
     for (Panel& panel : panels) fit_scale(panel, {HUGE_VAL});
     support::draw(storage.path("_temperature"), panels, 2);
   }
 
  private:
-  static const mm::Field& temperature(const std::vector<mm::Field>& fields) { return fields.at(0); }
-  static const mm::Field& energy(const std::vector<mm::Field>& fields) { return fields.at(1); }
+  using FieldOf = mm::Field (*)(const mm::Solution&);
+  static mm::Field temperature(const mm::Solution& now) {
+    return mm::thermal::Solution(now).temperature();
+  }
+  static mm::Field energy(const mm::Solution& now) {
+    return mm::thermal::Solution(now).material_energy();
+  }
+  static mm::Field radiation(const mm::Solution& now) { return now.density(); }
+
+  static mm::Estimate total(const Results& results, FieldOf field) {
+    return results.estimate_of([&](const mm::Solution& now) { return field(now).integral(); });
+  }
 
   [[nodiscard]] bool has_cells(const Results& results, std::size_t layer) const {
     const mm::Mesh mesh = results.last().mesh();
@@ -86,9 +93,15 @@ class ThermalPhysics final : public PhysicsOf<mm::thermal::Model> {
   }
 
   /// It is not known for a layer that is too thin for a cell.
-  [[nodiscard]] double mean_temperature(const Results& results, std::size_t layer) const {
-    if (!has_cells(results, layer)) return NAN;
-    return in_layer(temperature(results.last_fields), layer) / model.stack.layers[layer].thickness;
+  [[nodiscard]] mm::Estimate mean_temperature(const Results& results, std::size_t layer) const {
+    if (!has_cells(results, layer)) return {NAN, NAN};
+    return (1 / model.stack.layers[layer].thickness) * in_layer(results, temperature, layer);
+  }
+
+  [[nodiscard]] mm::Estimate in_layer(const Results& results, FieldOf field,
+                                      std::size_t layer) const {
+    return results.estimate_of(
+        [&](const mm::Solution& now) { return in_layer(field(now), layer); });
   }
 
   /// The integral of a field over one layer.

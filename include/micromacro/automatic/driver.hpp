@@ -1,7 +1,9 @@
 #pragma once
 
 #include <functional>
+#include <new>
 
+#include "micromacro/automatic/estimates.hpp"
 #include "micromacro/automatic/refinement.hpp"
 #include "micromacro/solver/solver.hpp"
 
@@ -105,6 +107,33 @@ Solve solve_at(const M& model, const Resolution& resolution, const std::vector<d
            : "output times are not allowed: the model has no solver(), so leave them out"});
 }
 
+/// Solves the next level. Returns false if the monitor has stopped it.
+template <PhysicsModel M, TimeSolver S>
+bool add_level(const M& model, Refinement& refinement, const Monitor<S>& monitor) {
+  const std::vector<double>& times = refinement.times();
+  const Resolution resolution = refinement.resolution(refinement.level());
+  Solve solve = solve_at(model, resolution, times, monitor);
+  // A run that was resumed may have had other output times, which no other level can be held to.
+  if (!solve.was_stopped && !times.empty() &&
+      !std::ranges::equal(solve.outputs.walls, times, {}, &WallRecord::time))
+    solve = solve_at(model, resolution, times, Monitor<S>{.should_stop = monitor.should_stop});
+  if (solve.was_stopped && refinement.level() < 2)
+    fail({"the refinement was stopped after ", refinement.level(), " solves; an answer needs 2"});
+  if (!solve.was_stopped) refinement.add(std::move(solve.outputs), solve.steps);
+  return !solve.was_stopped;
+}
+
+template <PhysicsModel M, TimeSolver S>
+void find_cause(const M& model, Refinement& refinement, const Monitor<S>& monitor) {
+  std::vector<Outputs> probed;
+  for (const Resolution& at : refinement.probes()) {
+    Solve solve = solve_at(model, at, refinement.times(), monitor);
+    if (solve.was_stopped) return;
+    probed.push_back(std::move(solve.outputs));
+  }
+  if (!probed.empty()) refinement.explain_by(probed);
+}
+
 }  // namespace detail
 
 template <PhysicsModel M>
@@ -122,25 +151,23 @@ Outputs solve_once(const M& model, Resolution resolution, const std::vector<doub
   return detail::solve_at(model, resolution, times, monitor).outputs;
 }
 
-/// Solves level after level, until the refinement is done. If the monitor stops it, the answer is
-/// that of the last whole level; before there are two, that is a SolveFailure.
+/// Solves level after level, until the refinement is done. If the monitor stops it, or a level
+/// fails or runs out of memory, the answer is that of the last whole level. Before there are two
+/// there is none, and it throws: a SolveFailure if it was stopped.
 template <PhysicsModel M>
 Answer refine(const M& model, Refinement refinement, const MonitorOf<M>& monitor = {}) {
-  const std::vector<double>& times = refinement.times();
-  while (!refinement.is_done()) {
-    const Resolution resolution = refinement.resolution(refinement.level());
-    detail::Solve solve = detail::solve_at(model, resolution, times, monitor);
-    // A run that was resumed may have had other output times, which no other level can be held to.
-    if (!solve.was_stopped && !times.empty() &&
-        !std::ranges::equal(solve.outputs.walls, times, {}, &WallRecord::time))
-      solve = detail::solve_at(model, resolution, times,
-                               MonitorOf<M>{.should_stop = monitor.should_stop});
-    if (solve.was_stopped && refinement.level() < 2)
-      detail::fail(
-          {"the refinement was stopped after ", refinement.level(), " solves; an answer needs 2"});
-    if (solve.was_stopped) break;
-    refinement.add(std::move(solve.outputs), solve.steps);
-    if (monitor.on_estimate && refinement.level() >= 2) monitor.on_estimate(refinement.answer());
+  try {
+    while (!refinement.is_done()) {
+      if (!detail::add_level(model, refinement, monitor)) return refinement.answer();
+      if (monitor.on_estimate && refinement.level() >= 2) monitor.on_estimate(refinement.answer());
+    }
+    detail::find_cause(model, refinement, MonitorOf<M>{.should_stop = monitor.should_stop});
+  } catch (const std::bad_alloc&) {
+    if (refinement.level() < 2) throw;
+    if (!refinement.is_done()) refinement.give_up("ran out of memory");
+  } catch (const SolveFailure& failure) {
+    if (refinement.level() < 2) throw;
+    if (!refinement.is_done()) refinement.give_up(detail::text({"failed: ", failure.what()}));
   }
   return refinement.answer();
 }

@@ -1,93 +1,121 @@
 #pragma once
 
-#include "micromacro/automatic/quantities.hpp"
+#include "micromacro/automatic/scales.hpp"
 
 namespace micromacro::detail {
 
 /// error = 2 difference / (gain - 1), with the gain held between 1.5 and 2
 ///
-/// The errors of the newest of a series of solves, from its difference to the one before. If each
-/// solve divides the error by `gain`, the rest of the series adds up to difference / (gain - 1).
-/// The factor 2 and the bounds on the gain are margins that were set by hand; docs/verification.md
-/// says how often they fall short.
-struct ErrorBars {
-  Quantities errors;
-  /// By how much the differences of each kind last fell.
-  FixedArray<double, Quantities::kinds> gains{};
+/// The errors of a list of results, from how they changed between the last three levels. If each
+/// level divides the error by `gain`, the rest of the series adds up to difference / (gain - 1).
+/// The margins were chosen on the seeded families of docs/verification.md.
+class Convergence {
+ public:
+  /// Two levels can share an error, or agree by chance. So a difference that falls by more than
+  /// `most_gain` counts as having fallen by that. `before` is empty until there are three levels.
+  Convergence(std::vector<double> last, const std::vector<double>& before,
+              std::vector<double> sizes, const std::vector<double>& scales, double most_gain)
+      : differences_(std::move(last)), sizes_(std::move(sizes)) {
+    for (std::size_t i = 0; i < std::min(before.size(), differences_.size()); ++i)
+      differences_[i] = std::max(differences_[i], std::min(before[i], sizes_[i]) / most_gain);
+    share = worst_share(differences_, scales);
+    if (!before.empty() && share > 0) gain = worst_share(before, scales) / share;
+  }
 
-  /// Until there are two differences the gain is taken to be poor. Two levels can agree by chance,
-  /// so a difference that falls by more than `most` counts as having fallen by that.
-  void add(Quantities differences, const Scales& scales, double most) {
-    const auto before = worst_shares(last_, scales.shared);
-    for (Index i = 0; i < last_.count(); ++i)
-      differences[i] = std::max(differences[i], std::min(last_[i], scales.sizes[i]) / most);
-    const auto worst = worst_shares(differences, scales.shared);
-    for (int n = 0; n < Quantities::kinds; ++n)
-      gains[n] = last_.empty() || worst[n] == 0 ? 1.5 : before[n] / worst[n];
-    errors = last_ = differences;
-    for (Index i = 0; i < differences.count(); ++i) {
-      const int n = Quantities::kind(i);
-      // One result may agree by chance, so each takes its share of the worst of its kind.
-      const double difference =
-          std::max(differences[i], worst[n] * std::min(scales.sizes[i], scales.shared[i]));
-      errors[i] = 2 * difference / std::clamp(gains[n] - 1, 0.5, 1.0) + scales.noise[i];
+  /// No result is taken to be known better than to this share of itself, or of a smaller scale.
+  void raise_to(double least, const std::vector<double>& scales) {
+    for (std::size_t i = 0; i < differences_.size(); ++i)
+      differences_[i] = std::max(differences_[i], least * std::min(sizes_[i], scales[i]));
+  }
+
+  /// For results in no order. Each takes a quarter of the relative difference of any larger one.
+  void pool(const std::vector<double>& scales) {
+    std::vector<std::pair<double, std::size_t>> by_size;
+    for (std::size_t i = 0; i < sizes_.size(); ++i) {
+      if (sizes_[i] > 0) by_size.emplace_back(-quotient(sizes_[i], scales[i]), i);
+    }
+    std::ranges::sort(by_size);
+    double worst = 0;
+    for (const auto& [size, i] : by_size) {
+      worst = std::max(worst, differences_[i] / std::max(sizes_[i], differences_[i]));
+      differences_[i] = std::max(differences_[i], worst * sizes_[i] / 4);
     }
   }
 
+  /// For the points of a curve. Where the curves of two levels cross, their difference vanishes and
+  /// the error does not. So each point takes `fade` of its neighbours' differences: in proportion
+  /// to its size if it is the smaller, unless the neighbour is noise and so has no size to go by.
+  void spread(double fade) {
+    const auto pass = [&](std::size_t from, std::size_t to) {
+      const bool shrinks = sizes_[to] < sizes_[from] && 2 * differences_[from] < sizes_[from];
+      const double part = shrinks ? sizes_[to] / sizes_[from] : 1;
+      differences_[to] = std::max(differences_[to], fade * part * differences_[from]);
+    };
+    for (std::size_t i = 1; i < differences_.size(); ++i) pass(i - 1, i);
+    for (std::size_t i = differences_.size(); i > 1; --i) pass(i - 1, i - 2);
+  }
+
+  /// A norm cannot vanish by chance, so one that `is_norm` is trusted with a third of its gain.
+  [[nodiscard]] std::vector<double> errors(const std::vector<double>& noise,
+                                           bool is_norm = false) const {
+    const double most = is_norm ? std::clamp(gain / 3, 1.0, 3.0) : 1;
+    std::vector<double> result = differences_;
+    for (std::size_t i = 0; i < result.size(); ++i)
+      result[i] = 2 * result[i] / std::clamp(gain - 1, 0.5, most) + noise[i];
+    return result;
+  }
+
+  /// The worst of the differences over their scales, and by how much that last fell.
+  double share = 0;
+  double gain = 1.5;
+
  private:
-  Quantities last_;
+  std::vector<double> differences_, sizes_;
 };
 
-inline bool is_all_finite(const Outputs& run) {
-  const auto has_profiles = [](const Frame& frame) {
-    return is_finite(frame.density.coefficients().sum() + frame.current.coefficients().sum());
-  };
-  const auto has_currents = [](const WallRecord& walls) {
-    return is_finite(walls.left.outgoing + walls.right.outgoing);
-  };
-  return std::ranges::all_of(run.frames, has_profiles) &&
-         std::ranges::all_of(run.walls, has_currents) &&
-         std::ranges::all_of(quantities_of(run, run.last->tally()), is_finite);
+/// Along a curve of so many points, a difference is felt over an eighth of them, or by the next.
+inline double fade_along(std::size_t points) {
+  return std::exp2(-8 / std::max(static_cast<double>(points), 8.0));
 }
 
-inline Answer answer_of(const Outputs& run, const Quantities& errors, const Scales& scales) {
-  const Tally tally = run.last->tally();
-  const Quantities values = quantities_of(run, tally);
-  const auto estimate = [&](Index i) { return Estimate{values[i], errors[i]}; };
-  Answer answer;
-  if (tally.reflectance()) {
-    answer.reflectance = estimate(Quantities::reflectance);
-    answer.transmittance = estimate(Quantities::transmittance);
+/// The errors of all the quantities of interest of the newest level.
+struct ErrorBars {
+  ErrorBars() = default;
+  ErrorBars(const Quantities& last, const Quantities& before, const Scales& scales,
+            double most_gain) {
+    std::vector<Convergence> lists;
+    for (std::size_t kind = 0; kind < kinds; ++kind) {
+      lists.emplace_back(last.at(kind), before.at(kind), scales.sizes.at(kind),
+                         scales.shared.at(kind), most_gain);
+    }
+    // An integral is at best as good as the square of rho, as a variational estimate is. An
+    // eigenvalue stands apart, since its mode may be ill-determined.
+    const double squared = std::pow(std::min(lists[density].share, 0.01), 2);
+    least_share = std::max(lists[tallies].share, squared);
+    for (std::size_t kind = 0; kind < kinds; ++kind) {
+      Convergence& list = lists[kind];
+      const bool is_norm = kind < left_current;
+      if (!is_norm && kind < tallies) list.spread(fade_along(last.at(kind).size()));
+      if (kind == tallies) list.pool(scales.shared[tallies]);
+      if (!is_norm && kind != eigenvalue) list.raise_to(least_share, scales.shared.at(kind));
+      errors.at(kind) = list.errors(scales.noise.at(kind), is_norm);
+      gains.at(kind) = list.gain;
+    }
   }
-  if (data_of(*run.last).eigenvalue) answer.eigenvalue = estimate(Quantities::eigenvalue);
-  answer.outgoing = {estimate(Quantities::left_outgoing), estimate(Quantities::right_outgoing)};
-  for (Index i = Quantities::first_layer; i < values.count(); ++i) {
-    const bool is_layer = answer.absorbed.size() < tally.absorbed.size();
-    (is_layer ? answer.absorbed : answer.quantities).push_back(estimate(i));
-  }
-  answer.outputs = run;
-  answer.current_errors = {errors[Quantities::left_current], errors[Quantities::right_current]};
-  answer.leaving_error = errors[Quantities::leaving];
-  answer.density_error = worst_shares(errors, scales.shared)[Quantities::profile];
-  return answer;
-}
 
-inline std::string shortfall_of(const FixedArray<double, Quantities::kinds>& errors,
-                                const Answer& answer, double accuracy) {
-  constexpr FixedArray<const char*, Quantities::kinds> names{"the density", "the wall currents",
-                                                             "what leaves or is absorbed"};
-  std::string list;
-  for (int n = 0; n < Quantities::kinds; ++n) {
-    const double error = n == Quantities::profile ? answer.density_error : errors[n];
-    if (errors[n] > accuracy)
-      list += text({list.empty() ? "" : ", ", FormatArg(error, 2), " in ",
-                    n == Quantities::tallies && answer.eigenvalue ? "the eigenvalue, or " : "",
-                    n == Quantities::tallies && !answer.quantities.empty()
-                        ? "the model's quantities, or "
-                        : "",
-                    names[n]});
-  }
-  return text({"the accuracy ", accuracy, " is not met: the error is ", list, ". "});
-}
+  Quantities errors;
+  std::array<double, kinds> gains{};
+  /// The worst difference of an integral, as a share. No other result is taken to be better.
+  double least_share = 0;
+};
+
+/// What the errors of an answer rest on.
+struct Levels {
+  /// The last three at most, newest first.
+  std::vector<std::shared_ptr<const Outputs>> runs;
+  /// Whether the answer is of another run, which these only judge.
+  bool are_judges = false;
+  double most_gain = 1, least_share = 0, rounding = 0;
+};
 
 }  // namespace micromacro::detail

@@ -45,6 +45,8 @@ struct Features {
   /// The work and the memory of a solve, in those of one group.
   double cost = 1;
   double memory = 1;
+  /// The share of a result that rounding, or an iteration, leaves in doubt on every level.
+  double rounding = 1e-12;
   /// For the library's own use: in place of the usual rates of refinement.
   const detail::Regime* regime = nullptr;
 };
@@ -99,6 +101,11 @@ inline Stepping by_tolerance(Options options, double tolerance) {
   if (!options.time_step && !options.tolerance) options.tolerance = tolerance;
   return {options, {options.time_step.value_or(infinity), -1, "the given time_step"}};
 }
+
+/// What is left on a level of any cap on the step. Under one cap, all the levels would take the
+/// same steps and so share an error. It halves on every second level, since the error bars see
+/// through two.
+inline double share_of_cap(int level) { return std::ldexp(1.0, -level / 2); }
 
 /// The place among a stack's layers, which have these edges, of one of its features' layers.
 inline std::size_t index_of(const LayerScales& layer, const std::vector<double>& edges) {

@@ -2,69 +2,68 @@
 
 #include "micromacro/model/answer.hpp"
 
-// How far apart two runs of one problem are, result by result.
+// The quantities of interest of a run, and how far apart two runs of one problem are in each.
 namespace micromacro::detail {
 
-/// A number for each quantity of interest of a run. From `first_layer` on they are what the layers
-/// absorb, and then come those of the model's own.
-struct Quantities : Buffer<double> {
-  enum Place : int {
-    density,
-    left_current,
-    right_current,
-    leaving,
-    reflectance,
-    transmittance,
-    eigenvalue,
-    left_outgoing,
-    right_outgoing,
-    first_layer
-  };
-
-  /// The results that converge alike.
-  enum Kind : int { profile, currents, tallies, kinds };
-  static int kind(Index i) { return i == density ? profile : i <= leaving ? currents : tallies; }
+/// The results that converge alike. A mode is all the kinds before `eigenvalue`.
+enum Kind : int {
+  density,
+  field,
+  left_current,
+  right_current,
+  leaving,
+  tallies,
+  eigenvalue,
+  kinds
 };
 
-/// The largest value of each kind, over its scale. One that is not known does not count.
-inline FixedArray<double, Quantities::kinds> worst_shares(const Quantities& values,
-                                                          const Quantities& scales) {
-  FixedArray<double, Quantities::kinds> worst{};
-  for (Index i = 0; i < values.count(); ++i) {
-    double& most = worst[Quantities::kind(i)];
-    if (values[i] > 0) most = std::fmax(most, values[i] / scales[i]);
-  }
-  return worst;
-}
+/// A list of numbers for each kind. The currents have one for each output time, and `leaving` one
+/// for each cosine on each wall. The density and the field have one, of their worst time.
+using Quantities = std::array<std::vector<double>, kinds>;
 
-/// The integral of |a - factor b|, on the cells that the two meshes cut each other into.
-inline double l1_distance(const Field& a, const Field& b, double factor = 1) {
+/// Among the tallies. After the layers come the quantities that a model has of its own.
+enum TallyPlace : std::size_t { reflectance, transmittance, first_outgoing, first_layer = 4 };
+
+/// Calls visit(weight, a, b) at the Gauss points of the pieces that two meshes cut each other
+/// into.
+void for_common_points(const Field& a, const Field& b,
+                       std::invocable<double, double, double> auto&& visit) {
   static const auto rule = gauss_rule(limits::order + 1);
   const auto value = [](const Field& u, Index j, double x, double offset) {
     return u.in_cell(j, 2 * (x - u.mesh().edge(j) + offset) / u.mesh().width(j) - 1);
   };
-  double total = 0;
   for (Index i = 0, j = 0; i < a.mesh().cells() && j < b.mesh().cells();) {
     const double from = std::max(a.mesh().edge(i), b.mesh().edge(j));
     const double width = std::min(a.mesh().edge(i + 1), b.mesh().edge(j + 1)) - from;
     for (const auto& [y, weight] : rule) {
       const double offset = width * (1 + y) / 2;
-      total +=
-          width * weight * std::abs(value(a, i, from, offset) - factor * value(b, j, from, offset));
+      visit(width * weight, value(a, i, from, offset), value(b, j, from, offset));
     }
     ++(a.mesh().edge(i + 1) < b.mesh().edge(j + 1) ? i : j);
   }
+}
+
+/// The integral of |a - factor b|.
+inline double l1_distance(const Field& a, const Field& b, double factor = 1) {
+  double total = 0;
+  for_common_points(a, b, [&](double weight, double ours, double theirs) {
+    total += weight * std::abs(ours - factor * theirs);
+  });
   return total;
 }
 
-inline Quantities quantities_of(const Outputs& run, const Tally& tally) {
-  const std::optional<Eigenvalue>& eigenvalue = data_of(*run.last).eigenvalue;
-  Quantities values;
-  values.assign({0, 0, 0, 0, tally.reflectance().value_or(0), tally.transmittance().value_or(0),
-                 eigenvalue ? eigenvalue->value : 0, tally.outgoing[0], tally.outgoing[1]});
-  values.insert(values.end(), tally.absorbed.begin(), tally.absorbed.end());
-  values.insert(values.end(), run.quantities.begin(), run.quantities.end());
-  return values;
+/// The integral of |a^p - b^p| over that of p a^p: the mean of |a - b| / a, weighted by a^p.
+inline double relative_distance(const Field& a, const Field& b, double power) {
+  const double unit = std::max(
+      {a.coefficients().cwiseAbs().maxCoeff(), b.coefficients().cwiseAbs().maxCoeff(), 1e-300});
+  const auto raised = [&](double value) { return std::pow(std::abs(value) / unit, power); };
+  double apart = 0;
+  double size = 1e-300;
+  for_common_points(a, b, [&](double weight, double ours, double theirs) {
+    apart += weight * std::abs(raised(ours) - raised(theirs));
+    size += weight * power * raised(ours);
+  });
+  return apart / size;
 }
 
 /// The speeds of the ordinates that only observe.
@@ -77,104 +76,89 @@ inline std::vector<double> observed_speeds(const Quadrature& velocities) {
   return speeds;
 }
 
-/// The differences of `run` from `other`, which has all of its times. For those that depend on time
-/// they are the largest, and with `factor` = 0 they are the sizes of the results themselves.
-inline Quantities differences(const Outputs& run, const Outputs& other, double factor = 1) {
-  const Tally tally = run.last->tally();
-  Quantities result = quantities_of(run, tally);
-  const Quantities theirs = quantities_of(other, other.last->tally(tally.interfaces));
-  for (Index i = 0; i < result.count(); ++i) result[i] = std::abs(result[i] - factor * theirs[i]);
-  const auto raise = [&](Index i, double difference) {
-    result[i] = std::max(result[i], std::abs(difference));
-  };
-  for (std::size_t n = 0; n < run.walls.size(); ++n) {
-    const WallRecord& ours = run.walls[n];
-    // The specular part is exact, and may outshine the rest.
-    for (std::size_t side = 0; side < 2; ++side) {
-      const auto rest = [&](const WallRecord& record) {
-        return (side == 0 ? record.left : record.right).outgoing - record.parts.at(side).specular;
-      };
-      raise(side == 0 ? Quantities::left_current : Quantities::right_current,
-            rest(ours) - factor * rest(other.walls[n]));
+/// The results of `run` that are single numbers, for the layers and the cosines of `like`.
+inline Quantities values_of(const Outputs& run, const Solution& like) {
+  const Solution& last = *run.last;
+  const Tally tally = last.tally(metadata_of(like).interfaces);
+  Quantities values;
+  values[tallies] = {tally.reflectance().value_or(0), tally.transmittance().value_or(0),
+                     tally.outgoing[0], tally.outgoing[1]};
+  for (const std::vector<double>* more : {&tally.absorbed, &run.quantities})
+    values[tallies].insert(values[tallies].end(), more->begin(), more->end());
+  if (const auto& known = data_of(last).eigenvalue) values[eigenvalue] = {known->value};
+  // The specular part is exact, and may outshine the rest.
+  for (const WallRecord& record : run.walls) {
+    values[left_current].push_back(record.left.outgoing - record.parts[0].specular);
+    values[right_current].push_back(record.right.outgoing - record.parts[1].specular);
+  }
+  for (const Side side : {Side::left, Side::right}) {
+    const double index = metadata_of(last).surfaces.at(static_cast<std::size_t>(side)).index;
+    for (const double speed : observed_speeds(like.velocities())) {
+      const double cosine = refracted(index, speed);
+      if (cosine > 0) values[leaving].push_back(last.leaving(side, cosine));
     }
   }
-  for (const double speed : observed_speeds(run.last->velocities())) {
-    for (const Side side : {Side::left, Side::right}) {
-      const double cosine = refracted(
-          metadata_of(*run.last).surfaces.at(static_cast<std::size_t>(side)).index, speed);
-      if (cosine == 0) continue;
-      raise(Quantities::leaving,
-            run.last->leaving(side, cosine) - factor * other.last->leaving(side, cosine));
-    }
-  }
-  for (const Frame& frame : run.frames) {
-    const auto same = std::ranges::lower_bound(other.frames, frame.time, {}, &Frame::time);
-    if (same != other.frames.end() && same->time == frame.time)
-      raise(Quantities::density, l1_distance(frame.density, same->density, factor));
-  }
+  return values;
+}
+
+/// Of rho at the times that both runs have kept, and of the further profiles at the last.
+inline double density_distance(const Outputs& run, const Outputs& other, double factor = 1) {
   const std::vector<Field> profiles = data_of(*run.last).profiles();
   const std::vector<Field> others = data_of(*other.last).profiles();
   double apart = 0;
   for (std::size_t n = 0; n < profiles.size(); ++n)
     apart += l1_distance(profiles[n], others.at(n), factor);
-  raise(Quantities::density, apart);
-  return result;
+  for (const Frame& frame : run.frames) {
+    if (const Frame* same = other.frame_at(frame.time))
+      apart = std::max(apart, l1_distance(frame.density, same->density, factor));
+  }
+  return apart;
 }
 
-/// What the errors of a run are judged against.
-struct Scales {
-  Quantities sizes;   // of each result
-  Quantities shared;  // of its kind
-  Quantities noise;   // what rounding leaves of it
-  bool has_headline;  // a reflectance or an eigenvalue, beside which rho matters less
-};
+/// |a - b|, entry by entry.
+inline std::vector<double> distances(std::vector<double> a, const std::vector<double>& b) {
+  for (std::size_t i = 0; i < a.size(); ++i) a[i] = std::abs(a[i] - b.at(i));
+  return a;
+}
 
-/// A current is judged against the largest, and against the mean supply, so that a late output
-/// alone does not ask for the digits of a remnant. For rho, that supply fills one `mean_free_path`.
-inline Scales scales_of(const Outputs& run, double duration, double mean_free_path,
-                        bool counts_initial) {
-  const Tally tally = run.last->tally();
-  const Quantities sizes = differences(run, run, 0);
-  double supply = std::abs(tally.emitted) + (counts_initial ? std::abs(tally.initial) : 0);
-  for (const double light : tally.incoming) supply += is_nan(light) ? 0 : std::abs(light);
-  const Index first_own = sizes.count() - std::ssize(run.quantities);
-  for (Index i = Quantities::left_outgoing; i < first_own; ++i)
-    supply = std::fmax(supply, sizes[i]);
-  const double rate = duration > 0 ? supply / duration : 0;
-
-  FixedArray<double, 2> brightest{};
-  double felt = 0;  // a flash that has only just begun is no measure of what will leave
-  for (const WallRecord& record : run.walls) {
-    if (run.walls.size() == 1 || record.time > run.last->time() - duration)
-      felt = std::max({felt, std::abs(record.left.incoming), std::abs(record.right.incoming)});
-    brightest[0] = std::max(brightest[0], std::abs(record.left.incoming));
-    brightest[1] = std::max(brightest[1], std::abs(record.right.incoming));
+/// Between two runs with the same output times.
+inline Quantities differences(const Outputs& run, const Outputs& other, const Solution& like) {
+  Quantities apart = values_of(run, like);
+  const Quantities theirs = values_of(other, like);
+  for (std::size_t kind = 0; kind < kinds; ++kind)
+    apart.at(kind) = distances(apart.at(kind), theirs.at(kind));
+  apart[density] = {density_distance(run, other)};
+  for (const auto& [time, fields] : run.fields) {
+    const auto same = other.fields.find(time);
+    if (same == other.fields.end()) continue;
+    apart[field].resize(1);
+    apart[field][0] =
+        std::max(apart[field][0], relative_distance(fields.at(0), same->second.at(0),
+                                                    metadata_of(like).physics->field_power));
   }
-  const std::optional<Eigenvalue>& eigenvalue = data_of(*run.last).eigenvalue;
-  Scales scales{sizes, sizes, sizes, tally.reflectance() || eigenvalue};
-  // A model's own quantities have units of their own, so each is its own scale.
-  std::fill_n(scales.shared.begin(), first_own, supply);
-  scales.shared[Quantities::reflectance] = scales.shared[Quantities::transmittance] = 1;
-  if (eigenvalue) scales.shared[Quantities::eigenvalue] = eigenvalue->scale;
-  scales.shared[Quantities::left_current] = scales.shared[Quantities::right_current] =
-      std::max({rate, sizes[Quantities::left_current], sizes[Quantities::right_current], felt});
-  // An isotropic f is four times its current.
-  scales.shared[Quantities::leaving] =
-      std::max(sizes[Quantities::leaving], 4 * scales.shared[Quantities::left_current]);
-  scales.shared[Quantities::density] =
-      std::max(sizes[Quantities::density], run.last->is_steady() ? 0 : rate * mean_free_path);
+  return apart;
+}
 
-  // What leaves by a lit wall is found as a difference from what enters.
-  Quantities& noise = scales.noise;
-  if (tally.reflectance()) noise[Quantities::reflectance] = 1;
-  if (eigenvalue) noise[Quantities::eigenvalue] = eigenvalue->scale;
-  for (const int side : {0, 1}) {
-    noise[Quantities::left_current + side] += brightest[side];
-    noise[Quantities::left_outgoing + side] += std::abs(tally.incoming.begin()[side]);
+/// The largest of some values, each over its scale. One that is not known does not count.
+inline double worst_share(const std::vector<double>& values, const std::vector<double>& scales) {
+  double worst = 0;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (values[i] > 0) worst = std::fmax(worst, quotient(values[i], scales[i]));
   }
-  // A solve keeps about 12 digits, and nothing below 1e-280 of its data.
-  for (Index i = 0; i < noise.count(); ++i) noise[i] = 1e-12 * noise[i] + 1e-280 * scales.shared[i];
-  return scales;
+  return worst;
+}
+
+inline bool is_all_finite(const Quantities& quantities) {
+  return std::ranges::all_of(quantities, [](const std::vector<double>& list) {
+    return std::ranges::all_of(list, is_finite);
+  });
+}
+
+inline bool is_all_finite(const Outputs& run) {
+  const auto has_profiles = [](const Frame& frame) {
+    return is_finite(frame.density.coefficients().sum() + frame.current.coefficients().sum());
+  };
+  return std::ranges::all_of(run.frames, has_profiles) && is_all_finite(values_of(run, *run.last));
 }
 
 }  // namespace micromacro::detail

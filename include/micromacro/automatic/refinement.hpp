@@ -15,7 +15,7 @@ inline Goal with_times(Goal goal, const Outputs& run) {
 
 }  // namespace detail
 
-/// error = |result of level k - result of level k - 1|
+/// error of level k = 2 |result of level k - result of level k - 1|, or more
 ///
 /// The state of an automatic solve: which level comes next, and the errors so far. It runs nothing
 /// itself. refine() drives it, or you may: while it is not done, solve at resolution(level()) to
@@ -46,7 +46,7 @@ class Refinement {
   /// False for a level that is surely beyond the goal's effort.
   [[nodiscard]] bool is_within_reach(int level) const;
   /// Makes it go on to that level at least, as it must to resume a checkpoint of it.
-  void require_level(int level) { least_solves_ = std::max(level + 1, 2); }
+  void require_level(int level) { least_solves_ = std::max(level + 1, 3); }
 
   /// Takes the results of the next solve, and the steps that it took.
   void add(Outputs run, std::int64_t steps);
@@ -54,20 +54,33 @@ class Refinement {
   [[nodiscard]] bool is_done() const;
   [[nodiscard]] Answer answer() const;
 
- private:
-  using Shares = detail::FixedArray<double, detail::Quantities::kinds>;
+  /// Ends it before the next level, for a reason that the answer gives.
+  void give_up(std::string reason) { obstacle_ = std::move(reason); }
+  /// For the library's own use. If the goal is not met, two or three coarse solves tell why: those
+  /// at probes() lead from one level to the next by the ordinates, the cells and the steps in turn.
+  [[nodiscard]] std::vector<Resolution> probes() const;
+  void explain_by(const std::vector<Outputs>& probed);
 
-  [[nodiscard]] Shares excesses() const;
-  [[nodiscard]] bool can_go_on() const;
-  [[nodiscard]] detail::Quantities subject_errors() const;
+ private:
+  [[nodiscard]] const Outputs& newest() const { return *levels_.runs.front(); }
+  [[nodiscard]] const Outputs& subject() const { return subject_ ? *subject_ : newest(); }
+  [[nodiscard]] double excess(std::size_t kind) const;
+  [[nodiscard]] std::size_t worst_kind() const;
+  [[nodiscard]] bool is_mode_ill_determined() const;
+  [[nodiscard]] std::string obstacle() const;
   [[nodiscard]] std::string cause() const;
 
   detail::RefinementSequence sequence_;
   std::optional<Problem> problem_;
-  std::optional<Outputs> subject_, last_;
+  std::optional<Outputs> subject_;
+  detail::Levels levels_;
+  detail::Scales scales_;
+  detail::Quantities change_;  // between the last two levels
+  detail::Quantities apart_;   // between the subject and the last
   detail::ErrorBars bars_;
+  std::string obstacle_, culprits_;
   int level_ = 0;
-  int least_solves_ = 2;
+  int least_solves_ = 3;  // since one difference says nothing of how the errors fall
   std::int64_t steps_ = 0;
 };
 

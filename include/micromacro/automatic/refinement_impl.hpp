@@ -1,6 +1,7 @@
 #pragma once
 
 #include "micromacro/automatic/refinement.hpp"
+#include "micromacro/automatic/shortfall.hpp"
 
 namespace micromacro {
 namespace detail {
@@ -15,10 +16,10 @@ inline void require_times(const Outputs& run, const std::vector<double>& times) 
           "and keep a frame at least"});
 }
 
-inline void require_same_quantities(const Outputs& run, const std::optional<Outputs>& other) {
-  if (!other || other->quantities.size() == run.quantities.size()) return;
+inline void require_same_quantities(const Outputs& run, const Outputs& other) {
+  if (other.quantities.size() == run.quantities.size()) return;
   refuse({"outputs with ", run.quantities.size(), " quantities are not allowed beside others with ",
-          other->quantities.size(), ": every solve of a model must have the same"});
+          other.quantities.size(), ": every solve of a model must have the same"});
 }
 
 /// The sequence that judges a run. It starts low, since it need only be much the better, and
@@ -33,6 +34,36 @@ inline RefinementSequence sequence_for(const Outputs& run, Features features, Go
   if (sequence.span().edge_at(mesh.left()) != 0 || sequence.span().edge_at(mesh.right()) != 1)
     refuse({"the solution is of another problem: its slab differs"});
   return sequence;
+}
+
+inline Answer answer_of(const Outputs& run, const Quantities& errors, const Scales& scales) {
+  const Tally tally = run.last->tally();
+  const Quantities values = values_of(run, *run.last);
+  const auto estimate = [&](std::size_t i) {
+    return Estimate{values[tallies][i], errors[tallies][i]};
+  };
+  Answer answer;
+  if (tally.reflectance()) {
+    answer.reflectance = estimate(reflectance);
+    answer.transmittance = estimate(transmittance);
+  }
+  if (!values[eigenvalue].empty())
+    answer.eigenvalue = Estimate{values[eigenvalue][0], errors[eigenvalue][0]};
+  answer.outgoing = {estimate(first_outgoing), estimate(first_outgoing + 1)};
+  for (std::size_t i = first_layer; i < values[tallies].size(); ++i) {
+    const bool is_layer = answer.absorbed.size() < tally.absorbed.size();
+    (is_layer ? answer.absorbed : answer.quantities).push_back(estimate(i));
+  }
+  answer.outputs = run;
+  for (std::size_t n = 0; n < run.walls.size(); ++n) {
+    answer.currents[0].push_back({run.walls[n].left.outgoing, errors[left_current][n]});
+    answer.currents[1].push_back({run.walls[n].right.outgoing, errors[right_current][n]});
+  }
+  answer.current_errors = {std::ranges::max(errors[left_current]),
+                           std::ranges::max(errors[right_current])};
+  if (!errors[leaving].empty()) answer.leaving_error = std::ranges::max(errors[leaving]);
+  answer.density_error = worst_share(errors[density], scales.shared[density]);
+  return answer;
 }
 
 }  // namespace detail
@@ -72,99 +103,161 @@ MICROMACRO_DEFINE Plan Refinement::plan(int level) const {
 }
 
 MICROMACRO_DEFINE bool Refinement::is_within_reach(int level) const {
-  return sequence_.spare_effort(level, sequence_.is_implicit() ? 1 : 1000) >= 1;
+  const auto [work, memory] = sequence_.spare_effort(level, sequence_.is_implicit() ? 1 : 1000);
+  return work >= 1 && memory >= 1;
 }
 
 MICROMACRO_DEFINE void Refinement::add(Outputs run, std::int64_t steps) {
   detail::require_times(run, times());
-  detail::require_same_quantities(run, last_ ? last_ : subject_);
-  if (last_)
-    bars_.add(detail::differences(run, *last_), sequence_.scales(run), sequence_.most_gain());
-  last_ = std::move(run);
+  if (subject_ || level_ > 0) detail::require_same_quantities(run, subject());
+  const Outputs& ours = subject_ ? *subject_ : run;
+  // All that may run out of memory comes before the first change, so that the last answer stands.
+  detail::Scales scales = sequence_.scales(ours);
+  detail::Quantities change, apart;
+  if (level_ > 0) change = detail::differences(run, newest(), *ours.last);
+  if (subject_) apart = detail::differences(ours, run, *ours.last);
+  detail::ErrorBars bars(change, change_, scales, sequence_.most_gain());
+  levels_.runs.insert(levels_.runs.begin(), std::make_shared<const Outputs>(std::move(run)));
+  if (levels_.runs.size() > 3) levels_.runs.pop_back();
+  std::tie(scales_, change_, apart_, bars_) = std::forward_as_tuple(
+      std::move(scales), std::move(change), std::move(apart), std::move(bars));
   steps_ = steps;
   ++level_;
 }
 
 MICROMACRO_DEFINE bool Refinement::is_done() const {
-  return level_ >= least_solves_ && (std::ranges::max(excesses().entries) <= 1 || !can_go_on());
+  if (!obstacle_.empty()) return level_ >= 2;
+  return level_ >= least_solves_ && (excess(worst_kind()) <= 1 || !obstacle().empty());
 }
 
 MICROMACRO_DEFINE Answer Refinement::answer() const {
   if (level_ < 2) detail::refuse({"answer: there have been ", level_, " solves; it needs 2"});
-  const Outputs& run = subject_ ? *subject_ : *last_;
-  const detail::Scales scales = sequence_.scales(run);
-  const detail::Quantities errors = subject_ ? subject_errors() : bars_.errors;
-  Answer result = detail::answer_of(run, errors, scales);
-  const Goal& goal = sequence_.goal;
-  const auto shares = detail::worst_shares(errors, sequence_.measure(scales));
-  result.error = std::ranges::max(shares.entries);
-  if (result.error > goal.accuracy)
-    result.shortfall = detail::shortfall_of(shares, result, goal.accuracy) + cause();
-  if (!detail::is_all_finite(run) || !detail::is_all_finite(*last_) ||
-      !std::ranges::all_of(errors, detail::is_finite)) {
+  const Outputs& run = subject();
+  const double accuracy = sequence_.goal.accuracy;
+  detail::Quantities errors = bars_.errors;
+  for (std::size_t kind = 0; kind < detail::kinds && subject_; ++kind) {
+    for (std::size_t i = 0; i < std::min(errors.at(kind).size(), apart_.at(kind).size()); ++i)
+      errors.at(kind)[i] += apart_.at(kind)[i];
+  }
+  Answer result = detail::answer_of(run, errors, scales_);
+  result.levels = std::make_shared<const detail::Levels>(
+      detail::Levels{levels_.runs, subject_.has_value(), sequence_.most_gain(), bars_.least_share,
+                     sequence_.rounding()});
+  const bool excuses_mode = !subject_ && is_mode_ill_determined();
+  for (std::size_t kind = excuses_mode ? detail::eigenvalue : 0; kind < detail::kinds; ++kind)
+    result.error =
+        std::max(result.error, detail::worst_share(errors.at(kind), scales_.measure.at(kind)));
+  if (result.error > accuracy) {
+    result.shortfall =
+        detail::text({"the accuracy ", accuracy, " is not met: the error is ",
+                      detail::missed_results(errors, scales_, run, accuracy), ". ", cause()});
+  }
+  if (!detail::is_all_finite(run) || !detail::is_all_finite(newest()) ||
+      !detail::is_all_finite(errors)) {
     result.error = detail::infinity;
     result.shortfall = "the accuracy is not met: a result or its error is not a finite number";
   }
   if (result.shortfall.empty()) result.shortfall = sequence_.blind_spot();
-  // Errors within the goal say more than the signs of roughness do.
-  const bool is_settled = !subject_ && result.is_accurate();
+  // An error of rho within the goal says more than the signs of roughness do.
+  const bool is_settled = !subject_ && (result.is_accurate() || excess(detail::density) <= 1);
   result.warnings = is_settled ? data_of(*run.last).warnings : run.last->warnings();
+  if (excuses_mode) {
+    result.warnings.push_back(
+        {Warning::Kind::data, sequence_.span().left(), sequence_.span().right(),
+         result.density_error,
+         detail::text({data_of(*run.last).eigenvalue->name, " meets the accuracy, but its mode is ",
+                       "known only to ", detail::FormatArg(result.density_error, 2),
+                       ", and refining does not improve that. Another mode must have nearly the "
+                       "same eigenvalue, as when two cores hardly feel each other"})});
+  }
   return result;
 }
 
-/// For each kind of results, their error over what is aimed for. A solve that serves to judge
-/// another need only be much the better one.
-MICROMACRO_DEFINE Refinement::Shares Refinement::excesses() const {
-  Shares excess = detail::worst_shares(bars_.errors, sequence_.measure(sequence_.scales(*last_)));
-  if (!subject_) return (1 / sequence_.goal.accuracy) * excess;
-  const Shares apart = detail::worst_shares(detail::differences(*subject_, *last_),
-                                            sequence_.measure(sequence_.scales(*subject_)));
-  for (int n = 0; n < detail::Quantities::kinds; ++n) excess[n] /= std::max(apart[n], 1e-10);
-  return excess;
-}
-/// Profiles and currents that the present rate of convergence cannot mend get a tenth of the
-/// effort, and the judging of a run gets 3% of it. Both shares are round figures.
-MICROMACRO_DEFINE bool Refinement::can_go_on() const {
-  const double spare = sequence_.spare_effort(level_, steps_) * (subject_ ? 0.03 : 1);
-  const double levels = 1 + std::log(spare) / std::log(detail::RefinementSequence::cost_ratio);
-  const Shares excess = excesses();
-  bool has_hope = level_ < 3 || excess[detail::Quantities::tallies] > 1;
-  for (int n = 0; n < detail::Quantities::kinds; ++n)
-    has_hope |= excess[n] > 1 && excess[n] < std::pow(std::max(bars_.gains[n], 1.0), levels);
-  return spare >= (has_hope ? 1 : 10);
+MICROMACRO_DEFINE std::vector<Resolution> Refinement::probes() const {
+  if (subject_ || level_ < 2 || !obstacle_.empty() || excess(worst_kind()) <= 1) return {};
+  const int first = level_ - static_cast<int>(levels_.runs.size());
+  const Resolution finer = resolution(first + 1);
+  std::vector<Resolution> path(times().empty() ? 1 : 2, resolution(first));
+  for (Resolution& at : path) at.velocities = finer.velocities;
+  if (!times().empty()) path.back().mesh = finer.mesh;
+  return path;
 }
 
-MICROMACRO_DEFINE detail::Quantities Refinement::subject_errors() const {
-  using detail::Quantities;
-  Quantities errors = detail::differences(*subject_, *last_);
-  for (Index i = 0; i < Quantities::first_layer; ++i) errors[i] += bars_.errors[i];
-  for (Index n = 1; n <= std::ssize(last_->quantities); ++n)
-    errors[errors.count() - n] += bars_.errors[bars_.errors.count() - n];
-  // A layer of the subject may hold several of ours.
-  const std::vector<double> theirs = subject_->last->tally().interfaces;
-  const std::vector<double> ours = last_->last->tally().interfaces;
-  for (Index n = 0, layer = 0; n <= std::ssize(ours); ++n) {
-    errors[Quantities::first_layer + layer] += bars_.errors[Quantities::first_layer + n];
-    if (n < std::ssize(ours) && layer < std::ssize(theirs) &&
-        ours.begin()[n] == theirs.begin()[layer])
-      ++layer;
+MICROMACRO_DEFINE void Refinement::explain_by(const std::vector<Outputs>& probed) {
+  const std::size_t kind = worst_kind();
+  const Outputs* from = levels_.runs.back().get();
+  std::vector<double> changes;
+  for (std::size_t n = 0; n <= probed.size(); ++n) {
+    const Outputs& to = n < probed.size() ? probed[n] : *levels_.runs.end()[-2];
+    const detail::Quantities apart =
+        detail::differences(to, *std::exchange(from, &to), *newest().last);
+    changes.push_back(detail::worst_share(apart.at(kind), scales_.measure.at(kind)));
   }
-  return errors;
+  culprits_ = detail::culprits(changes);
+}
+
+/// The error of a kind of results over what is aimed for. A solve that serves to judge another need
+/// only be much the better one.
+MICROMACRO_DEFINE double Refinement::excess(std::size_t kind) const {
+  const std::vector<double>& measure = scales_.measure.at(kind);
+  const double error = detail::worst_share(bars_.errors.at(kind), measure);
+  if (!subject_) return error / sequence_.goal.accuracy;
+  return error / std::max({detail::worst_share(apart_.at(kind), measure),
+                           100 * sequence_.rounding(), 1e-10});
+}
+
+MICROMACRO_DEFINE std::size_t Refinement::worst_kind() const {
+  std::size_t worst = detail::eigenvalue;
+  for (std::size_t kind = 0; kind < detail::eigenvalue && !is_mode_ill_determined(); ++kind) {
+    if (excess(kind) > excess(worst)) worst = kind;
+  }
+  return worst;
+}
+
+/// Tallies converge as their eigenvalue does, unless a second mode lies so near that rounding mixes
+/// it in. The factors are round ones. A density_accuracy asks for the mode, and so is held to.
+MICROMACRO_DEFINE bool Refinement::is_mode_ill_determined() const {
+  if (level_ < 3 || change_[detail::eigenvalue].empty() || sequence_.goal.density_accuracy)
+    return false;
+  const double own = excess(detail::eigenvalue);
+  return own <= 1 && excess(detail::tallies) > std::max(1000 * own, 1.0) &&
+         bars_.gains[detail::tallies] < 2;
+}
+
+/// Why there can be no further level; empty if there can. The judging of a run gets 3% of the
+/// effort, and a transient whose profiles or currents are out of reach a tenth: both round figures.
+MICROMACRO_DEFINE std::string Refinement::obstacle() const {
+  if (!obstacle_.empty()) return obstacle_;
+  const auto [work, memory] = sequence_.spare_effort(level_, steps_);
+  const double spare = work * (subject_ ? 0.03 : 1);
+  const double effort = sequence_.goal.effort;
+  if (spare < 1) return detail::text({"needs more than effort = ", effort});
+  if (memory < 1) return detail::text({"needs more memory than effort = ", effort, " allows"});
+  const double levels = 1 + std::log(spare) / std::log(detail::RefinementSequence::cost_ratio);
+  bool has_hope =
+      spare >= 10 || level_ < 4 || (times().empty() && !subject_) || excess(detail::tallies) > 1;
+  for (std::size_t kind = 0; kind < detail::kinds; ++kind)
+    has_hope |=
+        excess(kind) > 1 && excess(kind) < std::pow(std::max(bars_.gains.at(kind), 1.0), levels);
+  if (has_hope) return "";
+  return detail::text(
+      {"was not tried, since at that rate effort = ", effort, " cannot meet the goal"});
 }
 
 MICROMACRO_DEFINE std::string Refinement::cause() const {
   if (!is_done()) return "The refinement was stopped before it was done";
   if (subject_) return "Use smaller cells or steps, more ordinates, or the automatic mesh";
-  const Shares excess = excesses();
-  const auto worst = std::ranges::max_element(excess.entries) - excess.entries;
-  const char* reason = "The error falls slowly, as it does while sharp fronts cross the slab. ";
-  if (times().empty()) reason = "The error has stopped falling, as it does near rounding. ";
-  if (level_ < 3 || bars_.gains[worst] >= 3) reason = "";
-  if (sequence_.order() < 3) reason = "The order is too low for the error to fall fast. ";
-  const Solution& last = *last_->last;
-  return detail::text({reason, "A finer solve than that on ", last.mesh().cells(), " cells and ",
-                       last.velocities().size(),
-                       " ordinates needs more than effort = ", sequence_.goal.effort});
+  std::string seen;
+  if (!culprits_.empty()) seen = "The worst of that comes from " + culprits_ + ". ";
+  if (const double gain = bars_.gains.at(worst_kind()); level_ > 2) {
+    seen += gain > 1.05
+                ? detail::text({"The last level divided it by ", detail::FormatArg(gain, 2), ". "})
+                : "It did not fall on the last level. ";
+  }
+  if (sequence_.order() < 3) seen += "The order is too low for the error to fall fast. ";
+  const Solution& last = *newest().last;
+  return detail::text({seen, "A finer solve than that on ", last.mesh().cells(), " cells and ",
+                       last.velocities().size(), " ordinates ", obstacle()});
 }
 
 }  // namespace micromacro

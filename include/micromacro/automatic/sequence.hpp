@@ -1,7 +1,7 @@
 #pragma once
 
 #include "micromacro/automatic/grading.hpp"
-#include "micromacro/automatic/quantities.hpp"
+#include "micromacro/automatic/scales.hpp"
 #include "micromacro/velocity/collision.hpp"
 
 namespace micromacro::detail {
@@ -20,10 +20,11 @@ inline const Features& validated(const Features& features) {
   require_between("features: speed", features.speed, 1e-300, infinity);
   require_positive("features: cost", features.cost);
   require_positive("features: memory", features.memory);
+  require_between("features: rounding", features.rounding, 0, 0.1);
   return features;
 }
 
-/// fineness = first * ratio^level
+/// fineness = first * ratio^(level - 1)
 ///
 /// Ever finer resolutions of one problem. Each level refines the cells, the ordinates and the steps
 /// together, so no part of the error can hide from the difference between two.
@@ -35,7 +36,7 @@ class RefinementSequence {
   /// cells, the steps and the square of the ordinates.
   static constexpr double cost_ratio = 4;
 
-  /// The first level is chosen for the accuracy `aim`. Every level observes the speeds `observed`.
+  /// Level 1 is chosen for the accuracy `aim`. Every level observes the speeds `observed`.
   RefinementSequence(const Features& features, Goal wanted, double aim,
                      std::vector<double> observed)
       : goal(std::move(wanted)),
@@ -47,14 +48,17 @@ class RefinementSequence {
         observed_(std::move(observed)) {
     require_valid_goal();
     if (features.velocities) goal.velocities = features.velocities;
+    // Against the largest size alone, all levels would cross a tail in the same few long steps.
+    if (goal.options.error_scale == ErrorScale::largest)
+      goal.options.error_scale = goal.relative ? ErrorScale::present : ErrorScale::blended;
     if (features.is_stepwise) goal.options.shortest_feature = infinity;
     for (const Boundary* wall : {&features.left, &features.right}) {
       if (const double cosine = wall->surface.inner_cosine(wall->beam.cosine);
           cosine > 0 && !wall->beam.current.is_zero())
-        slant_ = std::min(slant_, std::max(4 * cosine, 1e-3));
+        slant_ = std::min(slant_, 4 * cosine);
     }
-    // A finer goal starts higher, but not so high that two levels overshoot it. The power, set by
-    // hand, adds about a level for every two digits.
+    // A finer goal starts higher, but not so high that three levels overshoot it. The power, set
+    // by hand, adds about a level for every two digits.
     first_ = std::pow(1e-2 / std::clamp(aim, goal.times.empty() ? 0 : 1e-4, 1e-2), 0.07);
     const std::optional<Scheme>& scheme = features.scheme;
     regime_ = goal.times.empty() ? steady_regime : smooth_regime;
@@ -68,20 +72,27 @@ class RefinementSequence {
 
   [[nodiscard]] Resolution resolution(int level) const {
     require_between("the level of refinement", level, 0, most_levels);
-    const double q = first_ * std::pow(ratio, level);
-    Resolution result{mesh(regime_, q, level), velocities(q), regime_.scheme, goal.options, level};
+    const double q = first_ * std::pow(ratio, level - 1);
+    Resolution result{mesh(regime_, q, level - 1), velocities(q, level), regime_.scheme,
+                      goal.options, level};
     if (goal.options.flux == Flux::automatic) result.options.flux = Flux::kinetic;
     if (goal.times.empty()) return result;
     const double tolerance =
-        std::max(regime_.tolerance * std::pow(q, -regime_.scheme.time.order()), 1e-12);
-    result.options.tolerance = std::min(tolerance, goal.options.tolerance.value_or(1));
+        std::clamp(regime_.tolerance * std::pow(q, -regime_.scheme.time.order()), 1e-12, 0.1);
+    // A tolerance that is given tightens too, by a round factor, or else the levels would share
+    // their error in time.
+    const double given = goal.options.tolerance.value_or(1) * std::pow(3.0, -level);
+    result.options.tolerance =
+        goal.options.tolerance ? std::clamp(given, 1e-12, tolerance) : tolerance;
     // Unlike the automatic step, this cap makes the first step the same in all units.
-    result.options.time_step = goal.options.time_step.value_or(longest_step());
+    const double cap = goal.options.time_step.value_or(longest_step());
+    result.options.time_step = cap < no_cap ? cap * share_of_cap(level) : cap;
     return result;
   }
 
   [[nodiscard]] const Mesh& span() const { return span_; }
   [[nodiscard]] double most_gain() const { return regime_.most_gain; }
+  [[nodiscard]] double rounding() const { return features_.rounding; }
   [[nodiscard]] int order() const { return regime_.scheme.order; }
   [[nodiscard]] bool is_implicit() const { return regime_.scheme.partition().streaming; }
 
@@ -97,24 +108,19 @@ class RefinementSequence {
 
   [[nodiscard]] Scales scales(const Outputs& run) const {
     const double duration = goal.times.empty() ? 1 : goal.times.back() - features_.start_time;
-    const double free_path = quotient(1, opacities_.second);
-    return scales_of(run, duration, std::min(span_.length(), free_path), features_.counts_initial);
+    const double free_path = std::min(span_.length(), quotient(1, opacities_.second));
+    return {run, goal, {duration, free_path, features_.counts_initial, features_.rounding}};
   }
 
-  /// What the accuracy is a share of.
-  [[nodiscard]] Quantities measure(const Scales& scales) const {
-    Quantities measure = scales.shared;
-    const double usual = scales.has_headline ? std::max(goal.accuracy, 1e-4) : goal.accuracy;
-    measure[Quantities::density] *= goal.density_accuracy.value_or(usual) / goal.accuracy;
-    for (Index i = Quantities::left_current; i < measure.count() && goal.relative; ++i)
-      measure[i] = scales.sizes[i] + 4 * scales.noise[i] / goal.accuracy;
-    return measure;
-  }
+  /// How many times over the effort pays for a level.
+  struct Spare {
+    double work, memory;
+  };
 
-  /// How many times over the effort pays for a level, given the steps of the one before. The work
-  /// is counted and not timed, so that every machine gives the same answer.
-  [[nodiscard]] double spare_effort(int level, std::int64_t steps) const {
-    if (level > most_levels) return 0;
+  /// Given the steps of the level before. The work is counted and not timed, so that every machine
+  /// gives the same answer.
+  [[nodiscard]] Spare spare_effort(int level, std::int64_t steps) const {
+    if (level > most_levels) return {0, 1};
     const Resolution next = resolution(level);
     const auto ordinates = static_cast<double>(next.velocities.size());
     const auto cells = static_cast<double>(next.mesh.cells());
@@ -131,17 +137,17 @@ class RefinementSequence {
         is_implicit() ? plain / 12 + cells * coupled * coupled * (1.0 / 50 + coupled / 5000)
                       : (cells + 16) * (ordinates * (1 + modes / 10) + 20) / 40;
     const double work = step_cost * (1 + (is_implicit() ? 1.4 : 2) * static_cast<double>(steps));
-    // About 1 GB at effort 1, and never the limit of the factors.
-    if (is_implicit() && features_.memory * factors > 2e7 * std::clamp(goal.effort, 1.0, 10.0))
-      return 0;
-    return 6e7 * goal.effort / (features_.cost * work);
+    // A unit of the factors was measured at about 32 bytes, so these are 2 GB and 6 GB.
+    const double room = std::clamp(6e7 * goal.effort, 6e7, 2e8);
+    return {6e7 * goal.effort / (features_.cost * work),
+            is_implicit() ? room / (features_.memory * factors) : infinity};
   }
 
   Goal goal;
 
  private:
   /// A fineness of 3000, which no effort pays for.
-  static constexpr int most_levels = 24;
+  static constexpr int most_levels = 25;
 
   void require_valid_goal() const {
     require_between("accuracy", goal.accuracy, 1e-10, 0.1);
@@ -160,7 +166,7 @@ class RefinementSequence {
     }
   }
 
-  [[nodiscard]] Quadrature velocities(double q) const {
+  [[nodiscard]] Quadrature velocities(double q, int level) const {
     if (goal.velocities && goal.cosines.empty()) return *goal.velocities;
     if (goal.velocities) return goal.velocities->observing(observed_);
     const double left = features_.left.surface.index;
@@ -172,8 +178,18 @@ class RefinementSequence {
     const double least = splits_twice || (features_.moments > 100 && goal.times.empty()) ? 20 : 12;
     const double wanted =
         std::max(regime_.ordinates(q), splits || features_.moments > 3 ? least * q : 0);
-    const Index count = std::min<Index>(2 * std::lround(wanted / 2), limits::ordinates);
-    return (splits ? split_gauss(count, left, right) : grazing_gauss(count)).observing(observed_);
+    // A rule has a least size, and two steady levels must not both have it.
+    const Index fewest = (splits ? 2 : 1) * (6 + (goal.times.empty() ? 2 * level : 0));
+    const Index count = std::clamp<Index>(2 * std::lround(wanted / 2), fewest, limits::ordinates);
+    return (splits ? split_rule(count, left, right, has_thin_layer()) : grazing_gauss(count))
+        .observing(observed_);
+  }
+
+  /// Thinner than 0.3 mean free paths, which is ten times the flattest ordinate of a plain rule.
+  [[nodiscard]] bool has_thin_layer() const {
+    return std::ranges::any_of(features_.layers, [](const LayerScales& layer) {
+      return layer.total > 0 && layer.total * (layer.to - layer.from) < 0.3;
+    });
   }
 
   /// Each output step costs a factorisation. Many evenly spaced times need none,

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <exception>
+
 #include "micromacro/core/lanes.hpp"
 #include "micromacro/core/subnormals.hpp"
 
@@ -56,15 +58,23 @@ class Layout {
       visit(cell, lane);
   }
 
-  /// Calls work(strip) for each strip, on a thread of its own if OpenMP is on. It must not throw.
+  /// Calls work(strip) for each strip, on a thread of its own if OpenMP is on.
+  /// An exception, such as a lack of memory, is thrown on when all have ended.
   void for_each_strip(std::invocable<int> auto&& work) const {
 #ifdef _OPENMP
     if (strips_ > 1) {
+      std::exception_ptr failure;
 #pragma omp parallel for num_threads(strips_) schedule(static)
       for (int strip = 0; strip < strips_; ++strip) {
-        const FlushSubnormals mode;
-        work(strip);
+        try {
+          const FlushSubnormals mode;
+          work(strip);
+        } catch (...) {
+#pragma omp critical(micromacro_failure)
+          failure = std::current_exception();
+        }
       }
+      if (failure) std::rethrow_exception(failure);
       return;
     }
 #endif

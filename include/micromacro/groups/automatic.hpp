@@ -36,6 +36,7 @@ class Model {
       }
     }
     features.scheme = scheme;
+    features.rounding = std::clamp(iteration.tolerance, features.rounding, 0.1);
     features.memory = static_cast<double>(stack.groups());
     // Rough weights, not fitted: a mode takes many solves. They set where the effort runs out.
     features.cost = features.memory * (is_mode ? 20 : 2);
@@ -49,7 +50,8 @@ class Model {
   }
   [[nodiscard]] Solver solver(const Resolution& at) const {
     return detail::make_group_solver(problem(at), at.scheme, at.options,
-                                     resolvents_(at.scheme.order));
+                                     resolvents_(at.scheme.order),
+                                     detail::share_of_cap(at.level.value_or(0)));
   }
   /// The speeds of the groups differ too much for any one step to be the usual one.
   [[nodiscard]] static Stepping stepping(const Resolution& at, double /*duration*/) {

@@ -8,8 +8,9 @@ namespace micromacro::detail {
 
 Solution solve_groups(groups::Problem problem, int order, groups::Find find, const Options& options,
                       ResolventFactory factory);
+/// Its step is at most `share` of the time in which the slab can grow by e.
 Solver make_group_solver(groups::Problem problem, const Scheme& scheme, const Options& options,
-                         ResolventFactory factory);
+                         ResolventFactory factory, double share = 1);
 
 }  // namespace micromacro::detail
 

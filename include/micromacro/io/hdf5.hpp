@@ -31,6 +31,9 @@ struct CheckpointInfo {
   Index cells, ordinates;
   /// Those of its options.
   std::optional<double> time_step, tolerance;
+  /// Those of its problem, of which `cells` and `ordinates` are the sizes.
+  Mesh mesh;
+  Quadrature velocities;
 };
 
 inline CheckpointInfo read_checkpoint_info(const std::filesystem::path& path) {
@@ -45,10 +48,17 @@ inline CheckpointInfo read_checkpoint_info(const std::filesystem::path& path) {
     return value > 0 ? std::optional(value) : std::nullopt;
   };
   const double level = file.version() > 7 ? std::min(number("solve/level"), 1e9) : -1;
+  const Mesh mesh(file.read("problem/mesh").values);
+  const std::vector<double> rule = file.read("problem/velocities").values;
+  const auto middle = rule.begin() + std::ssize(rule) / 2;
+  const Quadrature velocities(std::vector(rule.begin(), middle), std::vector(middle, rule.end()));
   return {level < 0 ? std::nullopt : std::optional(static_cast<int>(level)),
-          std::ssize(file.read("problem/mesh").values) - 1,
-          std::ssize(file.read("problem/velocities").values) / 2,
-          positive(number("problem/time_step")), positive(number("problem/tolerance"))};
+          mesh.cells(),
+          velocities.size(),
+          positive(number("problem/time_step")),
+          positive(number("problem/tolerance")),
+          mesh,
+          velocities};
 }
 
 /// Puts a solver, made with the same problem, scheme and options, where the saved one was. The same

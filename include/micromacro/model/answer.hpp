@@ -1,10 +1,14 @@
 #pragma once
 
 #include <array>
+#include <map>
 
 #include "micromacro/model/solution.hpp"
 
 namespace micromacro {
+namespace detail {
+struct Levels;
+}
 
 /// The currents on both walls at one time.
 struct WallRecord {
@@ -21,6 +25,9 @@ struct Outputs {
   std::optional<Solution> last;
   /// The results that a model has of its own, at the last time.
   std::vector<double> quantities;
+  /// The further profiles of a physics, by output time: the temperature and the energy of matter.
+  /// They may be left out with their frames.
+  std::map<double, std::vector<Field>> fields;
 
   Outputs() = default;
   Outputs(const Solution& only) { add(only); }
@@ -31,7 +38,15 @@ struct Outputs {
                      now.wall_currents(Side::left),
                      now.wall_currents(Side::right),
                      {now.outgoing_parts(Side::left), now.outgoing_parts(Side::right)}});
+    std::vector<Field> further = metadata_of(now).physics->fields(data_of(now).state);
+    if (!further.empty()) fields[now.time()] = std::move(further);
     last = now;
+  }
+
+  /// Null if that frame has been left out, or is not of an output time.
+  [[nodiscard]] const Frame* frame_at(double time) const {
+    const auto found = std::ranges::lower_bound(frames, time, {}, &Frame::time);
+    return found != frames.end() && found->time == time ? &*found : nullptr;
   }
 };
 
@@ -39,6 +54,9 @@ struct Outputs {
 struct Estimate {
   double value = 0;
   double error = 0;
+
+  /// Whether the value is below its error, so that not even its sign is known.
+  [[nodiscard]] bool is_noise() const { return std::abs(value) < error; }
 };
 
 /// The results of a run, each with its estimated error.
@@ -65,6 +83,10 @@ struct Answer {
   std::optional<Estimate> eigenvalue;
   /// Those of Outputs::quantities.
   std::vector<Estimate> quantities;
+  /// The outgoing current of each wall, at each output time.
+  std::array<std::vector<Estimate>, 2> currents;
+  /// For the library's own use: the runs that estimate_of(), curve_of() and error_of() compare.
+  std::shared_ptr<const detail::Levels> levels;
 
   [[nodiscard]] bool is_accurate() const { return shortfall.empty(); }
   /// At the last time.

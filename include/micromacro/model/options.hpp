@@ -43,6 +43,8 @@ enum class ErrorScale : std::uint8_t {
   largest,
   /// Its present size, so that a solution that dies away keeps its digits.
   present,
+  /// The largest, but at most 30 times the present, so that a tail keeps its first digits.
+  blended,
 };
 
 struct Options {

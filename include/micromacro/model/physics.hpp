@@ -40,6 +40,10 @@ class Physics {
   [[nodiscard]] virtual std::vector<Field> records(const Buffer<Lanes>& state) const {
     return profiles(state);
   }
+  /// What the outputs keep of it at each time. A goal holds the first of these to its accuracy.
+  [[nodiscard]] virtual std::vector<Field> fields(const Buffer<Lanes>& /*state*/) const {
+    return {};
+  }
   /// The share of a state that its results have had to hide, and the cell that has most of that.
   [[nodiscard]] virtual std::pair<double, Index> undershoot(const Buffer<Lanes>& /*state*/) const {
     return {0, 0};
@@ -56,6 +60,9 @@ class Physics {
   bool is_linear = true;
   std::vector<double> samples;    // by which files tell it from another
   std::vector<Warning> warnings;  // about its data
+  /// Of the first of the fields. Its relative error is averaged with this power of it as a weight.
+  const char* field_name = "";
+  double field_power = 1;
 };
 
 /// An eigenvalue, and the size against which its error is judged.

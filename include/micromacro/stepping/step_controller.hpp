@@ -43,7 +43,7 @@ class StepController {
     trial_ = other_ = empty_error_vector(slab);
     estimate_.emplace(trial_, scheme.time, partition_of(scheme, options));
     watch_.emplace(data.probe, order_ + 1);
-    if (options.error_scale == ErrorScale::largest) floor_ = options.tolerance ? 1 : 1e-10;
+    if (options.error_scale != ErrorScale::present) floor_ = options.tolerance ? 1 : 1e-10;
     // Particles that slow down are no fewer, though their flux is far less.
     floor_ *= slab.physics->slowest / slab.physics->fastest;
     largest_ = norm_ = restrict_to(slab, trajectory.shown(), trial_);
@@ -288,7 +288,10 @@ class StepController {
   [[nodiscard]] double allowed(const Clock& clock, double dt, double new_norm) const {
     const double coming = clock.newest() < watch_->peak_time() || floor_ == 1 ? watch_->peak() : 0;
     // The old norm keeps a solution that changes sign from having no scale at all.
-    const double scale = std::max({new_norm, norm_ / 4, floor_ * largest_, coming, 1e-280});
+    const double present = std::max(new_norm, norm_ / 4);
+    double past = floor_ * largest_;
+    if (options_.error_scale == ErrorScale::blended) past = std::min(past, 30 * present);
+    const double scale = std::max({present, past, coming, 1e-280});
     return tolerance_ * scale * std::max(dt / (clock.elapsed() + dt), 1 / (clock.steps + 1));
   }
 

@@ -25,6 +25,8 @@ class ThermalPhysics final : public Physics {
         make_resolvent(factory),
         tolerance(std::min(options.tolerance.value_or(1e-6), 2e-2)) {
     name = "thermal";
+    field_name = "the temperature";
+    field_power = 4;
     profile_count = 1;
     entries = entry(nodal_end) + 2;
     is_linear = false;
@@ -98,8 +100,11 @@ class ThermalPhysics final : public Physics {
   [[nodiscard]] std::vector<Field> profiles(const Buffer<Lanes>& state) const override {
     return {field([&](Index j) { return read(state, j, emission); })};
   }
-  [[nodiscard]] std::vector<Field> records(const Buffer<Lanes>& state) const override {
+  [[nodiscard]] std::vector<Field> fields(const Buffer<Lanes>& state) const override {
     return {limited(state, temperature), limited(state, energy)};
+  }
+  [[nodiscard]] std::vector<Field> records(const Buffer<Lanes>& state) const override {
+    return fields(state);
   }
 
   [[nodiscard]] std::pair<double, Index> undershoot(const Buffer<Lanes>& state) const override {

@@ -55,29 +55,26 @@ inline std::vector<Index> share_nodes(const std::vector<double>& cuts, Index tot
   return counts;
 }
 
-}  // namespace detail
-
-/// Ordinates for a slab with these indices at its two walls. f jumps at the critical cosine of each
-/// wall, and has a square root above it. So each half is split there into Gauss rules, which crowd
-/// toward that cosine as those of grazing_gauss() do toward 0.
-inline Quadrature split_gauss(Index ordinates, double left_index, double right_index) {
-  detail::require_index("split_gauss: index", left_index);
-  detail::require_index("split_gauss: index", right_index);
-  const double low = detail::refracted(1 / std::min(left_index, right_index), 0);
-  const double high = detail::refracted(1 / std::max(left_index, right_index), 0);
+/// split_gauss(). If it `grazes`, the trapped directions crowd toward 0 too. Without that, a thin
+/// layer has an error that stays the same until some ordinate is as flat as the layer is thin.
+inline Quadrature split_rule(Index ordinates, double left_index, double right_index, bool grazes) {
+  require_index("split_gauss: index", left_index);
+  require_index("split_gauss: index", right_index);
+  const double low = refracted(1 / std::min(left_index, right_index), 0);
+  const double high = refracted(1 / std::max(left_index, right_index), 0);
   std::vector<double> cuts{0, low, high, 1};
   cuts.erase(std::unique(cuts.begin(), cuts.end()), cuts.end());
   if (ordinates < 12 || ordinates > limits::ordinates || ordinates % 2 != 0) {
-    detail::refuse({"split_gauss: ordinates = ", ordinates,
-                    " is not allowed: it must be even, from 12 to ", limits::ordinates});
+    refuse({"split_gauss: ordinates = ", ordinates, " is not allowed: it must be even, from 12 to ",
+            limits::ordinates});
   }
-  const std::vector<Index> counts = detail::share_nodes(cuts, ordinates / 2, low > 0);
+  const std::vector<Index> counts = share_nodes(cuts, ordinates / 2, low > 0 && !grazes);
   std::vector<double> nodes;
   std::vector<double> weights;
   for (std::size_t n = 1; n < cuts.size(); ++n) {
     const double width = cuts[n] - cuts[n - 1];
-    const bool crowds = n > 1 || low == 0;
-    for (const auto& [y, weight] : detail::gauss_rule(counts[n - 1])) {
+    const bool crowds = n > 1 || low == 0 || grazes;
+    for (const auto& [y, weight] : gauss_rule(counts[n - 1])) {
       const double s = (1 + y) / 2;
       nodes.push_back(cuts[n - 1] + width * (crowds ? s * s : s));
       weights.push_back(width * weight * (crowds ? s : 0.5));
@@ -88,6 +85,15 @@ inline Quadrature split_gauss(Index ordinates, double left_index, double right_i
     weights.insert(weights.begin(), double{weights.begin()[2 * i]});
   }
   return {nodes, weights};
+}
+
+}  // namespace detail
+
+/// Ordinates for a slab with these indices at its two walls. f jumps at the critical cosine of each
+/// wall, and has a square root above it. So each half is split there into Gauss rules, which crowd
+/// toward that cosine as those of grazing_gauss() do toward 0.
+inline Quadrature split_gauss(Index ordinates, double left_index, double right_index) {
+  return detail::split_rule(ordinates, left_index, right_index, false);
 }
 
 /// The same with one index at both walls.
