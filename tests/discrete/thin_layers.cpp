@@ -166,7 +166,7 @@ TEST_CASE("A solution warns of ray effects and hidden boundary layers, and resol
   CHECK_THAT(messages(solve({}, rays, 0.5), mm::Warning::Kind::ordinates),
              mentions("use more ordinates"));
   rays.velocities = mm::grazing_gauss(400);
-  CHECK(messages(solve({}, rays, 0.01, {.time_step = 5e-4}), mm::Warning::Kind::ordinates).empty());
+  CHECK(messages(solve({}, rays, 0.05), mm::Warning::Kind::ordinates).empty());
   const auto milne = [](mm::Wall wall) {
     return mm::steady_state<3>(support::milne(mm::Mesh::uniform(0, 1, 20), 1e-3, wall));
   };

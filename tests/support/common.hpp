@@ -47,7 +47,7 @@ inline std::vector<mm::Scheme> all_schemes() {
   std::vector<mm::Scheme> result;
   for (mm::Scheme scheme :
        schemes({1, 2, 3, 4, 5}, {strategy1, strategy2, strategy3, fully_implicit})) {
-    for (const mm::TimeFamily family : {imex_bdf, imex_rk, radau}) {
+    for (const mm::TimeFamily family : {imex_bdf, imex_rk, radau, sdirk}) {
       for (scheme.time = {family, 1}; scheme.exists(); ++scheme.time.index)
         result.push_back(scheme);
     }
