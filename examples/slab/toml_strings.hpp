@@ -46,7 +46,7 @@ class TomlStrings {
 
   /// Returns where the text goes on after the string.
   std::size_t take_string(std::size_t opening) {
-    const std::size_t marks = is_triple(opening, ascii_[opening]) ? 3 : 1;
+    const std::size_t marks = is_triple(opening, opening) ? 3 : 1;
     const std::size_t end = marks == 3 ? end_of_lines(opening) : end_in_line(opening);
     if (end == npos) return marks == 3 ? npos : ascii_.find('\n', opening);
     bodies_[opening] = {opening + marks, end};
@@ -57,8 +57,11 @@ class TomlStrings {
     return end + marks;
   }
 
-  [[nodiscard]] bool is_triple(std::size_t at, char quote) const {
-    return ascii_.compare(at, 3, std::string(3, quote)) == 0;
+  /// Three quotes like the opening one, which are plain if that is.
+  [[nodiscard]] bool is_triple(std::size_t at, std::size_t opening) const {
+    if (letters_[opening] < 0x7f)
+      return letters_.compare(at, 3, std::u32string(3, letters_[opening])) == 0;
+    return ascii_.compare(at, 3, std::string(3, ascii_[opening])) == 0;
   }
 
   /// The next letter that is not escaped.
@@ -69,7 +72,7 @@ class TomlStrings {
   [[nodiscard]] std::size_t end_of_lines(std::size_t opening) const {
     const char quote = ascii_[opening];
     for (std::size_t at = opening + 3; at < ascii_.size(); at = after(at, quote)) {
-      if (is_triple(at, quote) && !is_triple(at + 1, quote)) return at;
+      if (is_triple(at, opening) && !is_triple(at + 1, opening)) return at;
     }
     return npos;
   }
