@@ -39,6 +39,32 @@ void reconcile(const Entries& given, Settings& settings) {
   stack.left.wall = stack.right.wall = settings.wall;
 }
 
+/// What is left of a negative cross section, if rounding does not explain it, is refused.
+void snap_cross_sections(const Entries& entries, mm::Layer& layer) {
+  const Entry* opacity = entries.find("opacity");
+  const double absorption = opacity == nullptr ? layer.absorption : opacity->finite();
+  const auto snapped = [&](const char* key, double value, double other) {
+    value = mm::detail::snapped_cross_section(value, other, layer.thickness);
+    return value < 0 ? entries.find(key)->number(0, HUGE_VAL) : value;
+  };
+  if (opacity != nullptr) snapped("opacity", absorption, layer.scattering);
+  layer.absorption = snapped("absorption", layer.absorption, layer.scattering);
+  layer.scattering = snapped("scattering", layer.scattering, absorption);
+}
+
+/// Refuses a region that ends before it starts, by more than rounding.
+void require_in_order(const std::vector<Entries>& regions, const std::vector<mm::Region>& meshes,
+                      const mm::Stack& stack) {
+  const double rounding = mm::detail::least_width(stack.origin, meshes.back().end);
+  for (std::size_t i = 0; i < regions.size(); ++i) {
+    if (stack.layers[i].thickness >= -rounding) continue;
+    if (const Entry* end = regions[i].find("end"))
+      end->refuse(text(
+          {"at least ", i == 0 ? stack.origin : meshes[i - 1].end, ", where the region starts"}));
+    regions[i].find("thickness")->refuse("at least 0");
+  }
+}
+
 /// Adds the layers to the stack, and returns the regions with both their ends and thicknesses.
 std::vector<mm::Region> add_layers(const std::vector<Entries>& regions, bool has_speed,
                                    mm::Stack& stack, std::vector<std::string>& doubts) {
@@ -46,18 +72,17 @@ std::vector<mm::Region> add_layers(const std::vector<Entries>& regions, bool has
   // As the stack adds it up, which may differ from the last end by rounding.
   double reached = stack.origin;
   for (const Entries& entries : regions) {
-    const double start = meshes.empty() ? stack.origin : meshes.back().end;
     auto [layer, cells] = read_region(entries);
-    if (const Entry* end = entries.find("end")) {
-      if (cells.end <= start)
-        end->refuse(text({"greater than ", start, ", where the region starts"}));
-      layer.thickness = cells.end - reached;
+    if (entries.has("end")) {
+      const double start = meshes.empty() ? stack.origin : meshes.back().end;
+      layer.thickness = cells.end == start ? 0 : cells.end - reached;
     } else {
       cells.end = reached + layer.thickness;
     }
     reached += layer.thickness;
+    snap_cross_sections(entries, layer);
     if (layer.name.empty()) layer.name = text({"region ", meshes.size() + 1});
-    if (!entries.has("scattering") && !has_speed) {
+    if (!entries.has("scattering") && !has_speed && layer.thickness > 0) {
       layer.scattering = 1;
       doubts.push_back(
           text({entries.where, ": the region gives no scattering, so it scatters with ",
@@ -66,27 +91,37 @@ std::vector<mm::Region> add_layers(const std::vector<Entries>& regions, bool has
     stack.layers.push_back(layer);
     meshes.push_back(cells);
   }
+  require_in_order(regions, meshes, stack);
   return meshes;
 }
 
-/// Whether the regions give their cells. They all must, or none.
-bool has_cells(const std::vector<Entries>& regions, const std::vector<mm::Region>& meshes,
-               const Settings& settings) {
+/// The cells of the regions that have a width, or none if the mesh is automatic. They must all give
+/// their cells, or none may.
+std::vector<mm::Region> given_cells(const std::vector<Entries>& regions,
+                                    const std::vector<mm::Region>& meshes,
+                                    const Settings& settings) {
   const bool any = std::ranges::any_of(meshes, [](const mm::Region& r) { return r.cells > 0; });
+  const std::vector<double> x = settings.stack.edges();
+  std::vector<mm::Region> given;
   mm::Index left =
       std::min(mm::limits::cells, mm::limits::unknowns / (settings.order * settings.ordinates));
-  for (std::size_t i = 0; i < regions.size(); left -= meshes[i++].cells) {
+  for (std::size_t i = 0; i < regions.size(); ++i) {
+    if (x[i] == x[i + 1]) continue;
     if (meshes[i].cells == 0 && (any || regions[i].has("growth"))) {
       refuse({regions[i].where, ": the region needs 'cells', since ",
               any ? "another has them" : "it has a growth",
               ". For an automatic mesh, leave cells and growth out of all"});
     }
-    if (meshes[i].cells <= left) continue;
-    regions[i].find("cells")->refuse(
-        text({left, " at most, since a slab may have ", mm::limits::cells, " cells and ",
-              mm::limits::unknowns, " unknowns (cells x order x ordinates)"}));
+    if (meshes[i].cells > left) {
+      regions[i].find("cells")->refuse(
+          text({left, " at most, since a slab may have ", mm::limits::cells, " cells and ",
+                mm::limits::unknowns, " unknowns (cells x order x ordinates)"}));
+    }
+    left -= meshes[i].cells;
+    if (any) given.push_back(meshes[i]);
   }
-  return any;
+  if (any) given.back().end = meshes.back().end;
+  return given;
 }
 
 void require_no_switch(const Entries& given, const mm::Stack& stack) {
@@ -217,7 +252,7 @@ Case make_case(const std::vector<Document>& documents) {
   const bool is_physical =
       thermal_key != nullptr || any_of_keys(tables, {"speed", "speeds", "library"}) != nullptr;
   const std::vector<mm::Region> meshes = add_layers(regions, is_physical, settings.stack, doubts);
-  const bool is_automatic = !has_cells(regions, meshes, settings);
+  const std::vector<mm::Region> cells = given_cells(regions, meshes, settings);
   reconcile(given, settings);
   const mm::Stack& stack = settings.stack;
   require_inside(given, settings, meshes.back().end);
@@ -230,12 +265,12 @@ Case make_case(const std::vector<Document>& documents) {
   result.has_speed = is_physical || has_groups;
   choose_view(given.find("view"), settings.view, result);
   std::optional<mm::Scheme> scheme;
-  if (is_automatic) {
+  if (cells.empty()) {
     scheme = leave_to_accuracy(given, settings, result);
   } else {
     const std::vector<double> observed =
         mm::leaving_speeds(stack.left, stack.right, settings.goal.cosines);
-    result.resolution = {mm::Mesh::regions(stack.origin, meshes),
+    result.resolution = {mm::Mesh::regions(stack.origin, cells),
                          velocities_of(settings).observing(observed),
                          {settings.order, settings.strategy},
                          settings.goal.options};

@@ -66,6 +66,7 @@ inline mm::Phase legendre_moments(const Entry& entry) {
 inline std::vector<double> cosines_of(const Entry& entry) {
   const char* allowed = "up to 200 cosines, each above 0 and at most 1";
   std::vector<double> cosines = entry.numbers(allowed);
+  for (double& cosine : cosines) cosine = mm::detail::snapped(cosine, 0, 1);
   if (cosines.size() > 200 || std::ranges::min(cosines) <= 0 || std::ranges::max(cosines) > 1)
     entry.refuse(allowed);
   return cosines;
@@ -158,13 +159,13 @@ inline const std::vector<Key<Region>> region_table{
   {"end", "x at its right end",
    [](auto& e, auto& r) { r.cells.end = e.finite(); }},
   {"thickness", "in place of end",
-   [](auto& e, auto& r) { r.layer.thickness = e.positive(); }},
+   [](auto& e, auto& r) { r.layer.thickness = e.finite(); }},
   {"name", "for the results and the pictures",
    [](auto& e, auto& r) { r.layer.name = spelled(decoded(text_of(e, 80))); }},
   {"scattering", "sigma_s (1, or 0 with a speed)",
-   [](auto& e, auto& r) { r.layer.scattering = e.number(0, HUGE_VAL); }},
+   [](auto& e, auto& r) { r.layer.scattering = e.finite(); }},
   {"absorption", "sigma_a (0)",
-   [](auto& e, auto& r) { r.layer.absorption = e.number(0, HUGE_VAL); }},
+   [](auto& e, auto& r) { r.layer.absorption = e.finite(); }},
   {"anisotropy", "g of Henyey and Greenstein (0)",
    [](auto& e, auto& r) { r.layer.phase = henyey_greenstein(e); }},
   {"moments", "in its place, the Legendre moments 1 g ...",
@@ -180,7 +181,7 @@ inline const std::vector<Key<Region>> region_table{
   {"group", "that of the source and of initial; 1 is the fastest (1)", read_later<Region>},
   {"spectrum", "in its place, the share of each group", read_later<Region>},
   {"opacity", "for thermal radiation, in place of absorption: Sigma_a at T = 1 (0)",
-   [](auto& e, auto&) { static_cast<void>(e.number(0, 1e100)); }},
+   [](auto& e, auto&) { static_cast<void>(e.number(-1e100, 1e100)); }},
   {"opacity_power", "the power of T in it (0)",
    [](auto& e, auto&) { static_cast<void>(e.number(-100, 100)); }},
   {"heat_capacity", "de/dT per volume, at T = 1",

@@ -13,9 +13,14 @@ inline void require_window(const Entries& entries, const mm::Window& on) {
 }
 
 inline double cosine_of(const Entry& entry) {
-  const double cosine = entry.finite();
+  const double cosine = mm::detail::snapped(entry.finite(), 0, 1);
   if (cosine <= 0 || cosine > 1) entry.refuse("above 0 and at most 1");
   return cosine;
+}
+
+inline double share_of(const Entry& entry) {
+  const double share = mm::detail::snapped(entry.finite(), 0, 1);
+  return share >= 0 && share <= 1 ? share : entry.number(0, 1);
 }
 
 inline mm::Boundary polynomial_inflow(const Entry& entry, const char* allowed) {
@@ -55,8 +60,8 @@ inline const std::vector<Key<WallKeys>> wall_table{
   {"temperature", "", [](auto& e, auto&) { static_cast<void>(e.number(0, 1e50)); }},
   {"beam", "", [](auto& e, auto& w) { w.beam.current = e.finite(); }},
   {"cosine", "", [](auto& e, auto& w) { w.beam.cosine = cosine_of(e); }},
-  {"albedo", "", [](auto& e, auto& w) { w.surface.albedo = e.number(0, 1); }},
-  {"specular", "", [](auto& e, auto& w) { w.surface.specular = e.number(0, 1); }},
+  {"albedo", "", [](auto& e, auto& w) { w.surface.albedo = share_of(e); }},
+  {"specular", "", [](auto& e, auto& w) { w.surface.specular = share_of(e); }},
   {"index", "", [](auto& e, auto& w) { w.surface.index = e.number(0.01, 100); }},
   {"group", "", read_later<WallKeys>},
   {"spectrum", "", read_later<WallKeys>},
@@ -92,7 +97,7 @@ inline void require_coherent(const Entries& parts, const WallKeys& keys) {
     refuse({parts.where,
             ": the wall needs 'inflow' or 'current', or a 'beam' or a 'temperature', to switch"});
   require_window(parts, keys.on);
-  if (keys.surface.albedo + keys.surface.specular > 1 + 4e-16) {
+  if (keys.surface.albedo + keys.surface.specular > 1 + mm::detail::data_rounding) {
     parts.find("specular")
         ->refuse(text({"at most 1 less albedo = ", keys.surface.albedo,
                        ", or the wall would return more than it gets"}));

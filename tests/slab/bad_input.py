@@ -55,7 +55,7 @@ class BadInput(SlabTest):
 
     def test_a_bad_region_is_named(self):
         for lines, *words in [
-            ("end = 0.5\ncells = 2", "line 6", "end = 0.5", "greater than 1"),
+            ("end = 0.5\ncells = 2", "line 6", "end = 0.5", "at least 1"),
             ("end = 2", "line 5", "needs 'cells'"),
             ("cells = 2", "line 5", "needs 'end' or 'thickness'"),
             ("end = 2\nthickness = 1\ncells = 2", "line 7", "since end is given"),

@@ -34,7 +34,7 @@ mm::thermal::Layer thermal_layer(const Entries& region, const mm::Layer& plain) 
   require_thermal_keys(region);
   const auto number = [&](const char* key) { return number_or(region, key, 0); };
   return {plain.thickness,
-          mm::thermal::power_law(number("opacity"), number("opacity_power")),
+          mm::thermal::power_law(std::max(number("opacity"), 0.0), number("opacity_power")),
           mm::thermal::heat_capacity(number("heat_capacity"), number("heat_capacity_power")),
           number("temperature"),
           number_or(region, "radiation_temperature", number("temperature")),

@@ -67,7 +67,7 @@ struct Boundary {
   /// The same open wall with that surface. Its inflow and its beam are then those outside.
   [[nodiscard]] Boundary with(const Surface& reflecting) const {
     Boundary result = *this;
-    result.surface = reflecting;
+    result.surface = detail::snapped(reflecting);
     return result;
   }
 
@@ -75,6 +75,7 @@ struct Boundary {
   [[nodiscard]] Boundary with(const Beam& light) const {
     Boundary result = *this;
     result.beam = light;
+    if (light.cosine > 1) result.beam.cosine = detail::snapped(light.cosine, 0, 1);
     return result;
   }
 };

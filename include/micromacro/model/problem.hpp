@@ -24,6 +24,8 @@ struct Problem {
   double start_time = 0;
   LayeredPhase phase = {};
   std::vector<PlaneSource> planes = {};
+  /// x of each layer that has no thickness. It takes no part, but has its entry in a tally.
+  std::vector<double> empty_layers = {};
 };
 
 namespace detail {
@@ -54,6 +56,10 @@ MICROMACRO_COLD const Problem& validated(const Problem& problem, int order) {
     refuse({"a plane source at position = ", plane.position,
             " is not allowed: it must be inside the slab, between ", mesh.left(), " and ",
             mesh.right()});
+  }
+  for (const double x : problem.empty_layers) {
+    if (!problem.mesh.contains(x))
+      refuse({"empty_layers: ", x, " is not allowed: it must be in the slab"});
   }
   require_between("start_time", problem.start_time, -1e300, 1e300);
   const double earliest = std::min(0.0, problem.start_time);
@@ -101,6 +107,15 @@ MICROMACRO_COLD std::vector<double> interfaces_in(const Problem& problem,
     if (x > before + mesh.rounding() && x < mesh.right() - mesh.rounding()) inside.push_back(x);
   }
   return inside;
+}
+
+/// Where the layers of a tally meet, as far as that is on edges of the mesh.
+MICROMACRO_COLD std::vector<double> tallied_interfaces(const Problem& problem) {
+  std::vector<double> all = interfaces_in(problem);
+  all.insert(all.end(), problem.empty_layers.begin(), problem.empty_layers.end());
+  std::erase_if(all, [&](double x) { return problem.mesh.edge_at(x) < 0; });
+  std::sort(all.begin(), all.end());
+  return all;
 }
 
 /// Where a mesh should have edges: on the interfaces and on the plane sources.

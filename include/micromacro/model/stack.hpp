@@ -4,6 +4,9 @@
 #include <string>
 #include <vector>
 
+#include "micromacro/model/layer_edges.hpp"
+#include "micromacro/model/problem.hpp"
+
 namespace micromacro {
 
 /// f_t / c + v f_x = Sigma_s (K f - f) - Sigma_a f + Q
@@ -55,8 +58,11 @@ struct Stack {
   double origin = 0;
   std::vector<PlaneSource> planes = {};
 
-  /// x at the walls and the interfaces.
+  /// x at the walls and the interfaces. A layer with no thickness has the same x at both ends, and
+  /// so has one that is too thin for the rounding of x, which is refused if that would matter.
   [[nodiscard]] std::vector<double> edges() const;
+  /// One cell for each of the other layers.
+  [[nodiscard]] Mesh mesh() const;
   /// The same slab on a mesh of one's own, which must span it.
   [[nodiscard]] Problem problem(const Mesh& mesh, const Quadrature& velocities) const;
 };
@@ -96,12 +102,38 @@ inline Boundary switched(const char* name, Boundary wall, const Window& on,
   return wall;
 }
 
+inline Layer snapped(Layer layer) {
+  layer.scattering = snapped_cross_section(layer.scattering, layer.absorption, layer.thickness);
+  layer.absorption = snapped_cross_section(layer.absorption, layer.scattering, layer.thickness);
+  return layer;
+}
+
 inline void require_valid(const Layer& layer, const std::string& name) {
-  require_positive((name + ".thickness").c_str(), layer.thickness);
+  require_between((name + ".thickness").c_str(), layer.thickness, -1e300, 1e300);
   require_between((name + ".scattering").c_str(), layer.scattering, 0, 1e300);
   require_between((name + ".absorption").c_str(), layer.absorption, 0, 1e300);
   require_between((name + ".source").c_str(), layer.source, -1e300, 1e300);
   require_between((name + ".initial").c_str(), layer.initial, -1e300, 1e300);
+}
+
+/// Refuses a layer whose collisions or particles the rounding of its edges would change.
+inline void require_widths(const Stack& stack, const std::vector<double>& edges) {
+  require_between("epsilon", stack.epsilon, 1e-100, 1e100);
+  for (std::size_t i = 0; i < stack.layers.size(); ++i) {
+    const Layer& layer = stack.layers[i];
+    const double total = std::max(layer.scattering, 0.0) / stack.epsilon +
+                         std::max(layer.absorption, 0.0) * stack.epsilon;
+    require_width(edges, i, layer.thickness, quotient(1, total), "optical depth");
+  }
+  for (const auto& [member, what] :
+       {std::pair(&Layer::source, "source"), std::pair(&Layer::initial, "initial f")}) {
+    double whole = 0;
+    for (const Layer& layer : stack.layers) whole += std::abs(layer.*member * layer.thickness);
+    for (std::size_t i = 0; i < stack.layers.size(); ++i) {
+      const Layer& layer = stack.layers[i];
+      require_width(edges, i, layer.thickness, quotient(whole, std::abs(layer.*member)), what);
+    }
+  }
 }
 
 }  // namespace detail
@@ -109,19 +141,21 @@ inline void require_valid(const Layer& layer, const std::string& name) {
 inline std::vector<double> Stack::edges() const {
   detail::require_between("the number of layers", std::ssize(layers), 1, limits::cells);
   detail::require_between("origin", origin, -1e300, 1e300);
-  std::vector<double> x{origin};
+  std::vector<double> thicknesses;
   for (const Layer& layer : layers) {
-    detail::require_valid(layer, detail::text({"layers[", x.size() - 1, "]"}));
-    x.push_back(x.back() + layer.thickness);
+    detail::require_valid(detail::snapped(layer),
+                          detail::text({"layers[", thicknesses.size(), "]"}));
+    thicknesses.push_back(layer.thickness);
   }
-  const double least = 64 * detail::round_off * std::max(-x.front(), x.back());
-  for (std::size_t i = 0; i < layers.size(); ++i) {
-    if (layers[i].thickness >= least) continue;
-    detail::refuse({"layers[", i, "].thickness = ", layers[i].thickness,
-                    " is not allowed: it must be at least ", detail::FormatArg(least, 2),
-                    ", or the rounding of x would lose it"});
-  }
+  std::vector<double> x = detail::edges_of(origin, thicknesses);
+  detail::require_widths(*this, x);
   return x;
+}
+
+inline Mesh Stack::mesh() const {
+  std::vector<double> x = edges();
+  x.erase(std::unique(x.begin(), x.end()), x.end());
+  return Mesh(x);
 }
 
 inline Problem Stack::problem(const Mesh& mesh, const Quadrature& velocities) const {
@@ -131,21 +165,30 @@ inline Problem Stack::problem(const Mesh& mesh, const Quadrature& velocities) co
                     " is not allowed: it must span the layers, from ", x.front(), " to ",
                     x.back()});
   }
-  const std::vector<double> interfaces(x.begin() + 1, x.end() - 1);
+  std::vector<Layer> kept;
+  std::vector<double> interfaces;
+  std::vector<double> empty;
+  std::vector<double> switches;
+  for (std::size_t i = 0; i < layers.size(); ++i) {
+    if (x[i] == x[i + 1]) {
+      empty.push_back(x[i]);
+      continue;
+    }
+    if (!kept.empty()) interfaces.push_back(x[i]);
+    kept.push_back(detail::snapped(layers[i]));
+    if (layers[i].source != 0)
+      detail::add_switches(detail::text({"layers[", i, "].source_on"}), layers[i].source_on,
+                           switches);
+  }
   const auto piecewise = [&](double Layer::*member) {
-    std::vector<double> values(layers.size());
-    std::ranges::transform(layers, values.begin(), member);
+    std::vector<double> values(kept.size());
+    std::ranges::transform(kept, values.begin(), member);
     return Piecewise(interfaces, values);
   };
-  std::vector<double> switches;
   Source source = 0.0;
-  for (std::size_t i = 0; i < layers.size(); ++i) {
-    if (layers[i].source == 0) continue;
-    if (source.is_zero()) source = piecewise(&Layer::source);
-    detail::add_switches(detail::text({"layers[", i, "].source_on"}), layers[i].source_on,
-                         switches);
-  }
-  if (!switches.empty()) source = detail::SwitchedSource{interfaces, layers};
+  if (std::ranges::any_of(kept, [](const Layer& layer) { return layer.source != 0; }))
+    source = piecewise(&Layer::source);
+  if (!switches.empty()) source = detail::SwitchedSource{interfaces, kept};
   Problem result{.mesh = mesh,
                  .velocities = velocities,
                  .epsilon = epsilon,
@@ -156,9 +199,10 @@ inline Problem Stack::problem(const Mesh& mesh, const Quadrature& velocities) co
                  .right = detail::switched("right_on", right, right_on, switches),
                  .initial = piecewise(&Layer::initial),
                  .breakpoints = switches,
-                 .planes = planes};
-  std::vector<Phase> phases(layers.size());
-  std::ranges::transform(layers, phases.begin(), &Layer::phase);
+                 .planes = planes,
+                 .empty_layers = empty};
+  std::vector<Phase> phases(kept.size());
+  std::ranges::transform(kept, phases.begin(), &Layer::phase);
   result.phase = {interfaces, phases};
   return speed == 1 ? result : with_speed(speed, result);
 }
@@ -166,6 +210,5 @@ inline Problem Stack::problem(const Mesh& mesh, const Quadrature& velocities) co
 }  // namespace micromacro
 
 #ifndef MICROMACRO_COMPILED
-#include "micromacro/model/problem.hpp"
 #include "micromacro/uncollided/beams.hpp"
 #endif

@@ -27,6 +27,15 @@ struct Surface {
 
 namespace detail {
 
+/// With shares that rounding has put out of range, alone or in their sum, put back.
+inline Surface snapped(Surface surface) {
+  surface.albedo = snapped(surface.albedo, 0, 1);
+  surface.specular = snapped(surface.specular, 0, 1);
+  if (is_between(surface.albedo + surface.specular - 1, 4 * round_off, data_rounding))
+    surface.specular = 1 - surface.albedo;
+  return surface;
+}
+
 inline void require_valid(const Surface& surface, const std::string& side) {
   require_between((side + ".albedo").c_str(), surface.albedo, 0, 1);
   require_between((side + ".specular").c_str(), surface.specular, 0, 1);

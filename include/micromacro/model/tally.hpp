@@ -27,7 +27,7 @@ struct Tally {
   /// In the slab at the start and now; 0 for a steady state.
   double initial = 0;
   double content = 0;
-  /// In each layer, from left to right, and where those meet.
+  /// In each layer, from left to right, and where those meet. One with no thickness has 0.
   std::vector<double> absorbed = {};
   std::vector<double> interfaces = {};
   /// Those of `outgoing`.
@@ -76,9 +76,9 @@ inline Tally by_layers(const Tally& by_cell, const Mesh& mesh,
   Index first = 0;
   for (const double x : interfaces) {
     const Index next = mesh.edge_at(x);
-    if (next <= first || next == mesh.cells()) {
-      refuse({"tally: the interface ", x, " is not allowed: it must be an inner edge of the mesh ",
-              "beyond ", mesh.edge(first), ". mesh.fitted_to({...}) makes it one"});
+    if (next < first) {
+      refuse({"tally: the interface ", x, " is not allowed: it must be an edge of the mesh ",
+              "from ", mesh.edge(first), " on. mesh.fitted_to({...}) makes it one"});
     }
     tally.absorbed.push_back(std::accumulate(cells + first, cells + next, 0.0));
     first = next;

@@ -132,3 +132,16 @@ struct Problem {
 };
 
 }  // namespace micromacro::thermal
+
+namespace micromacro::detail {
+
+/// require_width() for the matter of layer i. An opacity that varies may come to have any size.
+inline void require_width(const std::vector<double>& edges, std::size_t i,
+                          const thermal::Layer& layer) {
+  const bool is_known = layer.opacity.is_constant() && layer.scattering.is_constant();
+  require_width(edges, i, layer.thickness,
+                is_known ? quotient(1, layer.opacity(0, 0) + layer.scattering(0, 0)) : 0,
+                "optical depth");
+}
+
+}  // namespace micromacro::detail

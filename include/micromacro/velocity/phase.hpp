@@ -2,6 +2,7 @@
 
 #include "micromacro/core/errors.hpp"
 #include "micromacro/core/limits.hpp"
+#include "micromacro/velocity/rounding.hpp"
 
 namespace micromacro {
 
@@ -45,19 +46,22 @@ inline Phase henyey_greenstein(double anisotropy) {
   return phase;
 }
 
-/// chi_0 = 1, chi_1, ..., without the factors 2l + 1 that some tables include.
+/// chi_0 = 1, chi_1, ..., without the factors 2l + 1 that some tables include. If chi_0 is 1 to
+/// five places, as in a rounded table, all are divided by it.
 inline Phase legendre_moments(std::vector<double> moments) {
-  if (moments.empty() || detail::is_nan(moments[0]) || std::abs(moments[0] - 1) > 1e-9) {
+  if (moments.empty() || detail::is_nan(moments[0]) || std::abs(moments[0] - 1) > 1e-5) {
     detail::refuse({"moments[0] = ", moments.empty() ? detail::FormatArg("nothing") : moments[0],
                     " is not allowed: the moments must begin with chi_0 = 1"});
   }
-  moments[0] = 1;
   for (std::size_t l = 1; l < moments.size(); ++l) {
+    const double given = moments[l];
+    moments[l] = detail::snapped(given / moments[0], -1, 1);
     if (l == 1 ? std::abs(moments[l]) < 1 : std::abs(moments[l]) <= 1) continue;
-    detail::refuse({"moments[", l, "] = ", moments[l], " is not allowed: it must be ",
+    detail::refuse({"moments[", l, "] = ", given, " is not allowed: it must be ",
                     l == 1 ? "above -1 and below 1" : "from -1 to 1",
                     ". If the table includes the factors 2l + 1, divide by them"});
   }
+  moments[0] = 1;
   while (moments.back() == 0) moments.pop_back();
   Phase phase;
   if (moments.size() > 1) phase.moments_ = std::move(moments);

@@ -3,6 +3,7 @@
 #include "micromacro/core/errors.hpp"
 #include "micromacro/core/gauss_rule.hpp"
 #include "micromacro/core/numbers.hpp"
+#include "micromacro/velocity/rounding.hpp"
 
 namespace micromacro {
 
@@ -54,7 +55,7 @@ class Quadrature {
   }
 
  private:
-  static constexpr double slack = 1e-9;  // forgives tables typed with ten digits
+  static constexpr double slack = detail::data_rounding;
 
   [[nodiscard]] double moment(int power) const {
     double total = 0;
