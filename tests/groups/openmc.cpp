@@ -114,6 +114,79 @@ TEST_CASE("Each way in which OpenMC gives a material reads right", "[unit]") {
   CHECK(library.read().yields.at(2).decay == 3);
 }
 
+TEST_CASE("The spectrum of all fission neutrons is not taken for the prompt one", "[unit]") {
+  // However the yields are split, a fifth of all births are slow.
+  const double exact = 0.5 * (0.8 * 1.6 + 0.2 * 2);
+  Library library;
+  library["decay-rate"] = {{0.1, 3}};
+  library["chi"] = {{0.8, 0.2}};
+  library["chi-delayed"] = {{1, 1, 0, 1}, {2, 2}};
+  library["beta"] = {{0.075, 0.025}};
+  CHECK_THAT(library_k(library), WithinRel(exact, 1e-9));
+  CHECK_THAT(library.read().yields.at(0).spectrum.at(1), WithinRel(0.1375 / 0.9, 1e-14));
+
+  Library matrix = library;
+  matrix.erase("chi");
+  matrix["nu-fission"] = {{0, 0, 0.4, 0.1}, {2, 2}};
+  CHECK_THAT(library_k(matrix), WithinRel(exact, 1e-9));
+
+  library.erase("beta");
+  library["delayed-nu-fission"] = {{0, 0.0375, 0, 0.0125}, {2, 2}};
+  CHECK_THAT(library_k(library), WithinRel(exact, 1e-9));
+  library["prompt-nu-fission"] = {{0, 0.45}};
+  CHECK_THAT(library_k(library), WithinRel(exact, 1e-9));
+  library["chi-prompt"] = {{0.7625, 0.1375}};
+  CHECK_THAT(library_k(library), WithinRel(exact, 1e-9));
+  library.erase("chi-delayed");
+  CHECK_THAT(library_k(library), WithinRel(exact, 1e-9));
+}
+
+TEST_CASE("Only a transient and alpha need OpenMC's decay rates", "[unit]") {
+  Library library;
+  library["inverse-velocity"] = {{0.01, 1}};
+  library["beta"] = {{0.075, 0.025}};
+  library["chi-prompt"] = {{1, -2e-16}};
+  library["chi-delayed"] = {{1, 0, 0, 1}, {2, 2}};
+  for (const bool has_zeros : {false, true}) {
+    if (has_zeros) library["decay-rate"] = {{0.1, 0}};
+    CHECK_THAT(library_k(library), WithinRel(0.5 * (0.975 * 1.6 + 0.025 * 2), 1e-9));
+    const groups::Problem problem = endless(library.read());
+    CHECK_THAT(refusal([&] { return groups::solve<1>(problem, Find::alpha); }),
+               mentions("decay rates"));
+    CHECK_THAT(refusal([&] { return groups::make_solver<1>(problem); }), mentions("decay rates"));
+  }
+}
+
+TEST_CASE("A library that does not balance is warned of where the flux makes that matter",
+          "[unit]") {
+  Library library;
+  library.numbers["/hot fuel@fissionable"] = {0};
+  const auto warnings = [&](const groups::Spectrum& source) {
+    groups::Problem problem = endless(library.read());
+    problem.stack.layers[0].source = 1;
+    problem.stack.layers[0].spectrum = source;
+    return groups::solve<1>(problem).warnings();
+  };
+  // It balances only if the multiplicity is counted.
+  CHECK(warnings({1, 0}).empty());
+  library["absorption"] = {{0.300001, 0.499999}};
+  CHECK(warnings({1, 0}).empty());
+  // A fast flux of 2 would absorb 0.1 more, where all that the source brings is 1.
+  library["absorption"] = {{0.35, 0.5}};
+  REQUIRE(warnings({1, 0}).size() == 1);
+  CHECK_THAT(warnings({1, 0})[0].size, WithinRel(0.1, 1e-8));
+  CHECK_THAT(warnings({1, 0})[0].message,
+             mentions("group 1 of 1 to 2 its absorption is 0.05 more"));
+  CHECK(warnings({0, 1}).empty());
+
+  groups::Problem fading = endless(library.read());
+  fading.stack.layers[0].initial = 1;
+  fading.stack.layers[0].material.speeds = {1, 1};
+  mm::Solver solver = groups::make_solver<1>(fading, {.time_step = 0.1});
+  solver.step();
+  CHECK_THAT(solver.solution().warnings().back().message, mentions("does not balance"));
+}
+
 TEST_CASE("A bad OpenMC library is refused with the place and the cause", "[unit]") {
   using Spoil = void (*)(Library&);
   const std::vector<std::pair<Spoil, std::string>> faults{
@@ -147,9 +220,11 @@ TEST_CASE("A bad OpenMC library is refused with the place and the cause", "[unit
        },
        "spectrum is 0 in every group"},
       {[](Library& l) {
-         l["beta"] = {{0.1, 0.1}};
+         l["beta"] = {{0.6, 0.6}};
        },
-       "decay-rate: it is missing"},
+       "nu-fission: entry 1 is less than its delayed part"},
+      {[](Library& l) { l.numbers["/hot fuel@atomic_weight_ratio"] = {233.025}; },
+       "/hot fuel: it has atomic_weight_ratio = 233.025, so its data are per nuclide"},
       {[](Library& l) { l.numbers["/@energy_groups"] = {1e9}; },
        "attribute 'energy_groups' of /: it is 1e+09"},
       {[](Library& l) { l.numbers["/hot fuel@order"] = {1e9}; }, "attribute 'order'"},

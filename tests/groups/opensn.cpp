@@ -76,6 +76,29 @@ TEST_CASE("Each way in which OpenSn gives fission reads right", "[unit]") {
   }
 }
 
+TEST_CASE("OpenSn's CHI is that of all fission neutrons, and k needs no decay constants",
+          "[unit]") {
+  const std::string decays = block("PRECURSOR_DECAY_CONSTANTS", "0 0.1\n1 3");
+  const std::string total =
+      replaced(delayed, block("CHI_PROMPT", "0 3"), block("CHI", "0 0.8\n1 0.2"));
+  for (const std::string& text : {total, replaced(total, decays, "")})
+    CHECK_THAT(endless_k(from_text(text)), WithinRel(0.5 * (0.8 * 1.6 + 0.2 * 2), 1e-9));
+  const groups::Material timeless = from_text(replaced(delayed, decays, ""));
+  CHECK_THAT(endless_k(timeless), WithinRel(0.5 * (0.975 * 1.6 + 0.025 * 2), 1e-9));
+  CHECK_THAT(refusal([&] { return groups::make_solver<1>(endless(timeless)); }),
+             mentions("decay rates"));
+}
+
+TEST_CASE("OpenSn's SIGMA_A is compared with the total less the scattering", "[unit]") {
+  const auto warnings = [](const std::string& absorption) {
+    const std::string text = scatterer + block("CHI", "0 1\n1 -2e-16") +
+                             block("NU_SIGMA_F", "1 0.5") + block("SIGMA_A", absorption);
+    return groups::solve<1>(endless(from_text(text)), Find::k).warnings();
+  };
+  CHECK(warnings("0 0.1\n1 0.5").empty());
+  CHECK_THAT(warnings("0 -2e-16\n1 0.5").at(0).message, mentions("by 20%") && mentions("0.1 less"));
+}
+
 TEST_CASE("An OpenSn file reads the same however it was saved", "[unit]") {
   std::string lower = delayed;
   for (char& letter : lower) letter = char(std::tolower(letter));

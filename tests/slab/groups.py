@@ -31,6 +31,13 @@ class Groups(SlabTest):
                                 "scatter_data/g_max": [2, 2], "scatter_data/scatter_matrix": [0.5, 0.4, 1.5]}.items():
                 material.create_dataset("294K/" + key, data=values, compression="gzip")
 
+    def change_library(self, name, arrays, **attributes):
+        self.write_library(name)
+        with h5py.File(self.folder / name, "a") as file:
+            file.attrs["delayed_groups"] = 1
+            file["Hot Fuel"].attrs.update(attributes)
+            file["Hot Fuel/294K"].update(arrays)
+
     def test_the_core_is_critical_from_any_folder(self):
         self.assertIn("k:              0.99999", self.solve(f"{CASES / 'core.toml'}", draw=True))
         summary = self.summary("core")
@@ -102,6 +109,29 @@ class Groups(SlabTest):
         # At 25 meV a neutron flies 2187 m/s, and the fast group takes 1% of the time.
         self.solve("Fuel.toml --name slab --find alpha --speeds energies")
         assert_allclose(self.summary()["alpha"], -0.1 * 2.187e5 / 1.008, 1e-3)
+
+    @unittest.skipUnless(HAS_HDF5, "needs HDF5")
+    def test_what_a_library_lacks_or_contradicts_is_said(self):
+        fuel = MIRRORS + "--speeds 9 1 --region thickness=1 library=a.h5 --find "
+        self.change_library("a.h5", {}, atomic_weight_ratio=0.9992)
+        self.refused(fuel + "k", "a.h5, /Hot Fuel", "per nuclide", "density")
+        self.change_library("a.h5", {"beta": [0.007], "absorption": [0.1, 0.5]})
+        self.assertNotIn("Warning", self.solve(fuel + "k"))
+        assert_allclose(self.summary()["k"], 0.8, 1e-9)
+        self.refused(fuel + "alpha", "decay rates")
+        self.change_library("a.h5", {"absorption": [0.1, 0.6]})
+        self.assertIn("does not balance, by 16%", self.solve(fuel + "k"))
+        self.assertIn("does not balance", self.summary()["warnings"][0])
+
+    @unittest.skipUnless(HAS_HDF5, "needs HDF5")
+    def test_materials_that_differ_by_an_accent_are_told_apart(self):
+        self.write_library("a.h5")
+        with h5py.File(self.folder / "a.h5", "a") as file:
+            file.move("Hot Fuel", "Cœur")
+        fuel = MIRRORS + "--find k --region thickness=1 library=a.h5 material="
+        self.solve(fuel + "CœUR")
+        self.assertEqual(self.summary()["layers"][0]["name"], "Cœur")
+        self.refused(fuel + "Cäur", "no material 'Cäur'", "'Cœur'", encoding="utf-8")
 
     @unittest.skipUnless(HAS_HDF5, "needs HDF5")
     def test_a_step_in_reactivity_resumes_bit_for_bit(self):

@@ -4,6 +4,7 @@
 
 #include "micromacro/core/errors.hpp"
 #include "micromacro/core/limits.hpp"
+#include "micromacro/velocity/rounding.hpp"
 
 namespace micromacro {
 namespace groups {
@@ -46,6 +47,11 @@ struct Material {
   /// The edges of the groups, only for pictures and neutron_speeds().
   std::vector<double> energies = {};
   std::string name = {};
+  /// By how much a library's own absorption exceeds its total less its scattering, only to warn.
+  std::vector<double> imbalance = {};
+  /// Whether delayed yields stand as prompt ones, for want of their decay rates. That is exact for
+  /// a steady state and k, and a transient and alpha are refused.
+  bool lacks_decay_rates = false;
 
   [[nodiscard]] Index groups() const { return std::ssize(total); }
 };
@@ -53,6 +59,8 @@ struct Material {
 /// `absorption` includes fission.
 inline Material one_group(double scattering, double absorption, double nu_fission = 0,
                           double speed = 1) {
+  scattering = detail::snapped_cross_section(scattering, absorption, 0);
+  absorption = detail::snapped_cross_section(absorption, scattering, 0);
   detail::require_between("scattering", scattering, 0, 1e100);
   detail::require_between("absorption", absorption, 0, 1e100);
   return {{scattering + absorption}, {{{scattering}}}, {{.nu_fission = {nu_fission}}}, {speed}};
@@ -96,9 +104,16 @@ inline double sum_of(const std::vector<double>& values) {
   return std::accumulate(values.begin(), values.end(), 0.0);
 }
 
+/// The same for shares or yields, of which the last may be what rounding has left of the rest.
+inline void require_shares(const std::string& name, std::vector<double> values, Index count) {
+  const double whole = sum_of(values);
+  for (double& value : values) value = snapped_cross_section(value, whole, 0);
+  require_list(name, values, count);
+}
+
 inline void require_spectrum(const std::string& name, const groups::Spectrum& shares, Index count) {
   if (shares.empty()) return;
-  require_list(name, shares, count);
+  require_shares(name, shares, count);
   if (sum_of(shares) == 0) refuse({name, " is 0 in every group; some share must be positive"});
 }
 
@@ -118,12 +133,14 @@ inline void require_valid(const groups::Material& material, const std::string& n
   for (std::size_t n = 0; n < material.yields.size(); ++n) {
     const groups::Yield& yield = material.yields[n];
     const std::string prefix = text({name, "yields[", n, "]."});
-    require_list(prefix + "nu_fission", yield.nu_fission, count);
+    require_shares(prefix + "nu_fission", yield.nu_fission, count);
     require_spectrum(prefix + "spectrum", yield.spectrum, count);
     require_between((prefix + "decay").c_str(), yield.decay, 1e-100, infinity);
   }
   if (!material.speeds.empty()) require_list(name + "speeds", material.speeds, count);
   if (!material.fission.empty()) require_list(name + "fission", material.fission, count);
+  if (!material.imbalance.empty())
+    require_list(name + "imbalance", material.imbalance, count, -1e100);
   if (!material.energies.empty()) require_list(name + "energies", material.energies, count + 1);
 }
 
@@ -144,6 +161,40 @@ inline void add_yields(const std::vector<std::vector<double>>& matrix, double de
       same = yields.insert(same, {std::vector<double>(matrix.size()), shares, decay});
     same->nu_fission[from] = nu_fission;
   }
+}
+
+/// prompt(h -> e) = (prompt_h + delayed_h) chi(h -> e) - delayed(h -> e)
+///
+/// The prompt yields, from ones that have the spectrum chi of all fission neutrons. Where chi has
+/// fewer than the delayed ones alone, as noise can make it, no prompt ones are born. No spectrum
+/// may be all 0.
+inline std::vector<groups::Yield> with_prompt_spectra(const std::vector<groups::Yield>& prompt,
+                                                      const std::vector<groups::Yield>& delayed) {
+  if (prompt.empty() || delayed.empty()) return prompt;
+  const std::size_t count = prompt[0].nu_fission.size();
+  const auto births = [&](const std::vector<groups::Yield>& yields, std::size_t from) {
+    std::vector<double> row(count);
+    for (const groups::Yield& yield : yields) {
+      if (yield.nu_fission[from] == 0) continue;
+      const double scale = yield.nu_fission[from] / sum_of(yield.spectrum);
+      for (std::size_t to = 0; to < count; ++to) row[to] += scale * yield.spectrum[to];
+    }
+    return row;
+  };
+  std::vector<std::vector<double>> matrix;
+  for (std::size_t from = 0; from < count; ++from) {
+    std::vector<double>& row = matrix.emplace_back(births(prompt, from));
+    const std::vector<double> late = births(delayed, from);
+    const double own = sum_of(row);
+    if (own <= 0) continue;
+    const double growth = 1 + sum_of(late) / own;
+    for (std::size_t to = 0; to < count; ++to) row[to] = std::max(growth * row[to] - late[to], 0.0);
+    const double scale = own / sum_of(row);
+    for (double& value : row) value *= scale;
+  }
+  std::vector<groups::Yield> yields;
+  add_yields(matrix, infinity, yields);
+  return yields;
 }
 
 }  // namespace detail

@@ -109,6 +109,14 @@ inline const groups::Stack& validated(const groups::Stack& stack) {
   return stack;
 }
 
+/// For a transient or alpha.
+inline void require_decay_rates(const groups::Material& material, const std::string& name) {
+  if (!material.lacks_decay_rates) return;
+  refuse({"the library of ", name,
+          " has delayed neutrons but not their decay rates, which a transient "
+          "or alpha needs: give it decay-rate (OpenMC) or PRECURSOR_DECAY_CONSTANTS (OpenSn)"});
+}
+
 /// The same slab with no source, no inflow and no initial data.
 inline groups::Stack without_sources(groups::Stack stack) {
   for (groups::Layer& layer : stack.layers) layer.source = layer.initial = 0;

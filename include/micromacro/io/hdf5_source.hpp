@@ -7,6 +7,7 @@
 #include "micromacro/io/file.hpp"
 #include "micromacro/io/hdf5_header.hpp"
 #include "micromacro/io/hdf5_id.hpp"
+#include "micromacro/velocity/rounding.hpp"
 
 namespace micromacro::detail {
 
@@ -52,7 +53,8 @@ class Hdf5Source {
             size.begin() + checked(place, H5Sget_simple_extent_dims(space, size.data(), nullptr))};
   }
 
-  /// The numbers of an array of that shape, each finite and at least `least`.
+  /// The numbers of an array of that shape, each finite and at least `least`. What rounding has
+  /// left below 0 is 0.
   [[nodiscard]] std::vector<double> read(const std::string& place, const Shape& expected,
                                          double least = 0) const {
     if (const Shape found = shape(place); found != expected)
@@ -68,7 +70,10 @@ class Hdf5Source {
     require_standard_type(place, Hdf5Id(H5Dget_type(set)));
     if (count > 0)
       checked(place, H5Dread(set, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
+    double largest = 0;
+    for (const double value : values) largest = std::max(largest, is_finite(value) ? value : 0);
     for (std::size_t i = 0; i < values.size(); ++i) {
+      if (least == 0) values[i] = snapped_cross_section(values[i], largest, 0);
       if (!is_between(values[i], least, 1e100))
         refuse_at(place,
                   {"entry ", i, " is ", values[i], "; it must be from ", least, " to 1e100"});

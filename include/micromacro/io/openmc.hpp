@@ -2,6 +2,7 @@
 
 #include <cstdlib>
 #include <filesystem>
+#include <functional>
 
 #include "micromacro/groups/material.hpp"
 #include "micromacro/io/hdf5_source.hpp"
@@ -26,6 +27,7 @@ class OpenMcReader {
   groups::Material material(const std::string& wanted, std::optional<double> temperature) {
     groups::Material result{.name = name_for(wanted)};
     const std::string root = "/" + result.name;
+    require_macroscopic(root);
     require_words(root, "representation", "isotropic",
                   "since cross sections may not depend on direction");
     require_words(root, "scatter_format", "legendre",
@@ -37,6 +39,11 @@ class OpenMcReader {
                         std::min<Index>(255, limits::transfers / groups_ / groups_ - 1));
     result.transfer = unpacked("scatter_matrix", moments);
     result.total = has("total") ? list("total") : total_of(result.transfer[0]);
+    if (has("total") && has("absorption")) {
+      result.imbalance = total_of(result.transfer[0]);
+      std::ranges::transform(result.imbalance, result.total, result.imbalance.begin(),
+                             std::minus());
+    }
     if (has("inverse-velocity")) result.speeds = list("inverse-velocity");
     for (double& speed : result.speeds) speed = speed > 0 ? 1 / speed : 0;
     // The edges ascend, and all else begins with the fastest group.
@@ -44,11 +51,12 @@ class OpenMcReader {
     std::reverse(result.energies.begin(), result.energies.end());
     if (file_.whole(root, "fissionable", 0, 1) == 0) return result;
     if (has("fission")) result.fission = list("fission");
-    add_fission(result.yields);
+    add_fission(result);
     return result;
   }
 
  private:
+  using Yields = std::vector<groups::Yield>;
   using Matrix = std::vector<std::vector<double>>;
 
   static std::string joined(const std::vector<std::string>& names) {
@@ -64,6 +72,17 @@ class OpenMcReader {
     if (found == wanted || (found.empty() && !is_needed)) return;
     file_.refuse_at(Hdf5Source::place_of(object, name),
                     {"it is '", found, "'; it must be '", wanted, "', ", reason});
+  }
+
+  /// A file has no units, but OpenMC gives a mass only to a nuclide.
+  void require_macroscopic(const std::string& root) const {
+    const std::vector<double> mass = file_.numbers(root, "atomic_weight_ratio", 1);
+    if (mass.empty() || mass[0] <= 0) return;
+    file_.refuse_at(root,
+                    {"it has atomic_weight_ratio = ", mass[0],
+                     ", so its data are per nuclide, in barns, and need a density, which cannot "
+                     "be given here. Give macroscopic data in 1/cm, without that attribute: the "
+                     "barns times the density in atoms/(b cm)"});
   }
 
   [[nodiscard]] std::string name_for(const std::string& wanted) const {
@@ -134,7 +153,7 @@ class OpenMcReader {
 
   /// The scattering matrix counts what leaves a collision, so its multiplicity is taken out.
   [[nodiscard]] std::vector<double> total_of(const Matrix& scattered) const {
-    std::vector<double> total = list("absorption");
+    std::vector<double> total = file_.read(folder_ + "absorption", {groups_}, -1e100);
     const Matrix each =
         has("scatter_data/multiplicity_matrix") ? unpacked("multiplicity_matrix", 1)[0] : Matrix();
     for (std::size_t from = 0; from < total.size(); ++from) {
@@ -146,8 +165,8 @@ class OpenMcReader {
   }
 
   /// The yields of a nu-fission array, or of one family's part in it. A matrix has its own spectra.
-  [[nodiscard]] std::vector<groups::Yield> yields_of(const char* name, const char* chi,
-                                                     std::optional<Index> family = {}) const {
+  [[nodiscard]] Yields yields_of(const char* name, const char* chi,
+                                 std::optional<Index> family = {}) const {
     Hdf5Source::Shape shape{groups_};
     if (family) shape.insert(shape.begin(), delayed_);
     if (rank(name) <= shape.size())
@@ -155,7 +174,7 @@ class OpenMcReader {
     shape.push_back(groups_);
     const Matrix all = rows(name, shape);
     const auto first = all.begin() + family.value_or(0) * groups_;
-    std::vector<groups::Yield> yields;
+    Yields yields;
     add_yields({first, first + groups_}, infinity, yields);
     return yields;
   }
@@ -166,43 +185,69 @@ class OpenMcReader {
                                      : list(name);
   }
 
-  void add_fission(std::vector<groups::Yield>& yields) const {
-    if (delayed_ > 0 && has("delayed-nu-fission") && (has("prompt-nu-fission") || !has("beta"))) {
-      yields = yields_of("prompt-nu-fission", "chi-prompt");
-      for (Index j = 0; j < delayed_; ++j) {
-        for (const groups::Yield& yield : yields_of("delayed-nu-fission", "chi-delayed", j))
-          yields.push_back({yield.nu_fission, yield.spectrum, decay(j)});
+  void add_fission(groups::Material& material) const {
+    const bool has_delayed = delayed_ > 0 && has("delayed-nu-fission");
+    const bool has_parts = has_delayed && has("prompt-nu-fission");
+    const bool has_beta = delayed_ > 0 && has("beta") && !has_parts;
+    const char* name = has_parts || (has("prompt-nu-fission") && !has("nu-fission") && !has_beta)
+                           ? "prompt-nu-fission"
+                           : "nu-fission";
+    // Unless the delayed neutrons have a spectrum of their own, all take that of the total.
+    const bool is_split = ((has_delayed || has_beta) && has("chi-delayed")) ||
+                          (has_delayed && !has_beta && rank("delayed-nu-fission") == 3);
+    Yields prompt = yields_of(name, is_split ? "chi-prompt" : "chi");
+    Yields delayed;
+    for (Index j = 0; j < delayed_ && (has_delayed || has_beta); ++j) {
+      Yields family =
+          has_beta ? share_of(prompt, j) : yields_of("delayed-nu-fission", "chi-delayed", j);
+      drop_empty(family);
+      const double decay =
+          has("decay-rate") ? file_.read(folder_ + "decay-rate", {delayed_}).begin()[j] : 0;
+      for (const groups::Yield& yield : family) {
+        delayed.push_back({yield.nu_fission, yield.spectrum, decay > 0 ? decay : infinity});
+        material.lacks_decay_rates |= decay == 0;
       }
-    } else if (delayed_ > 0 && has("beta")) {
-      yields = yields_of("nu-fission", "chi-prompt");
-      split_by_beta(yields);
-    } else {
-      yields = yields_of(
-          has("nu-fission") || !has("prompt-nu-fission") ? "nu-fission" : "prompt-nu-fission",
-          "chi");
     }
+    if (!has_parts) take_out(delayed, prompt);
+    drop_empty(prompt);
+    const bool is_total = rank(name) == 2 ? !has_parts : !has("chi-prompt");
+    material.yields = is_split && is_total ? with_prompt_spectra(prompt, delayed) : prompt;
+    material.yields.insert(material.yields.end(), delayed.begin(), delayed.end());
+  }
+
+  /// Those that are left must have a spectrum.
+  void drop_empty(Yields& yields) const {
     std::erase_if(yields, [](const groups::Yield& yield) { return sum_of(yield.nu_fission) == 0; });
+    for (const groups::Yield& yield : yields) {
+      if (sum_of(yield.spectrum) == 0)
+        file_.refuse_at(folder_, {"a fission spectrum is 0 in every group, though it has a yield"});
+    }
   }
 
-  [[nodiscard]] double decay(Index family) const {
-    return file_.read(folder_ + "decay-rate", {delayed_}).begin()[family];
+  /// The part of all the yields that `beta` gives to a family.
+  [[nodiscard]] Yields share_of(Yields yields, Index family) const {
+    const std::vector<double> beta =
+        rank("beta") == 2 ? rows("beta", {delayed_, groups_}).begin()[family]
+                          : std::vector(static_cast<std::size_t>(groups_),
+                                        file_.read(folder_ + "beta", {delayed_}).begin()[family]);
+    for (groups::Yield& yield : yields) {
+      std::ranges::transform(yield.nu_fission, beta, yield.nu_fission.begin(), std::multiplies());
+      if (has("chi-delayed")) yield.spectrum = spectrum("chi-delayed", family);
+    }
+    return yields;
   }
 
-  void split_by_beta(std::vector<groups::Yield>& yields) const {
-    const std::vector<groups::Yield> whole = yields;
-    for (Index j = 0; j < delayed_; ++j) {
-      const std::vector<double> beta =
-          rank("beta") == 2 ? rows("beta", {delayed_, groups_}).begin()[j]
-                            : std::vector(static_cast<std::size_t>(groups_),
-                                          file_.read(folder_ + "beta", {delayed_}).begin()[j]);
-      for (std::size_t n = 0; n < whole.size(); ++n) {
-        groups::Yield part{whole[n].nu_fission,
-                           has("chi-delayed") ? spectrum("chi-delayed", j) : whole[n].spectrum,
-                           decay(j)};
-        for (std::size_t e = 0; e < beta.size(); ++e)
-          yields[n].nu_fission[e] -= part.nu_fission[e] *= beta[e];
-        yields.push_back(part);
-      }
+  /// Leaves the prompt part of all the yields, of which only one has fission in any group.
+  void take_out(const Yields& delayed, Yields& all) const {
+    for (std::size_t e = 0; e < static_cast<std::size_t>(groups_) && !all.empty(); ++e) {
+      double& prompt = std::ranges::max_element(all, {}, [&](const groups::Yield& yield) {
+                         return yield.nu_fission[e];
+                       })->nu_fission[e];
+      const double whole = prompt;
+      for (const groups::Yield& yield : delayed) prompt -= yield.nu_fission[e];
+      prompt = snapped_cross_section(prompt, whole, 0);
+      if (prompt < 0)
+        file_.refuse_at(folder_ + "nu-fission", {"entry ", e, " is less than its delayed part"});
     }
   }
 
@@ -221,9 +266,9 @@ inline std::vector<std::string> openmc_materials(const std::filesystem::path& pa
   return detail::OpenMcReader(path).names();
 }
 
-/// One material of an OpenMC library, whose data must be macroscopic. The name, and the temperature
-/// in kelvin, are needed if there are several. What cannot be read right is refused, with the place
-/// and the cause.
+/// One material of an OpenMC library, whose data must be macroscopic: a nuclide is refused. The
+/// name, and the temperature in kelvin, are needed if there are several. What cannot be read right
+/// is refused, with the place and the cause.
 inline Material read_openmc(const std::filesystem::path& path, const std::string& name = "",
                             std::optional<double> temperature = {}) {
   Material material = detail::OpenMcReader(path).material(name, temperature);

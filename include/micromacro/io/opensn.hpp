@@ -23,6 +23,10 @@ class OpenSnReader {
         while (result.transfer.size() <= at / size_ / size_) result.transfer.push_back(zeros());
         result.transfer[at / size_ / size_][at / size_ % size_][at % size_] = value;
       }
+      result.imbalance = list("SIGMA_A");
+      for (std::size_t e = 0; e < result.imbalance.size(); ++e)
+        result.imbalance[e] -=
+            result.total[e] - (result.transfer.empty() ? 0 : sum_of(result.transfer[0][e]));
     } else if (has("SIGMA_A")) {
       require_same("SIGMA_A", result.total, "SIGMA_T, as it must be with no TRANSFER_MOMENTS");
     }
@@ -104,7 +108,7 @@ class OpenSnReader {
     for (std::size_t e = 0; e < size_; ++e) prompt[e] -= delayed[e] = beta[e] * prompt[e];
     material.yields.push_back(
         {prompt, shares(has("CHI_PROMPT") ? "CHI_PROMPT" : "CHI", "fission needs it")});
-    if (sum_of(delayed) > 0) add_precursors(delayed, material.yields);
+    if (sum_of(delayed) > 0) add_precursors(delayed, material);
     if (sum_of(delayed) == 0 && file_.count('J') > 0)
       file_.refuse_block("NU_DELAYED", {"is missing or all 0, and the precursors need it or BETA"});
   }
@@ -142,12 +146,20 @@ class OpenSnReader {
     return product;
   }
 
-  void add_precursors(const std::vector<double>& delayed,
-                      std::vector<groups::Yield>& yields) const {
+  /// The material's one yield so far is the prompt one.
+  void add_precursors(const std::vector<double>& delayed, groups::Material& material) const {
+    material.lacks_decay_rates = !has("PRECURSOR_DECAY_CONSTANTS");
+    if (material.lacks_decay_rates && has("CHI")) {
+      material.yields.push_back({delayed, material.yields[0].spectrum});
+      return;
+    }
     const char* reason = "delayed neutrons need it";
     const std::vector<double> parts = shares("PRECURSOR_FRACTIONAL_YIELDS", reason, 'J');
-    const std::vector<double> decays = shares("PRECURSOR_DECAY_CONSTANTS", reason, 'J');
+    const std::vector<double> decays = material.lacks_decay_rates
+                                           ? std::vector(parts.size(), infinity)
+                                           : list("PRECURSOR_DECAY_CONSTANTS", 'J');
     require("CHI_DELAYED", reason);
+    std::vector<groups::Yield> families;
     for (std::size_t j = 0; j < parts.size(); ++j) {
       groups::Yield yield{delayed, groups::Spectrum(size_), decays[j]};
       for (double& value : yield.nu_fission) value *= parts[j] / sum_of(parts);
@@ -159,8 +171,10 @@ class OpenSnReader {
       if (decays[j] == 0 || sum_of(yield.spectrum) == 0)
         file_.refuse_block(decays[j] == 0 ? "PRECURSOR_DECAY_CONSTANTS" : "CHI_DELAYED",
                            {"is 0 for precursor ", j, ", which has a yield"});
-      yields.push_back(yield);
+      families.push_back(yield);
     }
+    if (has("CHI")) material.yields = with_prompt_spectra(material.yields, families);
+    material.yields.insert(material.yields.end(), families.begin(), families.end());
   }
 
   OpenSnBlocks file_;

@@ -68,7 +68,8 @@ class OpenSnBlocks {
   static const Kind* kind_of(std::string_view name) {
     // clang-format off
     static const std::array<Kind, 18> kinds{{
-        {"SIGMA_T"}, {"SIGMA_A"}, {"SIGMA_F"}, {"NU_SIGMA_F"}, {"NU"}, {"NU_PROMPT"}, {"NU_DELAYED"},
+        {"SIGMA_T"}, {"SIGMA_A", "G", {}, -1e100},
+        {"SIGMA_F"}, {"NU_SIGMA_F"}, {"NU"}, {"NU_PROMPT"}, {"NU_DELAYED"},
         {"BETA"}, {"CHI"}, {"CHI_PROMPT"}, {"VELOCITY"}, {"INV_VELOCITY"}, {"GROUP_STRUCTURE", ""},
         {"PRECURSOR_DECAY_CONSTANTS", "J"}, {"PRECURSOR_FRACTIONAL_YIELDS", "J"},
         {"TRANSFER_MOMENTS", "MGG", "M_GFROM_GTO_VAL", -1e100},
@@ -129,8 +130,10 @@ class OpenSnBlocks {
     double value = 0;
     number_.clear();
     number_.str(std::string(word));
-    if (number_ >> value && number_.eof() && value >= least && value <= most &&
-        (!is_whole || value == std::floor(value)))
+    const bool is_number = number_ >> value && number_.eof();
+    // A share that is 1 less all the others.
+    if (!is_whole && least == 0 && value < 0 && value > -8 * round_off) value = 0;
+    if (is_number && value >= least && value <= most && (!is_whole || value == std::floor(value)))
       return value;
     refuse_here({what, " ", shown(word), " is not allowed: it must be a ", is_whole ? "whole " : "",
                  "number from ", least, " to ", most});
