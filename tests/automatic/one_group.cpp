@@ -116,7 +116,7 @@ TEST_CASE("A bad stack or goal is refused by its value", "[unit]") {
   const mm::Stack good = lit_stack({{1, 1}});
   check({}, {}, "the number of layers = 0");
   check(lit_stack({{1}, {-2}}), {}, "layers[1].thickness = -2");
-  check(lit_stack({{1}, {1e-20}}), {}, "rounding of x would lose it");
+  check(lit_stack({{1}, {1e-20, 1e20}}), {}, "rounding of x would lose it");
   check(lit_stack({{1, NAN}}), {}, "layers[0].scattering = nan");
   check(lit_stack({{1, 1, 0, 1, 0, {2, 1}}}), {.times = {1}}, "layers[0].source_on.until = 1");
   check({.layers = {{1}}, .speed = 0}, {}, "speed = 0");

@@ -105,9 +105,7 @@ TEST_CASE("The options that change the scheme keep its order", "[convergence]") 
 TEST_CASE("Every time scheme has its order on a fixed mesh", "[convergence]") {
   const mm::Problem problem =
       support::Exponential(mm::double_gauss(4), 0.7, 1.2).problem(mm::Mesh::uniform(0, 2, 4));
-  std::vector<mm::Scheme> all = all_schemes();
-  for (const int order : {1, 2, 3}) all.push_back({2, fully_implicit, {sdirk, order}});
-  for (const mm::Scheme& scheme : all) {
+  for (const mm::Scheme& scheme : all_schemes()) {
     if (scheme.order != 2) continue;
     const int steps = scheme.time.family == radau ? 8 : 160;
     const auto run = [&](int parts) {

@@ -31,7 +31,7 @@ class Convergence {
   /// For results in no order. Each takes a quarter of the relative difference of any larger one.
   void pool(const std::vector<double>& scales) {
     std::vector<std::pair<double, std::size_t>> by_size;
-    for (std::size_t i = 0; i < sizes_.size(); ++i) {
+    for (std::size_t i = 0; i < differences_.size(); ++i) {
       if (sizes_[i] > 0) by_size.emplace_back(-quotient(sizes_[i], scales[i]), i);
     }
     std::ranges::sort(by_size);

@@ -61,7 +61,7 @@ MICROMACRO_DEFINE Features features_of(const Problem& problem) {
 }
 
 MICROMACRO_DEFINE Features features_of(const Stack& stack) {
-  const Problem problem = stack.problem(Mesh(stack.edges()), telegraph());
+  const Problem problem = stack.problem(stack.mesh(), telegraph());
   Features features = features_of(problem);
   features.is_stepwise = !stack.left.data.depends_on_time() && !stack.right.data.depends_on_time();
   for (const Signal* signal : detail::signals_in(problem))

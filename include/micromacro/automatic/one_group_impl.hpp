@@ -14,7 +14,7 @@ inline StageFactory automatic_stage(const Scheme& scheme) {
 
 MICROMACRO_DEFINE OneGroupModel::OneGroupModel(const Stack& stack,
                                                const std::optional<Scheme>& scheme, Stages stages)
-    : problem_(stack.problem(Mesh(stack.edges()), telegraph())),
+    : problem_(stack.problem(stack.mesh(), telegraph())),
       features_(detail::in_one_group(features_of(stack), scheme)),
       units_{1 / stack.speed},
       stages_(stages) {}

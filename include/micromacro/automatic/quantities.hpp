@@ -92,10 +92,15 @@ inline Quantities values_of(const Outputs& run, const Solution& like) {
     values[right_current].push_back(record.right.outgoing - record.parts[1].specular);
   }
   for (const Side side : {Side::left, Side::right}) {
-    const double index = metadata_of(last).surfaces.at(static_cast<std::size_t>(side)).index;
+    const Surface& surface = metadata_of(last).surfaces.at(static_cast<std::size_t>(side));
+    // At a ground, it is the light that reaches it that is wanted, and that is the larger.
+    const bool is_coated = surface.albedo + surface.specular > 0;
     for (const double speed : observed_speeds(like.velocities())) {
-      const double cosine = refracted(index, speed);
-      if (cosine > 0) values[leaving].push_back(last.leaving(side, cosine));
+      const double cosine = refracted(surface.index, speed);
+      if (cosine == 0) continue;
+      values[leaving].push_back(is_coated
+                                    ? last.reaching(side, cosine) / (surface.index * surface.index)
+                                    : last.leaving(side, cosine));
     }
   }
   return values;

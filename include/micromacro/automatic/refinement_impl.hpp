@@ -88,7 +88,7 @@ MICROMACRO_DEFINE Refinement::Refinement(const Features& features, const Goal& g
 MICROMACRO_DEFINE Refinement::Refinement(const Stack& stack, const Goal& goal,
                                          const std::optional<Scheme>& scheme)
     : Refinement(detail::in_one_group(features_of(stack), scheme), goal, {},
-                 stack.problem(Mesh(stack.edges()), telegraph())) {}
+                 stack.problem(stack.mesh(), telegraph())) {}
 
 MICROMACRO_DEFINE Refinement::Refinement(const Problem& problem, Outputs run, const Goal& goal)
     : Refinement(detail::in_one_group(features_of(problem), {}), goal, std::move(run), problem) {}

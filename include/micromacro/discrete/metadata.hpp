@@ -46,9 +46,8 @@ MICROMACRO_COLD std::shared_ptr<const Metadata> metadata_of(const Discretisation
   Metadata metadata{{problem.left.kind, problem.right.kind},
                     Buffer<double>(slab.layout.cells()),
                     {},
-                    interfaces_in(problem),
+                    tallied_interfaces(problem),
                     initial == nullptr};
-  std::erase_if(metadata.interfaces, [&](double x) { return problem.mesh.edge_at(x) < 0; });
   for (Index j = 0; j < slab.layout.cells(); ++j) {
     const double absorption = epsilon * slab.absorption.mean[j];
     metadata.attenuation[j] =

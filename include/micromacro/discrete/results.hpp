@@ -161,6 +161,7 @@ inline Solution solution_of(const Discretisation& slab, const Level& level, doub
         g(i, slab.cell(j)) = slab.sign(i) * level.g(slab, at, k, i);
     }
   });
+  slab.physics->audit(data, data.warnings);
   return Solution(std::move(data));
 }
 

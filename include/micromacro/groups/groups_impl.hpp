@@ -152,7 +152,7 @@ inline void set_initial(const groups::Problem& problem, GroupPhysics& physics) {
   physics.initial = Buffer<Lanes>(physics.state_size());
   if (problem.initial) start_from(*problem.initial, physics);
   physics.for_each_cell([&](const Zone& zone, Index /*cell*/, Place at) {
-    const double flux = problem.stack.layers.begin()[&zone - physics.zones.data()].initial;
+    const double flux = problem.stack.layers[zone.layer].initial;
     if (flux != 0 && problem.initial) {
       refuse({zone.name, ": initial = ", flux,
               " is not allowed in a run that starts from a mode or a solution: leave it at 0"});

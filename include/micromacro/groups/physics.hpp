@@ -1,7 +1,7 @@
 #pragma once
 
 #include "micromacro/diagnostics/probe.hpp"
-#include "micromacro/groups/zones.hpp"
+#include "micromacro/groups/imbalance.hpp"
 #include "micromacro/implicit/field_resolvent.hpp"
 #include "micromacro/stepping/discretise.hpp"
 
@@ -82,6 +82,10 @@ class GroupPhysics final : public Physics {
     std::vector<Field> fluxes;
     for (Index e = 0; e < zones.groups; ++e) fluxes.push_back(field(state, flux(e)));
     return fluxes;
+  }
+
+  void audit(const SolutionData& data, std::vector<Warning>& found) const override {
+    warn_of_imbalance(zones, data, found);
   }
 
   /// Calls visit(zone, cell, place) from the first cell to the last.

@@ -114,10 +114,10 @@ class Solution : public micromacro::Solution {
 
   /// From the cell means of the groups, which begin at an entry and are `step` apart.
   [[nodiscard]] std::vector<Reactions> count(Index entry, Index step) const {
-    std::vector<Reactions> layers;
+    std::vector<Reactions> layers(physics_->zones.layers,
+                                  {std::vector<double>(static_cast<std::size_t>(groups()))});
     physics_->for_each_cell([&](const detail::Zone& zone, Index j, detail::Place at) {
-      if (j == zone.first_cell) layers.push_back({std::vector<double>(zone.total.size())});
-      Reactions& layer = layers.back();
+      Reactions& layer = layers[zone.layer];
       for (Index e = 0; e < groups(); ++e) {
         const double flux =
             physics_->problem.mesh.width(j) *

@@ -11,6 +11,8 @@ struct Zone : SplitMaterial {
   Index first_cell, cells;
   Buffer<double> spectrum;
   std::string name;
+  std::size_t layer;  // in the stack, whose layers with no width have no zone
+  std::vector<double> imbalance;
 };
 
 /// The layers of a problem, and what follows from them for the whole slab.
@@ -21,14 +23,16 @@ class Zones : public Buffer<Zone> {
       : groups(problem.stack.groups()),
         wall_spectra{shares_of(problem.stack.left_spectrum, groups),
                      shares_of(problem.stack.right_spectrum, groups)},
-        is_active(groups) {
+        is_active(groups),
+        layers(problem.stack.layers.size()) {
     const groups::Stack& stack = problem.stack;
     const Mesh& mesh = problem.mesh;
     const Index carried = moments_carried(problem.velocities);
-    const Buffer<double> held = is_closed ? added_removal(stack, mesh) : Buffer<double>(groups);
     const std::vector<double> x = summed_data(stack).edges();
+    const Buffer<double> held = is_closed ? added_removal(stack, x) : Buffer<double>(groups);
     for (std::size_t i = 0; i < stack.layers.size(); ++i) {
       const groups::Layer& layer = stack.layers[i];
+      if (x[i] == x[i + 1]) continue;
       if (mesh.edge_at(x[i + 1]) <= mesh.edge_at(x[i])) {
         refuse({"the mesh has no edge on the interface at x = ", x[i + 1],
                 ": with groups it needs one on each. mesh.fitted_to({...}) adds them"});
@@ -36,7 +40,8 @@ class Zones : public Buffer<Zone> {
       push_back({SplitMaterial(layer.material, groups, carried, stack.fission_scale, held),
                  mesh.edge_at(x[i]), mesh.edge_at(x[i + 1]) - mesh.edge_at(x[i]),
                  shares_of(layer.spectrum, groups),
-                 layer.name.empty() ? text({"layers[", i, "]"}) : layer.name});
+                 layer.name.empty() ? text({"layers[", i, "]"}) : layer.name, i,
+                 layer.material.imbalance});
       if (back().wanted_moments <= carried) continue;
       warn(Warning::Kind::ordinates, mesh, back(),
            text({"the ordinates carry ", carried, " of the ", back().wanted_moments, " moments of ",
@@ -49,6 +54,8 @@ class Zones : public Buffer<Zone> {
 
   /// Gives each group of each zone a speed.
   void take_speeds(const groups::Stack& stack) {
+    for (const Zone& zone : *this)
+      require_decay_rates(stack.layers[zone.layer].material, zone.name);
     const auto speed = [](const groups::Layer& layer, Index e) {
       return layer.material.speeds.empty() ? 0 : layer.material.speeds.begin()[e];
     };
@@ -60,7 +67,7 @@ class Zones : public Buffer<Zone> {
                 ", which a transient or alpha needs: give speeds"});
       }
       for (Index i = 0; i < count() && is_active[e] != 0; ++i) {
-        const double own = speed(stack.layers.begin()[i], e);
+        const double own = speed(stack.layers[(*this)[i].layer], e);
         (*this)[i].slowness[e] = 1 / std::max(own > 0 ? own : speed(*known, e), 1e-100);
       }
     }
@@ -99,6 +106,7 @@ class Zones : public Buffer<Zone> {
   FixedArray<Buffer<double>, 2> wall_spectra;
   /// A group that is empty in every material, and that nothing feeds, is left out.
   Buffer<std::uint8_t> is_active;
+  std::size_t layers;  // in the stack
   std::vector<Warning> warnings;
 
  private:
@@ -109,15 +117,18 @@ class Zones : public Buffer<Zone> {
 
   /// In a closed slab, the direct solve of a group that removes nothing would be singular. So it
   /// gets a removal, which the passes give back. The size of that affects only the cost.
-  [[nodiscard]] Buffer<double> added_removal(const groups::Stack& stack, const Mesh& mesh) const {
+  [[nodiscard]] Buffer<double> added_removal(const groups::Stack& stack,
+                                             const std::vector<double>& x) const {
     Buffer<double> held(groups);
     for (std::size_t e = 0; e < held.size(); ++e) {
       const auto removes = [&](const groups::Layer& layer) {
         const groups::Material& data = layer.material;
-        return !data.total.empty() && data.total[e] > 0 &&
+        const auto i = static_cast<std::size_t>(&layer - stack.layers.data());
+        return x[i] < x[i + 1] && !data.total.empty() && data.total[e] > 0 &&
                (data.transfer.empty() || data.total[e] > data.transfer[0][e][e]);
       };
-      if (std::ranges::none_of(stack.layers, removes)) held.data()[e] = 0.1 / mesh.length();
+      if (std::ranges::none_of(stack.layers, removes))
+        held.data()[e] = 0.1 / (x.back() - x.front());
     }
     return held;
   }
@@ -153,7 +164,7 @@ class Zones : public Buffer<Zone> {
     }
     for (Index i = 0; i < count(); ++i) {
       const Zone& zone = (*this)[i];
-      const groups::Layer& layer = problem.stack.layers.begin()[i];
+      const groups::Layer& layer = problem.stack.layers[zone.layer];
       feed(zone.total);
       if (layer.source != 0 || layer.initial != 0) feed(zone.spectrum);
       for (const SplitMaterial::Family& family : zone.families) feed(family.spectrum);

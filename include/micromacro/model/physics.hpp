@@ -20,6 +20,8 @@ struct Warning {
 
 namespace detail {
 
+struct SolutionData;
+
 /// The physics of a slab, as the time loop and the results see it. As it stands, it is transport in
 /// one group.
 ///
@@ -36,6 +38,8 @@ class Physics {
   [[nodiscard]] virtual std::vector<Field> profiles(const Buffer<Lanes>& /*state*/) const {
     return {};
   }
+  /// Adds the warnings about its data that depend on the solution.
+  virtual void audit(const SolutionData& /*data*/, std::vector<Warning>& /*found*/) const {}
   /// What a time series holds of a state.
   [[nodiscard]] virtual std::vector<Field> records(const Buffer<Lanes>& state) const {
     return profiles(state);

@@ -139,6 +139,8 @@ class ThermalPhysics final : public Physics {
     const std::vector<double> edges = linear_data(stack).edges();
     Index j = 0;
     for (std::size_t i = 0; i < stack.layers.size(); ++i) {
+      require_width(edges, i, stack.layers[i]);
+      if (edges[i] == edges[i + 1]) continue;
       const Index end = mesh.edge_at(edges[i + 1]);
       if (end <= j) {
         refuse({"the mesh has no edge at x = ", edges[i + 1], ", where layers[", i,
