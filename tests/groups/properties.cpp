@@ -171,3 +171,23 @@ TEST_CASE("An endless medium has the k and the alpha of its matrices, on any mes
   CHECK_THAT(*groups::solve<2>(endless(groups::one_group(1, 0)), Find::alpha).alpha(),
              WithinAbs(0, 1e-9));
 }
+
+TEST_CASE("The mode of alpha does not depend on the unit of time", "[unit]") {
+  // In a small unit, the precursors are far larger numbers than the flux.
+  for (const double fission_scale : {0.05, 1.5}) {
+    const auto mode_in = [&](double unit) {
+      groups::Material fuel = delayed_fuel(1e3);
+      for (double& speed : fuel.speeds) speed *= 100 * unit;
+      for (groups::Yield& yield : fuel.yields) yield.decay *= unit;
+      const groups::Stack stack{.layers = {{12, fuel}}, .fission_scale = fission_scale};
+      return groups::solve<3>({stack, mesh_for(stack, 4), mm::double_gauss(4)}, Find::alpha);
+    };
+    const groups::Solution plain = mode_in(1);
+    for (const double unit : {1e-14, 1e10}) {
+      CAPTURE(fission_scale, unit);
+      const groups::Solution other = mode_in(unit);
+      CHECK_THAT(*other.alpha(), WithinRel(*plain.alpha() * unit, 1e-9));
+      CHECK(gap_by_group(other, plain) < 1e-8);
+    }
+  }
+}

@@ -48,6 +48,7 @@ class GroupResolvent {
     const std::int64_t last_pass = passes_ + iteration.pass_budget;
     double aim = 0;
     double before = infinity;
+    bool has_converged = false;  // the last run of GMRES, by its own estimate
     // A pass underestimates how far fission carries, so each round weights 6 more decades of flux.
     double floor = system_.with_fission ? 1e-4 : faintest;
     for (int round = 0;; ++round, floor = std::max(1e-6 * floor, faintest)) {
@@ -65,7 +66,7 @@ class GroupResolvent {
       const Eigen::VectorXd better = guess + step;
       // The moments may cancel, and then have only the rounding of f or of the load.
       const double least = relative ? 0
-                                    : 1e-3 * std::max(detail::largest(result.state[0]),
+                                    : 1e-3 * std::max(largest_f(result.state[0]),
                                                       detail::largest(load.state[0]) / rate_);
       Eigen::VectorXd weights = weights_of(better, relative ? faintest : 1, least);
       const double whole = std::max(weights.cwiseProduct(better).norm(), 1.0);
@@ -74,15 +75,20 @@ class GroupResolvent {
       // In a thick scatterer the correction magnifies the rounding of a pass.
       const bool is_rounding = round > 0 && weights.cwiseProduct(change).norm() < noise * whole;
       const bool has_stalled = is_rounding && error > before / 4;
-      const bool is_at_limit = has_stalled || (is_rounding && error < 100 * aim);
+      // Below a rate of 0, a direct solve may lose digits by chance, so that GMRES converges in
+      // vain. By round 8 the weights have stopped changing.
+      const bool is_in_vain = round >= 8 && has_converged && error > before / 4;
+      const bool is_at_limit = has_stalled || is_in_vain || (is_rounding && error < 100 * aim);
       if (error <= aim || (error <= acceptable && is_at_limit)) break;
       if (has_stalled || passes_ + 2 > last_pass) give_up(error, has_stalled);
       before = error;
       weights = weights_of(better, relative ? floor : 1, least);
       // Eigen's default restart is 30. It doubles in later rounds, and GMRES aims past the target.
       const Index most = std::min<std::int64_t>(30 << std::min(round, 3), last_pass - passes_ - 1);
+      const std::int64_t limit = passes_ + most;
       moments.tail(size()) =
           guess + improvement(step, weights, std::max(0.4 * aim / error, 1e-14), most);
+      has_converged = passes_ < limit;
     }
     if (!system_.with_fission) return;
     gauss_seidel.update_fission_source(moments, &load);
@@ -104,6 +110,17 @@ class GroupResolvent {
     gauss_seidel.pass(moments, first, system_.with_fission || load != nullptr, load, result);
     ++passes_;
     if (system_.after_pass) system_.after_pass();
+  }
+
+  /// It leaves out the precursors, which have other units.
+  [[nodiscard]] double largest_f(const Buffer<Lanes>& state) const {
+    const GroupPhysics& physics = *system_.physics;
+    const Index first = physics.flux(0) * lane_count;
+    const Index end = physics.precursor(0) * lane_count;
+    const Eigen::Map<const ByColumns> rows(reinterpret_cast<const double*>(state.data()),
+                                           physics.entries * lane_count,
+                                           physics.frame.layout.rows());
+    return rows.middleRows(first, end - first).cwiseAbs().maxCoeff();
   }
 
   /// 1 over the size of x in the cell of each entry, but for a `floor` as a share of the largest.
