@@ -10,6 +10,8 @@ Solution solve_groups(groups::Problem problem, int order, groups::Find find, con
                       ResolventFactory factory);
 Solver make_group_solver(groups::Problem problem, const Scheme& scheme, const Options& options,
                          ResolventFactory factory);
+/// Refuses a slab that has no discrete alpha with all directions, whatever some ordinates may have.
+void require_discrete_alpha(const groups::Stack& stack, int order, ResolventFactory factory);
 
 }  // namespace micromacro::detail
 

@@ -3,7 +3,7 @@
 #include "micromacro/diagnostics/data_checks.hpp"
 #include "micromacro/discrete/initial_level.hpp"
 #include "micromacro/discrete/results.hpp"
-#include "micromacro/groups/modes.hpp"
+#include "micromacro/groups/continuum.hpp"
 #include "micromacro/solver/solver.hpp"
 
 // From a problem in groups to its steady state, one of its modes, or its solver in time.
@@ -57,7 +57,8 @@ class GroupRun {
     // Near 0 it has no digits of its own, and is judged against the rate of loss.
     const double losses = level_.totals[Level::absorbed] - level_.totals[0] - level_.totals[1];
     const double rate = std::abs(losses / content_of(slab_, level_).total);
-    return solution(Eigenvalue{"alpha", mode.value, std::max({std::abs(mode.value), rate, above})});
+    const double scale = std::max({std::abs(mode.value), rate, above / 2});
+    return solution(Eigenvalue{"alpha", mode.value, scale});
   }
 
  private:
@@ -80,15 +81,50 @@ class GroupRun {
   void warn_of_continuum(double alpha) {
     for (const Zone& zone : physics_->zones) {
       for (Index e = 0; e < physics_->zones.groups; ++e) {
-        if (zone.total[e] == 0 || -alpha * zone.slowness[e] <= zone.total[e]) continue;
+        const double excess = -alpha * zone.slowness[e] - zone.total[e];
+        if (excess * slab_.problem.mesh.length() <= physics_->iteration.tolerance) continue;
         physics_->zones.warn(
             Warning::Kind::ordinates, slab_.problem.mesh, zone,
             text({"alpha = ", FormatArg(alpha, 4),
-                  " may belong to the ordinates alone: particles that fly along ", zone.name,
-                  " decay only at the rate ", FormatArg(zone.total[e] / zone.slowness[e], 4)}));
+                  " lies in the continuous spectrum, and may belong to the ordinates alone: ",
+                  "particles that fly along ", zone.name, " decay only at the rate ",
+                  FormatArg(zone.total[e] / zone.slowness[e], 4)}));
         return;
       }
     }
+  }
+
+  /// sensitivity = lesser peak^3 / (greater peak dip^2)
+  ///
+  /// Two cores with a dip in the flux between them are coupled by about dip^2 over the product of
+  /// their peaks, and a change in the k of one moves the mode by that change times the sensitivity.
+  void warn_of_loose_coupling() {
+    if (slab_.is_periodic()) return;  // where a core may be cut in two by the ends
+    const Eigen::VectorXd flux = density_of(slab_, level_).cell_averages().cwiseAbs();
+    Eigen::VectorXd beyond = flux;
+    for (Index j = flux.size() - 1; j > 0; --j) beyond[j - 1] = std::max(beyond[j - 1], beyond[j]);
+    const double greater = beyond[0];
+    double before = 0;
+    double most = 0;
+    Index place = 0;
+    for (Index j = 0; j < flux.size(); ++j) {
+      before = std::max(before, flux[j]);
+      const double lesser = std::min(before, beyond[j]) / greater;
+      // A deeper dip would be lost in the error of the iteration.
+      const double dip = std::max(flux[j] / greater, physics_->iteration.tolerance);
+      const double sensitivity = lesser * lesser * lesser / (dip * dip);
+      if (sensitivity > most) place = j;
+      most = std::max(most, sensitivity);
+    }
+    // No cross section is known to a millionth.
+    if (most < 1e6) return;
+    const Mesh& mesh = slab_.problem.mesh;
+    physics_->zones.warnings.push_back(
+        {Warning::Kind::data, mesh.edge(place), mesh.edge(place + 1), 1,
+         text({"the two sides of x = ", FormatArg(mesh.centre(place), 3),
+               " are so loosely coupled that the mode is nearly degenerate: a change of about ",
+               FormatArg(1 / most, 1), " in the data of one can shift the flux to the other. ",
+               "The eigenvalue is not sensitive to that"})});
   }
 
   void store(GroupFields fields) {
@@ -100,6 +136,7 @@ class GroupRun {
     GroupSum sum{Buffer<Lanes>(physics_->state_size())};
     sum.add(*physics_, fields, 1);
     sum.store(*physics_, level_);
+    warn_of_loose_coupling();
   }
 
   Solution solution(std::optional<Eigenvalue> eigenvalue) {
@@ -128,6 +165,11 @@ MICROMACRO_DEFINE Solution solve_groups(groups::Problem problem, int order, grou
   if (find != steady_state) problem.stack = without_sources(std::move(problem.stack));
   GroupRun run(problem, order, options, factory, find);
   return find == k ? run.k() : find == alpha ? run.alpha() : run.steady_state();
+}
+
+MICROMACRO_DEFINE void require_discrete_alpha(const groups::Stack& stack, int order,
+                                              ResolventFactory factory) {
+  ContinuousSpectrum(stack, order, factory).require_alpha();
 }
 
 inline void start_from(const Solution& start, GroupPhysics& physics) {

@@ -2,6 +2,7 @@
 
 #include <Eigen/Core>
 #include <functional>
+#include <optional>
 #include <unsupported/Eigen/IterativeSolvers>
 
 #include "micromacro/core/errors.hpp"
@@ -85,15 +86,16 @@ struct Eigenpair {
 };
 
 /// A x = value x, for the value of the largest magnitude, which must be real. `what` names it.
-inline Eigenpair dominant(const LinearMap& a, const Eigen::VectorXd& start, double tolerance,
-                          const char* what) {
+/// There is none if the iteration does not converge.
+inline std::optional<Eigenpair> try_dominant(const LinearMap& a, const Eigen::VectorXd& start,
+                                             double tolerance, const char* what) {
   // Spectra's thresholds expect a value near 1, and a start that is no eigenvector already.
   Eigen::VectorXd x = a(start);
-  if (x.norm() == 0) return {0, start};
+  if (x.norm() == 0) return Eigenpair{0, start};
   x /= x.norm();
   const Eigen::VectorXd image = a(x);
   const double value = x.dot(image);
-  if ((image - value * x).norm() <= tolerance * std::abs(value)) return {value, x};
+  if ((image - value * x).norm() <= tolerance * std::abs(value)) return Eigenpair{value, x};
   MatrixFree matrix(a, x.size());
   matrix.spare = 2;
   matrix.scale = image.norm();
@@ -109,8 +111,15 @@ inline Eigenpair dominant(const LinearMap& a, const Eigen::VectorXd& start, doub
     if (std::abs(found.imag()) > std::sqrt(tolerance) * std::abs(found))
       fail({"the leading mode for ", what,
             " oscillates, as it can on too coarse a mesh, or in a near void"});
-    return {matrix.scale * found.real(), solver.eigenvectors().col(0).head(image.size()).real()};
+    return Eigenpair{matrix.scale * found.real(),
+                     solver.eigenvectors().col(0).head(image.size()).real()};
   }
+  return {};
+}
+
+inline Eigenpair dominant(const LinearMap& a, const Eigen::VectorXd& start, double tolerance,
+                          const char* what) {
+  if (std::optional<Eigenpair> found = try_dominant(a, start, tolerance, what)) return *found;
   fail({"the iteration for ", what, " did not converge to ", tolerance, " in ", 100, " restarts"});
 }
 

@@ -19,11 +19,15 @@ class ModeFinder {
 
   /// Whether scattering alone keeps up a flux that grows as exp(z t), or nearly so.
   bool scattering_sustains(double z, double margin) {
-    if (!SlowestModes(physics_, z, false).may_multiply) return false;
+    return SlowestModes(physics_, z, false).may_multiply && gain_by_scattering(z) > 1 - margin;
+  }
+
+  /// The factor by which a pass without fission multiplies the flux that lasts longest.
+  double gain_by_scattering(double z) {
     resolvent_.factor({&physics_, false, after_pass_}, z);
     const LinearMap pass = [&](const Eigen::VectorXd& error) { return resolvent_.repeat(error); };
     const Eigen::VectorXd start = positive_start(resolvent_.size());
-    return dominant(pass, start, 1e-10, "the gain by scattering").value > 1 - margin;
+    return dominant(pass, start, 1e-10, "the gain by scattering").value;
   }
 
   /// q = F (z - L without fission)^-1 q / k for the fission source q, by Arnoldi's method.
@@ -90,10 +94,7 @@ class ModeFinder {
     Eigenpair found{0, as_numbers(u)};
     for (const bool is_rough : {true, false}) {
       if (!is_rough) z -= 0.98 / found.value;
-      resolvent_.factor({&physics_, physics_.families > 0, after_pass_}, z);
-      found = dominant(inverse, found.vector, is_rough ? 1e-4 : tolerance(), "alpha");
-      if (!(found.value > 0))
-        fail({"the slab has no mode that outlasts the others, as in a near void"});
+      found = nearest_to(z, inverse, found.vector, is_rough ? 1e-4 : tolerance());
     }
     verify(found, inverse(found.vector), "alpha");
     mode.value = z - 1 / found.value;
@@ -103,10 +104,33 @@ class ModeFinder {
  private:
   [[nodiscard]] double tolerance() const { return physics_.iteration.tolerance; }
 
-  /// Fields that are positive, and have no symmetry.
+  /// The mode of `inverse`, which is (z - L)^-1, with the rate nearest to z. Close to the
+  /// continuous spectrum, the next rates crowd in so that Arnoldi's method fails. No rate then
+  /// stands out above the crowd, so z may move most of the way to it. The figures set only the
+  /// cost.
+  Eigenpair nearest_to(double& z, const LinearMap& inverse, Eigen::VectorXd start, double within) {
+    for (int moves = 0;; ++moves) {
+      resolvent_.factor({&physics_, physics_.families > 0, after_pass_}, z);
+      std::optional<Eigenpair> found = try_dominant(inverse, start, within, "alpha");
+      const bool is_final = found || moves == 8;
+      if (!found) found = dominant(inverse, start, is_final ? within : 1e-2, "alpha");
+      if (!(found->value > 0))
+        fail({"the slab has no mode that outlasts the others, as in a near void"});
+      if (is_final) return *found;
+      z -= 0.9 / found->value;
+      start = found->vector;
+    }
+  }
+
+  /// Fields that are positive and uneven, but the same from either end. A symmetric slab then gets
+  /// its even mode, even if the odd one is nearer to that than the tolerance can tell.
   [[nodiscard]] Eigen::VectorXd positive_start(Index size) const {
     Eigen::VectorXd start = Eigen::VectorXd::Zero(size);
-    for (Index i = 0; i < size; i += physics_.order) start[i] = 10 + uneven_weight(i);
+    const Index cells = physics_.frame.layout.cells();
+    for (Index n = 0; n < size / physics_.order; ++n) {
+      const Index j = n % cells;
+      start[n * physics_.order] = 10 + uneven_weight(n - j + std::min(j, cells - 1 - j));
+    }
     return start;
   }
 

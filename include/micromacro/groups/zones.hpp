@@ -90,6 +90,11 @@ class Zones : public Buffer<Zone> {
     return result;
   }
 
+  /// Messages serve C++, which counts from 0, and case files, which count from 1.
+  [[nodiscard]] std::string named(Index e) const {
+    return text({"group ", e + 1, " of 1 to ", groups});
+  }
+
   void warn(Warning::Kind kind, const Mesh& mesh, const Zone& zone, const std::string& message) {
     warnings.push_back(
         {kind, mesh.edge(zone.first_cell), mesh.edge(zone.first_cell + zone.cells), 1, message});
@@ -102,11 +107,6 @@ class Zones : public Buffer<Zone> {
   std::vector<Warning> warnings;
 
  private:
-  /// Messages serve C++, which counts from 0, and case files, which count from 1.
-  [[nodiscard]] std::string named(Index e) const {
-    return text({"group ", e + 1, " of 1 to ", groups});
-  }
-
   /// In a closed slab, the direct solve of a group that removes nothing would be singular. So it
   /// gets a removal, which the passes give back. The size of that affects only the cost.
   [[nodiscard]] Buffer<double> added_removal(const groups::Stack& stack, const Mesh& mesh) const {
