@@ -23,6 +23,8 @@ class Model {
     const micromacro::Stack data = detail::summed_data(
         is_mode ? detail::without_sources(detail::validated(stack)) : detail::validated(stack));
     Features features = features_of(data);
+    if (find == Find::alpha && !goal.velocities && resolvents_ != nullptr)
+      detail::require_discrete_alpha(stack, scheme.order, resolvents_(scheme.order));
     const std::vector<double> edges = data.edges();
     features.speed = detail::infinity;
     for (LayerScales& layer : features.layers) {
