@@ -89,7 +89,7 @@ endif()
 
 file(GLOB sources CONFIGURE_DEPENDS groups/*.cpp thermal/*.cpp)
 if(NOT has_groups)
-  list(FILTER sources EXCLUDE REGEX "/groups/[a-z]+.cpp$")
+  list(FILTER sources EXCLUDE REGEX "/groups/[a-z_]+.cpp$")
 endif()
 if(NOT has_hdf5)
   list(FILTER sources EXCLUDE REGEX "/(files|openmc).cpp$")

@@ -88,8 +88,7 @@ struct ErrorBars {
       lists.emplace_back(last.at(kind), before.at(kind), scales.sizes.at(kind),
                          scales.shared.at(kind), most_gain);
     }
-    // An integral is at best as good as the square of rho, as a variational estimate is. An
-    // eigenvalue stands apart, since its mode may be ill-determined.
+    // An integral is at best as good as the square of rho, as a variational estimate is.
     const double squared = std::pow(std::min(lists[density].share, 0.01), 2);
     least_share = std::max(lists[tallies].share, squared);
     for (std::size_t kind = 0; kind < kinds; ++kind) {
@@ -97,7 +96,10 @@ struct ErrorBars {
       const bool is_norm = kind < left_current;
       if (!is_norm && kind < tallies) list.spread(fade_along(last.at(kind).size()));
       if (kind == tallies) list.pool(scales.shared[tallies]);
-      if (!is_norm && kind != eigenvalue) list.raise_to(least_share, scales.shared.at(kind));
+      // An eigenvalue heeds its mode only so far, since that may be ill-determined.
+      const double least =
+          kind == eigenvalue ? std::min(least_share / 2, 10 * list.share) : least_share;
+      if (!is_norm) list.raise_to(least, scales.shared.at(kind));
       errors.at(kind) = list.errors(scales.noise.at(kind), is_norm);
       gains.at(kind) = list.gain;
     }
