@@ -6,6 +6,7 @@
 #include <micromacro/thermal/automatic.hpp>
 #include <micromacro/thermal/runtime.hpp>
 
+#include "support/box.hpp"
 #include "support/common.hpp"
 #include "support/marshak.hpp"
 
@@ -24,6 +25,19 @@ inline thermal::Problem on_cells(const thermal::Stack& stack, Index cells, Index
 
 inline thermal::Stack between_mirrors(std::vector<thermal::Layer> layers) {
   return {std::move(layers), mm::reflective(), mm::reflective()};
+}
+
+inline thermal::Stack stack_of(const support::Box& box, double thickness = 1) {
+  thermal::Stack stack =
+      between_mirrors({{.thickness = thickness,
+                        .opacity = thermal::power_law(box.opacity, box.opacity_power),
+                        .energy = thermal::heat_capacity(box.capacity, box.capacity_power),
+                        .temperature = box.temperature,
+                        .radiation_temperature = box.radiation_temperature,
+                        .source = box.source}});
+  stack.speed = box.speed;
+  stack.radiation_constant = box.radiation_constant;
+  return stack;
 }
 
 inline mm::Solver run_to(double t, const mm::Scheme& scheme, const thermal::Problem& problem,

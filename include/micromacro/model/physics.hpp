@@ -54,6 +54,9 @@ class Physics {
   double fastest = 1;
   /// If it is not, nothing bounds how fast a state can change, and an error may never fade.
   bool is_linear = true;
+  /// Unless it is 0, its profiles are this power of something whose errors are also judged by its
+  /// own present size.
+  int profile_power = 0;
   std::vector<double> samples;    // by which files tell it from another
   std::vector<Warning> warnings;  // about its data
 };

@@ -64,16 +64,24 @@ inline double uncollided_error(const Discretisation& slab, const Level& before,
   return error / slab.problem.epsilon;
 }
 
-/// The norm of a - sum_k weights[k] others[k].
-inline double distance(const ErrorVector& a, const ErrorVector* others, const double* weights,
-                       int count) {
+/// The sum of |a - sum_k weights[k] others[k]| over some of the entries.
+inline Lanes distance_within(Index first, Index end, const ErrorVector& a,
+                             const ErrorVector* others, const double* weights, int count) {
   Lanes total{};
-  for (Index i = 0; i < a.count(); ++i) {
+  for (Index i = first; i < end; ++i) {
     Lanes value = a[i];
     for (int k = 0; k < count; ++k) value -= weights[k] * others[k][i];
     total += magnitude(value);
   }
-  return sum(total);
+  return total;
 }
+
+/// The norm of a - sum_k weights[k] others[k], over all of a level.
+struct LevelNorm {
+  double operator()(const ErrorVector& a, const ErrorVector* others, const double* weights,
+                    int count) const {
+    return sum(distance_within(0, a.count(), a, others, weights, count));
+  }
+};
 
 }  // namespace micromacro::detail

@@ -46,18 +46,21 @@ class Extrapolation {
   }
 
   /// The error of a step of dt that gave `vector`, apart from the rounding of that `size`.
-  [[nodiscard]] double error(const ErrorVector& vector, double dt, double size) const {
+  template <class Norm = LevelNorm>
+  [[nodiscard]] double error(const ErrorVector& vector, double dt, double size,
+                             const Norm& norm = {}) const {
     const int p = method_.order();
-    const Miss full = miss(vector, 0, p + 1, dt, size);
+    const Miss full = miss(vector, 0, p + 1, dt, size, norm);
     if (!takes_long_steps()) {
       // A multistep scheme's error shrinks more slowly than dt^(p+1) while its old steps are long.
       return constant_ * std::max(full.difference, full.distance * (p + 1) / full.oldest);
     }
     // With such steps the differences may stop falling, and then understate. What only decays is
     // harmless, and shows that by a larger difference one step earlier.
-    const double ratio = full.difference /
-                         std::max({miss(vector, 0, p, dt, size).difference,
-                                   miss(past_[0], 1, p, dt, size).difference, full.difference / 2});
+    const double ratio =
+        full.difference /
+        std::max({miss(vector, 0, p, dt, size, norm).difference,
+                  miss(past_[0], 1, p, dt, size, norm).difference, full.difference / 2});
     return full.difference > 0 ? constant_ * full.difference * (1 + std::pow(ratio, 8))
                                : full.difference;
   }
@@ -76,8 +79,8 @@ class Extrapolation {
   };
 
   /// Of a vector, from the `count` levels before it, which start at past[first].
-  [[nodiscard]] Miss miss(const ErrorVector& vector, int first, int count, double dt,
-                          double size) const {
+  [[nodiscard]] Miss miss(const ErrorVector& vector, int first, int count, double dt, double size,
+                          const auto& norm) const {
     FixedArray<double, most_points> ages{first == 0 ? 1 : gaps_[first - 1] / dt};
     for (int k = 1; k < count; ++k) ages[k] = ages[k - 1] + gaps_[first + k - 1] / dt;
     FixedArray<double, most_points> weights{};
@@ -90,7 +93,7 @@ class Extrapolation {
       noise += std::abs(weights[k]);
     }
     const double apart = std::max(
-        distance(vector, &past_[first], &weights[0], count) - 64 * round_off * noise * size, 0.0);
+        norm(vector, &past_[first], &weights[0], count) - 64 * round_off * noise * size, 0.0);
     return {apart, apart / spread, ages[count - 1]};
   }
 

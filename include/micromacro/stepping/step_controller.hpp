@@ -3,6 +3,7 @@
 #include "micromacro/stepping/data_guard.hpp"
 #include "micromacro/stepping/data_watch.hpp"
 #include "micromacro/stepping/extrapolation.hpp"
+#include "micromacro/stepping/profile_norm.hpp"
 #include "micromacro/stepping/step_size.hpp"
 #include "micromacro/stepping/trajectory.hpp"
 
@@ -21,7 +22,7 @@ struct Verdict {
 /// Chooses the size of each step, and accepts or rejects it. t is the time since the last start.
 /// The norm is L1, in which the equation never lets an error grow, so the errors of all steps add
 /// up to a few tolerances whatever the problem's time scale. Steps change by powers of 2, since
-/// each change costs a factorisation.
+/// each change costs a factorisation. A physics may have its profiles judged by a ProfileNorm too.
 ///
 /// With a time_step alone, errors are not estimated. With neither that nor a tolerance, they guard
 /// the usual step by a loose tolerance, and once that step passes, it is checked ever more seldom.
@@ -43,6 +44,7 @@ class StepController {
     trial_ = other_ = empty_error_vector(slab);
     estimate_.emplace(trial_, scheme.time, partition_of(scheme, options));
     watch_.emplace(data.probe, order_ + 1);
+    if (slab.physics->profile_power > 0) profile_norm_.emplace(slab);
     if (options.error_scale == ErrorScale::largest) floor_ = options.tolerance ? 1 : 1e-10;
     // Particles that slow down are no fewer, though their flux is far less.
     floor_ *= slab.physics->slowest / slab.physics->fastest;
@@ -93,7 +95,7 @@ class StepController {
       if (const std::optional<Verdict> objection = check_data(slab, next.span, clock))
         return *objection;
     }
-    const Trial trial = take(trajectory, next);
+    const Trial trial = take(trajectory, next, clock);
     const auto fails = [&] { return may_reject && retry(trial, clock, dt) < dt; };
     if (fails()) watch_->find_peak(slab, clock.time, next.span.segment);
     if (fails()) return {.shorter = retry(trial, clock, dt), .may_fade = may_fade(clock)};
@@ -121,8 +123,8 @@ class StepController {
   /// their steps may add up to.
   bool excuse(const Trajectory& coarse, const Trajectory& fine, double elapsed) {
     restrict_to(coarse.slab(), coarse.shown(), trial_);
-    const double scale = restrict_to(fine.slab(), fine.shown(), other_);
-    const bool agree = apart() <= 2 * tolerance_ * scale;
+    const double size = restrict_to(fine.slab(), fine.shown(), other_);
+    const bool agree = apart(LevelNorm{}) <= 2 * tolerance_ * size;
     if (agree) fades_until_ = elapsed;
     return agree;
   }
@@ -194,7 +196,7 @@ class StepController {
   }
 
   /// Takes a step, and checks it against the past. Until there is one, two half steps serve.
-  Trial take(Trajectory& trajectory, const StepPlan& next) {
+  Trial take(Trajectory& trajectory, const StepPlan& next, const Clock& clock) {
     if (is_settled_ && (steps_to_skip_ > 0 || next.step.is_output))
       return {trajectory.take(next, true)};
     const Discretisation& slab = trajectory.slab();
@@ -211,9 +213,20 @@ class StepController {
         std::max(trial.norm, norm_) +
         (slab.is_driven() ? std::abs(from * (trial.norm - norm_)) / (64 * dt) : 0);
     const bool had_nothing = dt <= longest_unchecked_ && norm_ < tolerance_ * trial.norm;
-    if (by_halves && !had_nothing)
-      trial.error = 2 * std::max(apart() - 256 * round_off * rounded, 0.0);
-    if (estimate_->is_ready()) trial.error = estimate_->error(trial_, dt, rounded);
+    const auto error_in = [&](const auto& norm, double size) {
+      if (estimate_->is_ready()) return estimate_->error(trial_, dt, size, norm);
+      if (!by_halves || had_nothing) return 0.0;
+      return 2 * std::max(apart(norm) - 256 * round_off * size, 0.0);
+    };
+    trial.error = error_in(LevelNorm{}, rounded);
+    if (profile_norm_) {
+      // One cell may take the whole tolerance in each step, since a front passes it in a few.
+      const double share = budget(clock, dt) * std::min(1.0, tolerance_ / least_local_tolerance);
+      profile_norm_->set_scales(slab, trial_, std::max(largest_, trial.norm), share);
+      const double relative =
+          error_in(*profile_norm_, rounded / std::max({trial.norm, norm_, 1e-280}));
+      trial.error = std::max(trial.error, relative * scale(clock, trial.norm));
+    }
     if (slab.uncollided)
       trial.error = std::max(trial.error, uncollided_error(slab, trajectory.newest(), level));
     return trial;
@@ -271,25 +284,44 @@ class StepController {
   }
 
   void lengthen(const Trial& trial, const Clock& clock, double dt, int most_doublings) {
-    // The error at a nonlinear front comes in bursts, as it reaches each node.
-    const double margin = is_linear_ ? safety : safety / 4;
+    if (!is_linear_) return stretch(trial, clock, dt);
     for (int n = 1; n <= most_doublings; ++n) {
       const double longer = std::ldexp(dt, n);
-      if (std::ldexp(trial.error, n * (order_ + 1)) <= margin * allowed(clock, longer, norm_))
+      if (std::ldexp(trial.error, n * (order_ + 1)) <= safety * allowed(clock, longer, norm_))
         sizes_.step = std::min(longer, sizes_.ceiling);
     }
   }
 
-  [[nodiscard]] double apart() const {
+  /// A nonlinear stage factors anew in any case, so its steps need not be powers of 2. They follow
+  /// the tolerance smoothly, even where it does not bind, or two runs could share their errors.
+  void stretch(const Trial& trial, const Clock& clock, double dt) {
+    // The error at a front comes in bursts, as it reaches each node.
+    const double room = quotient(safety / 4 * allowed(clock, dt, norm_), trial.error);
+    const double factor = std::pow(std::min(room, 1e4), 1.0 / (order_ + 1));
+    const double longest = std::pow(tolerance_, 1.0 / order_) * (sizes_.goal - clock.origin);
+    const double longer = std::min({std::min(factor, 4.0) * dt, longest, sizes_.ceiling});
+    // Any change delays the next by three steps.
+    if (longer > 1.1 * dt || longer == sizes_.ceiling) sizes_.step = longer;
+  }
+
+  [[nodiscard]] double apart(const auto& norm) const {
     const double one = 1;
-    return distance(trial_, &other_, &one, 1);
+    return norm(trial_, &other_, &one, 1);
+  }
+
+  [[nodiscard]] double scale(const Clock& clock, double new_norm) const {
+    const double coming = clock.newest() < watch_->peak_time() || floor_ == 1 ? watch_->peak() : 0;
+    // The old norm keeps a solution that changes sign from having no scale at all.
+    return std::max({new_norm, norm_ / 4, floor_ * largest_, coming, 1e-280});
+  }
+
+  /// The share of the tolerance that one step may take.
+  static double budget(const Clock& clock, double dt) {
+    return std::max(dt / (clock.elapsed() + dt), 1 / (clock.steps + 1));
   }
 
   [[nodiscard]] double allowed(const Clock& clock, double dt, double new_norm) const {
-    const double coming = clock.newest() < watch_->peak_time() || floor_ == 1 ? watch_->peak() : 0;
-    // The old norm keeps a solution that changes sign from having no scale at all.
-    const double scale = std::max({new_norm, norm_ / 4, floor_ * largest_, coming, 1e-280});
-    return tolerance_ * scale * std::max(dt / (clock.elapsed() + dt), 1 / (clock.steps + 1));
+    return tolerance_ * scale(clock, new_norm) * budget(clock, dt);
   }
 
   Options options_;
@@ -301,6 +333,7 @@ class StepController {
   bool watches_data_, may_settle_, is_linear_;
   std::optional<Extrapolation> estimate_;  // these two are there if errors are estimated
   std::optional<DataWatch> watch_;
+  std::optional<ProfileNorm> profile_norm_;
   ErrorVector trial_, other_;  // of the last trial, and of what it was checked against
   double norm_ = 0;            // of the newest level, and the largest so far
   double largest_ = 0;

@@ -65,6 +65,7 @@ class FleckCell {
 
   [[nodiscard]] LinearMedium linearise() {
     ++rounds_;
+    if (!is_steered_) opacity_temperature_ = plain_opacity_temperatures();
     take_opacities();
     double weakest = infinity;
     for (int n = 0; n < count_; ++n) {
@@ -86,6 +87,22 @@ class FleckCell {
     return medium;
   }
 
+  /// The temperatures at which the opacities were last taken, and those that T0 now calls for.
+  [[nodiscard]] const CellModes& opacity_temperatures() const { return opacity_temperature_; }
+  [[nodiscard]] CellModes plain_opacity_temperatures() const {
+    CellModes values{};
+    for (int n = 0; n < count_; ++n) values[n] = clamped(temperature_[n]);
+    return values;
+  }
+
+  /// Takes the next opacities at these temperatures instead, if they are within a factor of 2.
+  void steer_opacities(const CellModes& wanted) {
+    is_steered_ = true;
+    const CellModes plain = plain_opacity_temperatures();
+    for (int n = 0; n < count_; ++n)
+      opacity_temperature_[n] = clamped(std::clamp(wanted[n], plain[n] / 2, 2 * plain[n]));
+  }
+
   /// Takes exactly the energy that the radiation has lost, and chooses the next T0.
   Progress update(const CellModes& rho) {
     Progress progress;
@@ -102,12 +119,16 @@ class FleckCell {
       update_t0(n, rho[n], before[1] + reemitted(n) * excess - gained / (r(n) + capacity_[n]));
 
       const double b = here.emission(temperature_[n]);
+      const double stray = is_steered_ ? here.emission(opacity_temperature_[n]) -
+                                             here.emission(clamped(temperature_[n]))
+                                       : 0;
       const auto part = [&](double matter, double radiation) {
         return weight * Energies{std::abs(matter), std::abs(radiation)};
       };
       progress.add({part(e_[n], b),
                     part(e_[n] - last_e_[n], b - here.emission(last_temperature_[n])),
-                    part(std::abs(e_[n] - before[0]) + std::abs(e_[n] - result_[n]), b - before[1]),
+                    part(std::abs(e_[n] - before[0]) + std::abs(e_[n] - result_[n]),
+                         std::max(std::abs(b - before[1]), std::abs(stray))),
                     0, weight * (std::min(last_e_[n], 0.0) - std::min(result_[n], 0.0))});
     }
     return progress;
@@ -117,6 +138,29 @@ class FleckCell {
     const CellModes& e = is_void() ? last_e_ : result_;
     physics_->store(state, j_, e, temperature_, radiation, data_);
     physics_->write(state, j_, ThermalPhysics::heating, (1 / gamma_) * (e - old_));
+  }
+
+  /// Whether a T lies more than `margin` outside all the temperatures that its node and the
+  /// radiation there have had in this step. Matter only ever moves toward the radiation, so that is
+  /// an error of the step.
+  [[nodiscard]] bool overshoots(const StageTask& task, const CellModes& rho, double margin) const {
+    const Place at = physics_->layout.place(j_);
+    for (int n = 0; n < count_ && !is_void(); ++n) {
+      const double t = temperature_[n];
+      if (std::abs(t - last_temperature_[n]) <= margin) continue;
+      const auto of_radiation = [&](const CellModes& values) {
+        return std::copysign(temperature_of(std::abs(values[n]), physics_->stack), values[n]);
+      };
+      Range seen{of_radiation(rho), of_radiation(rho)};
+      for (const Term& term : task.terms) {
+        const double e = physics_->read(term.level->state, j_, ThermalPhysics::energy)[n];
+        const CellModes modes = physics_->read(&term.level->density[at.row * count_], at.lane);
+        seen = seen.with(matter(n).temperature(e, 0, t))
+                   .with(of_radiation(physics_->rule.values(modes)));
+      }
+      if (t < seen.least - margin || t > seen.most + margin) return true;
+    }
+    return false;
   }
 
   /// Whether T0 is hardly different from the last level's.
@@ -152,7 +196,7 @@ class FleckCell {
   void take_opacities() {
     double least = 1e50 / width_;
     for (int n = 0; n < count_; ++n) {
-      const double temperature = clamped(temperature_[n]);
+      const double temperature = opacity_temperature_[n];
       absorption_[n] = matter(n).absorption(temperature);
       scattering_[n] = matter(n).scattering(temperature);
       least = std::min(least, absorption_[n] + scattering_[n]);
@@ -211,9 +255,11 @@ class FleckCell {
   CellModes old_{};                // e*
   CellModes e_{}, temperature_{};  // e0 and T0
   CellModes absorption_{}, scattering_{}, capacity_{};
+  CellModes opacity_temperature_{};
   CellModes result_{};
   double most_opacity_ = 0;
   int rounds_ = 0;
+  bool is_steered_ = false;
 };
 
 }  // namespace micromacro::detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "micromacro/discrete/level.hpp"
 #include "micromacro/implicit/field_resolvent.hpp"
 #include "micromacro/stepping/discretise.hpp"
 #include "micromacro/thermal/bounds.hpp"
@@ -23,11 +24,12 @@ class ThermalPhysics final : public Physics {
         rule(scheme.order),
         layout(layout_of(problem, space_options(scheme, options, false))),
         make_resolvent(factory),
-        tolerance(std::min(options.tolerance.value_or(1e-6), 2e-2)) {
+        tolerance(std::min(options.tolerance ? *options.tolerance / 2 : 1e-6, 5e-2)) {
     name = "thermal";
     profile_count = 1;
     entries = entry(nodal_end) + 2;
     is_linear = false;
+    profile_power = 4;
     require_factors_fit(problem, scheme.order, 1);
     place_matter();
     start();
@@ -55,6 +57,12 @@ class ThermalPhysics final : public Physics {
   /// By the maximum principle, T stays within this.
   [[nodiscard]] Range range(const Buffer<Lanes>& state) const {
     return {get(state[entry(nodal_end)], 0), get(state[entry(nodal_end) + 1], 0)};
+  }
+
+  /// About the most energy that the radiation can have had anywhere, up to this level.
+  [[nodiscard]] double brightest(const Level& level, const Range& data) const {
+    if (data.most < Bounds::unbounded) return stack.radiation_constant * fourth(data.most);
+    return first_brightest_ + std::abs(level.totals[Level::emitted]) / problem.mesh.length();
   }
 
   /// Stores the energy e and the temperature t of cell j, beside radiation of that mean.
@@ -107,12 +115,12 @@ class ThermalPhysics final : public Physics {
     double size = 1e-290;
     std::pair<double, Index> worst{0, 0};
     for (Index j = 0; j < layout.cells(); ++j) {
+      if (matter(j, 0).is_void()) continue;
       CellModes below = read(state, j, energy);
-      for (double& e : below.entries) e = std::max(-e, 0.0);
       const double width = problem.mesh.width(j);
-      const Place at = layout.place(j);
+      size += width * std::abs(rule.mean(below));
+      for (double& e : below.entries) e = std::max(-e, 0.0);
       lack += width * rule.mean(below);
-      size += width * std::abs(get(state[at.row * entries + content], at.lane));
       worst = std::max(worst, {width * rule.mean(below), j});
     }
     return {lack / size, worst.second};
@@ -123,7 +131,8 @@ class ThermalPhysics final : public Physics {
   Lobatto rule;
   Layout layout;
   ResolventFactory make_resolvent;
-  /// Of the iteration, as a share of what a stage changes: that of the steps, with a round cap.
+  /// Of the iteration, as a share of what a stage changes: half that of the steps. Its error has
+  /// one sign over many steps, so it must fall from each level of a refinement to the next.
   double tolerance;
 
  private:
@@ -167,6 +176,7 @@ class ThermalPhysics final : public Physics {
         const CellModes modes = rule.modes(at_nodes(j, member));
         const Range swing = swing_of(modes, rule.count);
         data = data.with(std::max(modes[0] + swing.least, 0.0)).with(modes[0] + swing.most);
+        first_brightest_ = std::max(first_brightest_, matter(j, 0).emission(modes[0]));
       }
       return rule.modes(
           at_nodes(j, [](const Matter& here) { return here.emission(here.initial_radiation); }));
@@ -182,6 +192,7 @@ class ThermalPhysics final : public Physics {
   }
 
   Buffer<Matter> matter_;
+  double first_brightest_ = 0;
 };
 
 }  // namespace micromacro::detail

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "micromacro/stepping/profile_norm.hpp"
+#include "micromacro/thermal/anderson.hpp"
 #include "micromacro/thermal/radiation.hpp"
 
 namespace micromacro::detail {
@@ -14,6 +16,8 @@ class ThermalStage final : public Stage {
   explicit ThermalStage(const Discretisation& slab, std::int64_t solves = 0)
       : physics_(static_cast<const ThermalPhysics*>(slab.physics.get())),
         radiation_(slab, *physics_),
+        parts_(slab.layout.cells()),
+        scales_(slab.layout.cells()),
         solves_(solves) {}
 
   static std::unique_ptr<Stage> make(const Discretisation& slab) {
@@ -29,6 +33,11 @@ class ThermalStage final : public Stage {
  private:
   /// A stage takes about two (docs/performance.md). Past this one, the step is halved.
   static constexpr int most_rounds = 16;
+  /// Most stages are done by then, and need no acceleration.
+  static constexpr int plain_rounds = 4;
+  /// As a share of the hottest T nearby. It is set by hand, for what the estimate of errors is too
+  /// coarse to see; 0.01 would cost a Marshak wave a tenth more steps.
+  static constexpr double most_overshoot = 0.05;
 
   void solve(const Discretisation& slab, const StageTask& task, Level& out) override {
     const Range data = range_of(slab, task);
@@ -37,7 +46,8 @@ class ThermalStage final : public Stage {
     radiation_.begin(task);
     try {
       for (FleckCell& cell : cells_) cell.predict();
-      iterate();
+      iterate(negligible_profile * physics_->brightest(*task.terms.back().level, data));
+      require_no_overshoot(task);
     } catch (const InvalidInput& refusal) {
       // A long step may try a temperature that the solution never has. Within 1%, a round figure,
       // the data are to blame.
@@ -67,36 +77,87 @@ class ThermalStage final : public Stage {
     return data;
   }
 
-  void iterate() {
+  /// `floor` is an a T^4 that counts as nothing.
+  void iterate(double floor) {
+    Anderson anderson;
     for (int round = 1;; ++round) {
       radiation_.solve([&](Index j) { return cells_[j].linearise(); });
       ++solves_;
       FleckCell::Progress total;
-      std::pair<double, Index> worst{0, 0};
-      std::pair<double, Index> lowest{0, 0};
       for (Index j = 0; j < cells_.count(); ++j) {
-        const FleckCell::Progress part =
-            cells_[j].update(physics_->rule.values(radiation_.density(j)));
-        total.add(part);
-        worst = std::max(worst, {part.miss[0] + part.miss[1], j});
-        lowest = std::max(lowest, {part.undershoot, j});
+        parts_[j] = cells_[j].update(physics_->rule.values(radiation_.density(j)));
+        total.add(parts_[j]);
+        scales_[j] = parts_[j].size[1] / physics_->problem.mesh.width(j);
       }
-      const Energies scale{total.size[0] + total.radiation + 1e-290,
-                           std::max({total.size[1], total.radiation, 1e-290})};
-      const auto share = [&](const Energies& part) {
-        return std::max(part[0] / scale[0], part[1] / scale[1]);
-      };
-      // The floors let a stage that changes nothing stop at rounding. Their sizes are not critical.
-      if (share(total.miss) <= physics_->tolerance * (share(total.change) + 1e-5) + 1e-13) {
-        // A long step can overshoot a fast cooling. A tenth is a loose bound, for gross cases.
-        if (total.undershoot <= 0.1 * scale[0]) return;
-        throw StepTooLong(cells_[lowest.second].trouble("falls below 0"));
-      }
+      spread_to_scales(scales_, floor);
+      const std::optional<Index> unsettled = unsettled_cell(total, floor);
+      if (!unsettled) return;
       if (round == most_rounds) {
-        throw StepTooLong(cells_[worst.second].trouble("does not converge") +
+        throw StepTooLong(cells_[*unsettled].trouble("does not converge") +
                           ". An opacity that jumps with T can cause this");
       }
+      if (round >= plain_rounds) steer_opacities(anderson);
     }
+  }
+
+  /// The opacities lag by one round. If they are steep in T, that alone diverges in a long step.
+  void steer_opacities(Anderson& anderson) {
+    const int count = physics_->rule.count;
+    Buffer<double> taken(cells_.count() * count);
+    Buffer<double> plain(taken.count());
+    for (Index j = 0; j < cells_.count(); ++j) {
+      std::copy_n(&cells_[j].opacity_temperatures()[0], count, &taken[j * count]);
+      std::copy_n(&cells_[j].plain_opacity_temperatures()[0], count, &plain[j * count]);
+    }
+    const Buffer<double> next = anderson.next(taken, plain);
+    for (Index j = 0; j < cells_.count(); ++j) {
+      CellModes wanted{};
+      std::copy_n(&next[j * count], count, &wanted[0]);
+      cells_[j].steer_opacities(wanted);
+    }
+  }
+
+  /// The cell that is farthest from the root, unless the iteration has converged: in the whole slab
+  /// and in each cell, as the errors of the steps are judged.
+  [[nodiscard]] std::optional<Index> unsettled_cell(const FleckCell::Progress& total,
+                                                    double floor) const {
+    const Mesh& mesh = physics_->problem.mesh;
+    const Energies scale{total.size[0] + total.radiation + 1e-290,
+                         std::max(total.size[1], floor * mesh.length() + 1e-290)};
+    const auto share = [&](const Energies& part) {
+      return std::max(part[0] / scale[0], part[1] / scale[1]);
+    };
+    std::pair<double, Index> worst{0, 0};
+    std::pair<double, Index> local{0, 0};
+    for (Index j = 0; j < cells_.count(); ++j) {
+      worst = std::max(worst, {share(parts_[j].miss), j});
+      local = std::max(local, {parts_[j].miss[1] / mesh.width(j) / scales_[j], j});
+    }
+    // The floors let a stage that changes nothing stop at rounding. Their sizes are not critical.
+    const double change = std::min(share(total.change), 1.0);
+    if (share(total.miss) > physics_->tolerance * (change + 1e-5) + 1e-13) return worst.second;
+    // The estimate of a step's error must not see what the iteration leaves.
+    if (local.first > 0.2 * std::max(physics_->tolerance, least_local_tolerance))
+      return local.second;
+    return {};
+  }
+
+  /// The negative weights of a high order overshoot a change that is over within the step. Matter
+  /// that they leave too cold may be too clear, or emit too little, ever to come back.
+  void require_no_overshoot(const StageTask& task) const {
+    FleckCell::Progress total;
+    std::pair<double, Index> lowest{0, 0};
+    for (Index j = 0; j < cells_.count(); ++j) {
+      const double margin = most_overshoot * temperature_of(scales_[j], physics_->stack);
+      if (cells_[j].overshoots(task, physics_->rule.values(radiation_.density(j)), margin))
+        throw StepTooLong(cells_[j].trouble("overshoots that of the radiation"));
+      total.add(parts_[j]);
+      lowest = std::max(lowest, {parts_[j].undershoot, j});
+    }
+    // Matter and radiation may also fall below 0 together. A tenth is a loose bound, for gross
+    // cases.
+    if (total.undershoot > 0.1 * (total.size[0] + total.radiation + 1e-290))
+      throw StepTooLong(cells_[lowest.second].trouble("falls below 0"));
   }
 
   void require_no_drain(const Discretisation& slab, const Forcing& forcing) const {
@@ -112,6 +173,8 @@ class ThermalStage final : public Stage {
   const ThermalPhysics* physics_;
   Radiation radiation_;
   Buffer<FleckCell> cells_;
+  Buffer<FleckCell::Progress> parts_;
+  Buffer<double> scales_;  // of the errors of a T^4 in each cell
   std::int64_t solves_;
 };
 
