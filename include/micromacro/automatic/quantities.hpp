@@ -139,7 +139,7 @@ inline Quantities differences(const Outputs& run, const Outputs& other, const So
     apart[field].resize(1);
     apart[field][0] =
         std::max(apart[field][0], relative_distance(fields.at(0), same->second.at(0),
-                                                    metadata_of(like).physics->field_power));
+                                                    metadata_of(like).physics->profile_power));
   }
   return apart;
 }

@@ -62,11 +62,12 @@ class Physics {
   double fastest = 1;
   /// If it is not, nothing bounds how fast a state can change, and an error may never fade.
   bool is_linear = true;
+  /// Unless it is 0, its profiles are this power of the first of its fields, whose errors are also
+  /// judged by its own present size.
+  int profile_power = 0;
+  const char* field_name = "";
   std::vector<double> samples;    // by which files tell it from another
   std::vector<Warning> warnings;  // about its data
-  /// Of the first of the fields. Its relative error is averaged with this power of it as a weight.
-  const char* field_name = "";
-  double field_power = 1;
 };
 
 /// An eigenvalue, and the size against which its error is judged.
