@@ -60,16 +60,12 @@ HeatedBox random_heated_box(support::Random& random) {
   return {box, random.log_uniform(1e-3, 10) * box.speed * crossing, times};
 }
 
-/// Makes the means of T and rho at each output time quantities, which then have errors and a goal.
-struct ModelWithMeans : thermal::Model {
-  [[nodiscard]] std::vector<double> quantities(const mm::Solution& now) const {
-    so_far->push_back(thermal::Solution(now).temperature().integral() / now.mesh().length());
-    so_far->push_back(now.density().integral() / now.mesh().length());
-    return *so_far;
-  }
-
-  std::vector<double>* so_far;
-};
+/// A profile of an output time, in the middle of the slab.
+mm::Estimate in_middle(const mm::Answer& answer,
+                       const std::function<mm::Field(const mm::Outputs&)>& profile) {
+  const double x = answer.solution().mesh().length() / 2;
+  return {profile(answer.outputs)(x), mm::error_of(answer, profile)(x)};
+}
 
 /// The share of itself to which a result of support::Box is good.
 constexpr double box_doubt = 1e-11;
@@ -103,11 +99,9 @@ TEST_CASE("Random boxes that heat and cool have honest errors", "[accuracy]") {
     const std::vector<support::Box::State> exact = box.at(times);
     const double accuracy = accuracy_of(seed);
 
-    std::vector<double> means;
-    const mm::Answer answer = mm::solve(
-        ModelWithMeans{thermal::Model(stack_of(box, thickness)), &means},
-        {.accuracy = accuracy, .times = times, .velocities = mm::double_gauss(2), .effort = 0.05},
-        {.on_level = [&](const mm::Resolution& /*at*/) { means.clear(); }});
+    const mm::Answer answer = thermal::solve(
+        stack_of(box, thickness),
+        {.accuracy = accuracy, .times = times, .velocities = mm::double_gauss(2), .effort = 0.05});
     honesty.begin(answer, accuracy);
 
     double brightest = 0;
@@ -116,13 +110,17 @@ TEST_CASE("Random boxes that heat and cool have honest errors", "[accuracy]") {
       const double temperature = box.temperature_of(exact[n]);
       const double radiation = exact[n].radiation;
       CAPTURE(n, times[n]);
-      honesty.add("temperature", answer.quantities.at(2 * n), temperature, box_doubt * temperature,
-                  temperature);
-      honesty.add("density", answer.quantities.at(2 * n + 1), radiation, box_doubt * radiation,
-                  radiation);
+      honesty.add(
+          "temperature",
+          in_middle(answer,
+                    [&](const mm::Outputs& run) { return run.fields.at(run.frames[n].time)[0]; }),
+          temperature, box_doubt * temperature, temperature);
+      honesty.add("density",
+                  in_middle(answer, [&](const mm::Outputs& run) { return run.frames[n].density; }),
+                  radiation, box_doubt * radiation, brightest);
       // An isotropic f has the current rho / 4.
-      honesty.add("current", {answer.outputs.walls[n].right.outgoing, answer.current_errors[1]},
-                  radiation / 4, box_doubt * radiation, brightest / 4);
+      honesty.add("current", answer.currents[1][n], radiation / 4, box_doubt * radiation,
+                  brightest / 4);
     }
   }
   honesty.check();

@@ -53,6 +53,7 @@ class Grading {
       const bool from_left = &layer != &layers_[0] || !is_mirror_[0];
       const bool from_right = &layer != &layers_.back() || !is_mirror_[1];
       const double width = layer.to - layer.from;
+      const auto first = std::ssize(x);
       const double middle = from_left == from_right ? width / 2 : from_left ? width : 0;
       if (width > std::min(cell(layer, 0, 0, rule), cell(layer, 1, 0, rule))) {
         for (const double d : march(layer, 0, middle, rule)) x.push_back(layer.from + d);
@@ -61,6 +62,10 @@ class Grading {
         for (; !back.empty(); back.pop_back()) x.push_back(layer.to - back.back());
       }
       x.push_back(layer.to);
+      for (const double d : skin(layer.skins[0], x.begin()[first] - layer.from, rule))
+        x.insert(x.begin() + first, layer.from + d);
+      for (const double d : skin(layer.skins[1], layer.to - x.end()[-2], rule))
+        x.insert(x.end() - 1, layer.to - d);
     }
     return x;
   }
@@ -107,6 +112,18 @@ class Grading {
     // The last two cells share what is left, so that neither is a sliver.
     if (!distances.empty())
       distances.back() = std::midpoint(distances.size() > 1 ? distances.end()[-2] : 0, length);
+    return distances;
+  }
+
+  /// The distances of the edges that cut up an end cell of that `width`, farthest first. Beyond 4
+  /// depths nothing has changed, so few will do. Their ratio was set by hand.
+  [[nodiscard]] std::vector<double> skin(const FixedArray<double, 2>& depths, double width,
+                                         const Rule& rule) const {
+    std::vector<double> distances;
+    const double finest = std::max(rule.growth * depths[0] / 2, thinnest_cell());
+    const double ratio = 1 + 8 * rule.growth;
+    for (double d = std::min(4 * depths[1], width / ratio); d > finest; d /= ratio)
+      distances.push_back(d);
     return distances;
   }
 

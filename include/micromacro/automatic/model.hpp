@@ -17,6 +17,9 @@ struct LayerScales {
   double decay_rate = 0;
   /// Whether particles are born here, or are here at the start.
   bool has_source = false;
+  /// For the library's own use: for each end, the depths of a boundary layer that `total` does not
+  /// tell of, at the first and at the last output time; 0 if there is none.
+  detail::FixedArray<detail::FixedArray<double, 2>, 2> skins{};
 };
 
 /// What the meshes, the ordinates and the steps must resolve. A poor guess costs more solves.
@@ -47,6 +50,8 @@ struct Features {
   double memory = 1;
   /// The share of a result that rounding, or an iteration, leaves in doubt on every level.
   double rounding = 1e-12;
+  /// For each wall, an outgoing current that no mesh can resolve, and that is part of every error.
+  std::array<double, 2> unresolved{};
   /// For the library's own use: in place of the usual rates of refinement.
   const detail::Regime* regime = nullptr;
 };

@@ -21,6 +21,7 @@ struct Scales {
     double mean_free_path;  // for rho, the mean supply fills one of these
     bool counts_initial;
     double rounding;  // the share of a result that a solve leaves in doubt
+    std::array<double, 2> unresolved;
   };
 
   Scales() = default;
@@ -33,6 +34,10 @@ struct Scales {
     find_shared(run, tally, setting);
     find_noise(run, tally, setting.rounding);
     find_measure(goal, tally.reflectance() || !sizes[eigenvalue].empty());
+    for (std::size_t side = 0; side < 2; ++side) {
+      for (double& floor : noise.at(left_current + side)) floor += setting.unresolved.at(side);
+      noise[tallies][first_outgoing + side] += setting.duration * setting.unresolved.at(side);
+    }
   }
 
  private:

@@ -109,7 +109,10 @@ class RefinementSequence {
   [[nodiscard]] Scales scales(const Outputs& run) const {
     const double duration = goal.times.empty() ? 1 : goal.times.back() - features_.start_time;
     const double free_path = std::min(span_.length(), quotient(1, opacities_.second));
-    return {run, goal, {duration, free_path, features_.counts_initial, features_.rounding}};
+    return {
+        run,
+        goal,
+        {duration, free_path, features_.counts_initial, features_.rounding, features_.unresolved}};
   }
 
   /// How many times over the effort pays for a level.

@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "micromacro/automatic/driver.hpp"
+#include "micromacro/thermal/skin.hpp"
 #include "micromacro/thermal/thermal.hpp"
 
 // Answers with error bars, for thermal radiation.
@@ -45,6 +46,20 @@ inline Features thermal_features(const thermal::Stack& stack, const Goal& goal,
     const Matter matter = centre(index_of(layer, x));
     layer.total = matter.absorption(hottest) + matter.scattering(hottest);
     require_between("the opacity at the hottest of the data", layer.total, 0, 1e300);
+    const FixedArray<double, 2> times{shortest_flight(features, goal.times) / features.speed,
+                                      std::max(goal.times.back(), 0.0)};
+    const std::size_t i = index_of(layer, x);
+    if (layer.from == x[i]) layer.skins[0] = skin_depths(stack, i, Side::left, times);
+    if (layer.to == x[i + 1]) layer.skins[1] = skin_depths(stack, i, Side::right, times);
+  }
+  // A skin that is lost in the rounding of x can leak no more than it glows at the start.
+  const double rounding = data.mesh().rounding();
+  for (const std::size_t side : {0U, 1U}) {
+    const LayerScales& layer = side == 0 ? features.layers.front() : features.layers.back();
+    const double depth = layer.skins[static_cast<Index>(side)][0];
+    if (depth > 0 && depth < 1000 * rounding)
+      features.unresolved.at(side) =
+          stack.radiation_constant * fourth(centre(index_of(layer, x)).initial) / 4;
   }
   features.is_stepwise &=
       std::ranges::none_of(stack.layers, &Source::depends_on_time, &thermal::Layer::source);
@@ -94,8 +109,8 @@ class Model {
   Resolvents resolvents_;
 };
 
-/// solve() of the driver, for that model. The error of the density is also that of a T^4, and
-/// Solution(answer.solution()) has the temperatures.
+/// solve() of the driver, for that model. The goal holds for T at each output time too. The
+/// outputs' fields are T and e, and Solution(answer.solution()) has those of the last time.
 inline Answer solve(const Stack& stack, const Goal& goal) {
   constexpr Scheme usual = detail::thermal_scheme;
   return micromacro::solve(Model(stack, usual, &detail::one_resolvent<usual.order>), goal);
