@@ -29,10 +29,10 @@ class Journal {
             " holds an earlier run: give --resume to go on with it, or --fresh to start again"});
   }
 
-  /// The level of the refinement that the checkpoint belongs to, and the resolution to load it at.
+  /// The level of the refinement that the checkpoint belongs to.
   /// A file that does not say is of an earlier version, whose levels were a little different. It
   /// goes on as it began, in place of the first level that is as fine.
-  [[nodiscard]] std::pair<int, mm::Resolution> level(const mm::Refinement& refinement) const {
+  [[nodiscard]] mm::Resolution level(const mm::Refinement& refinement) const {
     const mm::CheckpointInfo saved = mm::read_checkpoint_info(storage_.checkpoint());
     for (int n = 1; !saved.level && (n < 3 || refinement.is_within_reach(n)); ++n) {
       mm::Resolution at = refinement.resolution(n);
@@ -43,11 +43,11 @@ class Journal {
       std::tie(at.options.time_step, at.options.tolerance) =
           std::tie(saved.time_step, saved.tolerance);
       at.options.error_scale = mm::ErrorScale::largest;
-      at.level = 0;  // which leaves the cap on its step as it is
-      return {n, at};
+      at.options.step_share.reset();
+      return at;
     }
     // If it is of no level at all, loading it names what differs.
-    return {saved.level.value_or(1), refinement.resolution(saved.level.value_or(1))};
+    return refinement.resolution(saved.level.value_or(1));
   }
 
   /// With the checkpoint's step and tolerance, unless one of those is given.
@@ -117,9 +117,7 @@ class Journal {
     if (storage_.resume || storage_.keep_checkpoint)
       refuse({"this slab was built without HDF5, and so has no checkpoints"});
   }
-  static std::pair<int, mm::Resolution> level(const mm::Refinement& refinement) {
-    return {0, refinement.resolution(0)};
-  }
+  static mm::Resolution level(const mm::Refinement& refinement) { return refinement.resolution(0); }
   static mm::Options options(mm::Options given) { return given; }
   void load(mm::Solver& /*solver*/) const {}
   void resume(const mm::Solution& /*now*/, bool /*with_further*/, const RecordVisitor& /*visit*/) {}

@@ -98,9 +98,9 @@ class Run {
     if (!given_.is_steady())
       require_budget(physics_.solver(refinement.resolution(1)), given_.goal.times);
     if (storage_.resume) {
-      const auto [level, at] = Journal(storage_).level(refinement);
-      watcher_.load(at, level);
-      refinement.require_level(level);
+      const mm::Resolution at = Journal(storage_).level(refinement);
+      watcher_.load(at);
+      refinement.require_level(at.level.value());
     }
     mm::Monitor<> monitor = watcher_.storing();
     int whole_level = 1;

@@ -55,11 +55,10 @@ class Watcher {
     return monitor;
   }
 
-  /// Loads the checkpoint, which is to be of a solve at this resolution. It takes that level's
-  /// place.
-  void load(const mm::Resolution& at, std::optional<int> level = {}) {
+  /// Loads the checkpoint, which is to be of a solve at this resolution.
+  void load(const mm::Resolution& at) {
     loaded_ = given_.physics->solver(at);
-    loaded_level_ = level;
+    loaded_level_ = at.level;
     Journal(storage_).load(*loaded_);
     if (given_.goal.times.back() < loaded_->time()) {
       refuse({"the last output time, ", given_.goal.times.back(),

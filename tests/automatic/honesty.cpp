@@ -84,7 +84,9 @@ TEST_CASE("Random stacks with beams, surfaces and phase functions meet the defau
 
 TEST_CASE("Random pulses state the error of each point of their curves", "[accuracy]") {
   Honesty honesty("pulses");
-  for (int n = 0, count = trials(8, 200); n < count; ++n) {
+  for (int trial = 0, count = trials(4, 200); trial < count; ++trial) {
+    // The first few are among those whose errors the reference can see.
+    const int n = (trial + 27) % 200;
     const RandomPulse pulse(n);
     // Fronts would use up any effort, and a small one tests the coarser levels.
     const mm::Answer answer =

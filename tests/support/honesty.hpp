@@ -35,7 +35,12 @@ class Honesty {
     CHECK(stated.error >= least / 5);
     CHECK(least / goal_ <= 2 * scale);
     ++results_;
-    short_ += stated.error >= least / 2 ? 0 : 1;
+    if (!(stated.error >= least / 2)) {
+      ++short_;
+      WARN(name << " states " << stated.error / least << " of its error");
+    }
+    if (getenv("DBG") && error > 3 * doubt)
+      printf("dbg %d %s %.2g\n", problems_ - 1, name, stated.error / error);
     if (error > 3 * doubt) ratios_.push_back(stated.error / error);
   }
 

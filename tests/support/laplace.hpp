@@ -37,7 +37,7 @@ inline Known switch_on(const std::function<Eigen::Vector2cd(std::complex<double>
     for (std::size_t k = 0; k + 1 < sums.size(); ++k) sums[k] = (sums[k] + sums[k + 1]) / 2;
   }
   known.values = sums.back();
-  for (std::size_t k = sums.size() / 3; k < sums.size(); ++k)
+  for (std::size_t k = sums.size() / 2; k < sums.size(); ++k)
     known.doubts = known.doubts.max(2 * (sums[k] - known.values).abs());
   return known;
 }

@@ -72,7 +72,24 @@ struct RandomPulse {
     const auto transform = [&](std::complex<double> s) { return layers.leaving(s); };
     const Known on = switch_on(transform, t - stack.left_on.from, 27);
     const Known off = switch_on(transform, t - stack.left_on.until, 27);
-    return {on.values - off.values, on.doubts + off.doubts};
+    Known both{on.values - off.values, on.doubts + off.doubts};
+    both.doubts.col(0) += jumps_near(t - stack.left_on.from) + jumps_near(t - stack.left_on.until);
+    return both;
+  }
+
+  /// A bound on the jumps that the beam makes within a tenth of t, as it comes to either wall. The
+  /// sums cannot tell on which side of such a jump t lies, and yet hardly wander.
+  [[nodiscard]] double jumps_near(double t) const {
+    const double cosine = stack.left.surface.inner_cosine(stack.left.beam.cosine);
+    double flight = 0;
+    double depth = 0;
+    for (const micromacro::Layer& layer : stack.layers) {
+      flight += layer.thickness / stack.speed / cosine;
+      depth += layer.thickness * (layer.absorption + layer.scattering) / cosine;
+    }
+    const double crossings = std::max(std::ceil(0.9 * t / flight), 1.0);
+    const bool is_near = t > 0 && crossings * flight < 1.1 * t;
+    return is_near && !stack.left.beam.current.is_zero() ? std::exp(-crossings * depth) : 0;
   }
 
   [[nodiscard]] Known inverted(Eigen::Index quality) const {

@@ -90,7 +90,8 @@ struct ErrorBars {
     }
     // An integral is at best as good as the square of rho, as a variational estimate is.
     const double squared = std::pow(std::min(lists[density].share, 0.01), 2);
-    least_share = std::max(lists[tallies].share, squared);
+    // The worst time of a field may be one of fronts, so it counts for little.
+    least_share = std::max({lists[tallies].share, squared, lists[field].share / 20});
     for (std::size_t kind = 0; kind < kinds; ++kind) {
       Convergence& list = lists[kind];
       const bool is_norm = kind < left_current;

@@ -107,11 +107,6 @@ inline Stepping by_tolerance(Options options, double tolerance) {
   return {options, {options.time_step.value_or(infinity), -1, "the given time_step"}};
 }
 
-/// What is left on a level of any cap on the step. Under one cap, all the levels would take the
-/// same steps and so share an error. It halves on every second level, since the error bars see
-/// through two.
-inline double share_of_cap(int level) { return std::ldexp(1.0, -level / 2); }
-
 /// The place among a stack's layers, which have these edges, of one of its features' layers.
 inline std::size_t index_of(const LayerScales& layer, const std::vector<double>& edges) {
   const auto after =

@@ -12,7 +12,7 @@ struct PowerLaw {
 };
 
 /// How the automatic solves of one kind of problem get finer. All the figures were set by hand, and
-/// tests/automatic/one_group.cpp checks them on random slabs. Poor laws only take more solves to
+/// tests/automatic/honesty.cpp checks them on random slabs. Poor laws only take more solves to
 /// reach the same error, but `most_gain` enters the error bar.
 struct Regime {
   Scheme scheme;
@@ -30,7 +30,7 @@ inline constexpr Scheme explicit_scheme{3, StrategyKind::strategy3};
 inline constexpr FixedArray<double, limits::order> tight_tolerances{1e-4, 1e-6, 1e-7, 1e-8, 1e-9};
 
 // clang-format off
-inline constexpr Regime steady_regime{implicit_scheme, {8, 1},  {2, -1},   {0.3, -3}, {0.3, -1},  {1, -1},   0,    15};
+inline constexpr Regime steady_regime{implicit_scheme, {8, 1},  {2, -1},   {0.3, -3}, {0.3, -1},  {1, -1},   0,    50};
 inline constexpr Regime smooth_regime{implicit_scheme, {8, 1},  {2, -1},   {0.3, -3}, {0.3, -1},  {0.3, -1}, 1e-2, 20};
 /// A front in each direction needs hundreds of ordinates, which only explicit streaming affords.
 inline constexpr Regime front_regime {explicit_scheme, {24, 2}, {0.7, -1}, {0.3, -1}, {0.15, -1}, {0.1, -1}, 1e-4, 3};

@@ -84,14 +84,22 @@ class RefinementSequence {
     const double given = goal.options.tolerance.value_or(1) * std::pow(3.0, -level);
     result.options.tolerance =
         goal.options.tolerance ? std::clamp(given, 1e-12, tolerance) : tolerance;
+    // So do the steps that no tolerance binds: from half of their cap, and as fast as the cells.
+    const double share =
+        std::max(goal.options.step_share.value_or(0.5) * std::pow(ratio, -level), 1e-6);
+    result.options.step_share = share;
     // Unlike the automatic step, this cap makes the first step the same in all units.
-    const double cap = goal.options.time_step.value_or(longest_step());
-    result.options.time_step = cap < no_cap ? cap * share_of_cap(level) : cap;
+    const double step = longest_step(level);
+    result.options.time_step = goal.options.time_step.value_or(step < no_cap ? step / share : step);
     return result;
   }
 
   [[nodiscard]] const Mesh& span() const { return span_; }
-  [[nodiscard]] double most_gain() const { return regime_.most_gain; }
+  /// On a split rule, the error of a long phase function changes its sign every few ordinates, and
+  /// falls only about 7 times a level.
+  [[nodiscard]] double most_gain() const {
+    return std::min(regime_.most_gain, splits() && features_.moments > 8 ? 7 : infinity);
+  }
   [[nodiscard]] double rounding() const { return features_.rounding; }
   [[nodiscard]] int order() const { return regime_.scheme.order; }
   [[nodiscard]] bool is_implicit() const { return regime_.scheme.partition().streaming; }
@@ -169,22 +177,25 @@ class RefinementSequence {
     }
   }
 
+  [[nodiscard]] bool splits() const {
+    return std::max(features_.left.surface.index, features_.right.surface.index) > 1;
+  }
+
   [[nodiscard]] Quadrature velocities(double q, int level) const {
     if (goal.velocities && goal.cosines.empty()) return *goal.velocities;
     if (goal.velocities) return goal.velocities->observing(observed_);
     const double left = features_.left.surface.index;
     const double right = features_.right.surface.index;
-    const bool splits = std::max(left, right) > 1;
     // A split needs more, and a phase function too. A sharp one sets the error of a steady state.
     // The counts were set by hand, and only save levels.
     const bool splits_twice = std::min(left, right) > 1 && left != right;
     const double least = splits_twice || (features_.moments > 100 && goal.times.empty()) ? 20 : 12;
     const double wanted =
-        std::max(regime_.ordinates(q), splits || features_.moments > 3 ? least * q : 0);
+        std::max(regime_.ordinates(q), splits() || features_.moments > 3 ? least * q : 0);
     // A rule has a least size, and two steady levels must not both have it.
-    const Index fewest = (splits ? 2 : 1) * (6 + (goal.times.empty() ? 2 * level : 0));
+    const Index fewest = (splits() ? 2 : 1) * (6 + (goal.times.empty() ? 2 * level : 0));
     const Index count = std::clamp<Index>(2 * std::lround(wanted / 2), fewest, limits::ordinates);
-    return (splits ? split_rule(count, left, right, has_thin_layer()) : grazing_gauss(count))
+    return (splits() ? split_rule(count, left, right, has_thin_layer()) : grazing_gauss(count))
         .observing(observed_);
   }
 
@@ -195,16 +206,17 @@ class RefinementSequence {
     });
   }
 
-  /// Each output step costs a factorisation. Many evenly spaced times need none,
-  /// if the step stays within their spacing.
-  [[nodiscard]] double longest_step() const {
+  /// Each output step costs a factorisation. Many evenly spaced times need none, if the step
+  /// divides their spacing. So this cap halves on every second level, and the error bars see
+  /// through two.
+  [[nodiscard]] double longest_step(int level) const {
     const std::vector<double>& times = goal.times;
     if (times.size() < 16 || !is_implicit()) return no_cap;
     const double gap = (times.back() - times.front()) / static_cast<double>(times.size() - 1);
     const auto is_uneven = [&](double a, double b) { return std::abs(b - a - gap) > 1e-11 * gap; };
     const bool is_even = std::ranges::adjacent_find(times, is_uneven) == times.end();
-    return is_even && times.front() - features_.start_time < times.back() - times.front() ? gap
-                                                                                          : no_cap;
+    const bool fills_run = times.front() - features_.start_time < times.back() - times.front();
+    return is_even && fills_run ? std::ldexp(gap, -level / 2) : no_cap;
   }
 
   /// Whether an output sees particles that have not collided, and the whole run is few flights

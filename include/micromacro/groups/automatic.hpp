@@ -52,8 +52,7 @@ class Model {
   }
   [[nodiscard]] Solver solver(const Resolution& at) const {
     return detail::make_group_solver(problem(at), at.scheme, at.options,
-                                     resolvents_(at.scheme.order),
-                                     detail::share_of_cap(at.level.value_or(0)));
+                                     resolvents_(at.scheme.order));
   }
   /// The speeds of the groups differ too much for any one step to be the usual one.
   [[nodiscard]] static Stepping stepping(const Resolution& at, double /*duration*/) {

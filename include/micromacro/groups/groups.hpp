@@ -8,9 +8,8 @@ namespace micromacro::detail {
 
 Solution solve_groups(groups::Problem problem, int order, groups::Find find, const Options& options,
                       ResolventFactory factory);
-/// Its step is at most `share` of the time in which the slab can grow by e.
 Solver make_group_solver(groups::Problem problem, const Scheme& scheme, const Options& options,
-                         ResolventFactory factory, double share = 1);
+                         ResolventFactory factory);
 /// Refuses a slab that has no discrete alpha with all directions, whatever some ordinates may have.
 void require_discrete_alpha(const groups::Stack& stack, int order, ResolventFactory factory);
 

@@ -209,11 +209,11 @@ inline void set_initial(const groups::Problem& problem, GroupPhysics& physics) {
 }
 
 /// Long implicit steps damp a growing mode that is still too small for error control to see.
-inline Options with_step_limit(Options options, const GroupPhysics& physics, double share) {
+inline Options with_step_limit(Options options, const GroupPhysics& physics) {
   if (!options.time_step && !options.tolerance) options.tolerance = 1e-6;
   // The negative margin lets a slab that is critical to rounding pass with no limit.
   const double growth = ModeFinder(physics, {}).rate_above(-1e-8);
-  const double longest = growth > 0 ? share / growth : no_cap;
+  const double longest = growth > 0 ? 1 / growth : no_cap;
   if (!options.tolerance && *options.time_step > longest) {
     refuse({"time_step = ", *options.time_step,
             " is not allowed: the slab multiplies so fast that ", "it must be at most ",
@@ -224,8 +224,7 @@ inline Options with_step_limit(Options options, const GroupPhysics& physics, dou
 }
 
 MICROMACRO_DEFINE Solver make_group_solver(groups::Problem problem, const Scheme& scheme,
-                                           const Options& options, ResolventFactory factory,
-                                           double share) {
+                                           const Options& options, ResolventFactory factory) {
   if (const std::optional<double> reactivity = problem.stack.reactivity) {
     if (problem.initial) refuse({"initial is not allowed with a reactivity, which sets the start"});
     problem.initial = solve_groups(problem, scheme.order, groups::Find::k, options, factory);
@@ -234,8 +233,7 @@ MICROMACRO_DEFINE Solver make_group_solver(groups::Problem problem, const Scheme
   const auto physics = std::make_shared<GroupPhysics>(problem, scheme, options, factory, true);
   set_initial(problem, *physics);
   physics->warnings = physics->zones.warnings;
-  return {physics->problem, scheme, with_step_limit(options, *physics, share), &GroupStage::make,
-          physics};
+  return {physics->problem, scheme, with_step_limit(options, *physics), &GroupStage::make, physics};
 }
 
 }  // namespace micromacro::detail

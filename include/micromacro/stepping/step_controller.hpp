@@ -44,6 +44,7 @@ class StepController {
     trial_ = other_ = empty_error_vector(slab);
     estimate_.emplace(trial_, scheme.time, partition_of(scheme, options));
     watch_.emplace(data.probe, order_ + 1);
+    sizes_.share = options.step_share.value_or(is_linear_ ? 0 : std::pow(tolerance_, 1.0 / order_));
     if (slab.physics->profile_power > 0) profile_norm_.emplace(slab);
     if (options.error_scale != ErrorScale::present) floor_ = options.tolerance ? 1 : 1e-10;
     // Particles that slow down are no fewer, though their flux is far less.
@@ -80,7 +81,8 @@ class StepController {
     if (!options_.tolerance) sizes_.divide(clock, is_free);
     if (clock.elapsed() > 0 || !estimate_) return;
     const double first = start_estimates(slab, clock.until(stop));
-    if (options_.tolerance) sizes_.step = sizes_.first_step(first, options_.time_step.has_value());
+    if (options_.tolerance)
+      sizes_.step = sizes_.first_step(first, options_.time_step.has_value(), clock);
   }
 
   Verdict attempt(Trajectory& trajectory, const StepPlan& next, const Clock& clock) {
@@ -287,6 +289,7 @@ class StepController {
     if (!is_linear_) return stretch(trial, clock, dt);
     for (int n = 1; n <= most_doublings; ++n) {
       const double longer = std::ldexp(dt, n);
+      if (longer > (1 + 1e-9) * sizes_.share_of_span(clock)) return;
       if (std::ldexp(trial.error, n * (order_ + 1)) <= safety * allowed(clock, longer, norm_))
         sizes_.step = std::min(longer, sizes_.ceiling);
     }
@@ -298,8 +301,8 @@ class StepController {
     // The error at a front comes in bursts, as it reaches each node.
     const double room = quotient(safety / 4 * allowed(clock, dt, norm_), trial.error);
     const double factor = std::pow(std::min(room, 1e4), 1.0 / (order_ + 1));
-    const double longest = std::pow(tolerance_, 1.0 / order_) * (sizes_.goal - clock.origin);
-    const double longer = std::min({std::min(factor, 4.0) * dt, longest, sizes_.ceiling});
+    const double longer =
+        std::min({std::min(factor, 4.0) * dt, sizes_.share_of_span(clock), sizes_.ceiling});
     // Any change delays the next by three steps.
     if (longer > 1.1 * dt || longer == sizes_.ceiling) sizes_.step = longer;
   }

@@ -52,7 +52,9 @@ MICROMACRO_COLD StepLimit stability_limit(const Discretisation& slab, const Sche
 /// cell, so that refining a boundary layer does not shorten its step.
 MICROMACRO_COLD StepLimit fixed_step(const Discretisation& slab, const Options& options,
                                      const Partition& partition, const StepLimit& stable) {
-  if (options.time_step) return {*options.time_step, -1, "the given time_step"};
+  if (const std::optional<double> given = options.time_step)
+    return {*given * (*given < no_cap ? options.step_share.value_or(1) : 1), -1,
+            "the given time_step"};
   const Mesh& mesh = slab.problem.mesh;
   const double factor = std::max(1.0, slab.problem.epsilon) / 2;
   if (partition.streaming) {
@@ -72,10 +74,16 @@ struct StepSize {
   /// The longest step that the run may take.
   [[nodiscard]] const StepLimit& limit() const { return follows_stable ? stable : usual; }
 
-  /// At most `longest`. Under a cap that `is_given`, doubling leads from there to the cap itself.
-  [[nodiscard]] double first_step(double longest, bool is_given) const {
-    if (longest >= ceiling || !is_given || ceiling >= no_cap) return std::min(longest, ceiling);
-    return std::ldexp(ceiling, std::ilogb(longest / ceiling));
+  /// At most `longest`. Doubling leads from there to a cap that `is_given`, or else to the share.
+  [[nodiscard]] double first_step(double longest, bool is_given, const Clock& clock) const {
+    const double cap = is_given && ceiling < no_cap ? ceiling : share_of_span(clock);
+    if (longest >= cap || cap >= no_cap) return std::min({longest, cap, ceiling});
+    return std::min(std::ldexp(cap, std::ilogb(longest / cap)), ceiling);
+  }
+
+  /// Beyond this no step grows.
+  [[nodiscard]] double share_of_span(const Clock& clock) const {
+    return share > 0 ? share * (goal - clock.origin) : infinity;
   }
 
   /// Refuses a target in the past, or one that the budget cannot reach.
@@ -116,6 +124,7 @@ struct StepSize {
   bool is_stable_known = true;
   double ceiling = limit().step;  // the step unless error control shortens it
   double step = usual.step;
+  double share = 0;       // of the time from the start to the goal; 0 if there is none
   double goal = no_goal;  // the time that `step` was chosen for
 
   static constexpr double no_goal = std::numeric_limits<double>::lowest();
