@@ -102,17 +102,11 @@ class Run {
       watcher_.load(at);
       refinement.require_level(at.level.value());
     }
-    mm::Monitor<> monitor = watcher_.storing();
-    int whole_level = 1;
-    monitor.on_estimate = [&, level = 1](const mm::Answer&) mutable { whole_level = level++; };
-    const mm::Answer answer = mm::refine(physics_, refinement, monitor);
+    const mm::Answer answer = mm::refine(physics_, refinement, watcher_.storing());
     watcher_.end();
     // A level that has failed may have replaced some files of the one before.
-    if (!watcher_.resolution || watcher_.resolution->level != whole_level) {
-      watcher_.fall_back(refinement.resolution(whole_level));
-      if (!given_.is_steady())
-        mm::solve_once(physics_, *watcher_.resolution, given_.goal.times, monitor);
-    }
+    if (watcher_.fall_back() && !given_.is_steady())
+      mm::solve_once(physics_, *watcher_.resolution, given_.goal.times, watcher_.storing());
     if (given_.is_steady()) watcher_.outputs = answer.outputs;
     if (given_.is_steady()) watcher_.store_steady();
     print_scheme(*watcher_.resolution);

@@ -52,6 +52,7 @@ class Watcher {
       if (is_storing_) std::tie(solver, outputs) = std::forward_as_tuple(std::move(now), all);
       end();
     };
+    monitor.on_estimate = [this](const mm::Answer&) { whole_ = begun_; };
     return monitor;
   }
 
@@ -68,10 +69,13 @@ class Watcher {
               << '\n';
   }
 
-  /// Makes an earlier level the one that gives the results.
-  void fall_back(const mm::Resolution& at) {
+  /// If the last level has failed, makes the one before it give the results. Returns whether it
+  /// has.
+  bool fall_back() {
+    if (resolution && resolution->level == whole_.value().level) return false;
     loaded_.reset();
-    resolution = at;
+    resolution = whole_;
+    return true;
   }
 
   void store_steady() {
@@ -120,6 +124,7 @@ class Watcher {
   }
 
   void begin(const mm::Resolution& at) {
+    begun_ = at;
     if (loaded_ && at.level != loaded_level_) return;
     resolution = at;
     if (at.level) std::cout << "  " << describe(given_, at) << std::endl;
@@ -175,6 +180,7 @@ class Watcher {
   const Storage& storage_;
   std::optional<mm::Solver> loaded_;
   std::optional<int> loaded_level_;
+  std::optional<mm::Resolution> begun_, whole_;  // the last level to begin, and to end
   std::optional<Progress> progress_;
   support::Stopwatch since_checkpoint_;
   std::int64_t steps_ = 0;

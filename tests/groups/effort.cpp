@@ -16,3 +16,16 @@ TEST_CASE("Shields in many groups get the effort that the default goal needs", "
     CHECK(answer.density_error < 1e-4);
   }
 }
+
+TEST_CASE("A slab that is supercritical only on the coarsest level has a steady state", "[unit]") {
+  const mm::groups::Stack core{.layers = {{0.4, mm::groups::one_group(0.5, 0.5, 1.5), 1}}};
+  const mm::groups::Model mode(core, mm::groups::Find::k);
+  const double coarse = mode.steady_state(mm::Refinement(mode, {1e-2}).resolution(0)).k().value();
+  const double k = mm::solve(mode, {1e-6}).eigenvalue->value;
+  REQUIRE(coarse > 1.001 * k);
+  mm::groups::Stack near = core;
+  near.fission_scale = 2 / (coarse + k);
+  CHECK(mm::groups::solve(near, {1e-2}).is_accurate());
+  near.fission_scale = 1.1 / k;
+  CHECK_THAT(refusal([&] { return mm::groups::solve(near); }), mentions("supercritical"));
+}

@@ -107,20 +107,39 @@ Solve solve_at(const M& model, const Resolution& resolution, const std::vector<d
            : "output times are not allowed: the model has no solver(), so leave them out"});
 }
 
+/// The first levels are coarse, and may be all that is wrong: a slab can be supercritical on them
+/// alone. So where a later level would throw, they give nothing.
+template <PhysicsModel M, TimeSolver S>
+std::optional<Solve> try_level(const M& model, const Resolution& resolution,
+                               const std::vector<double>& times, const Monitor<S>& monitor) {
+  try {
+    return solve_at(model, resolution, times, monitor);
+  } catch (const InvalidInput&) {
+    if (resolution.level > 1 || !times.empty()) throw;
+  } catch (const SolveFailure&) {
+    if (resolution.level > 0) throw;
+  }
+  return {};
+}
+
 /// Solves the next level. Returns false if the monitor has stopped it.
 template <PhysicsModel M, TimeSolver S>
 bool add_level(const M& model, Refinement& refinement, const Monitor<S>& monitor) {
   const std::vector<double>& times = refinement.times();
   const Resolution resolution = refinement.resolution(refinement.level());
-  Solve solve = solve_at(model, resolution, times, monitor);
+  std::optional<Solve> solve = try_level(model, resolution, times, monitor);
+  if (!solve) {
+    refinement.skip();
+    return true;
+  }
   // A run that was resumed may have had other output times, which no other level can be held to.
-  if (!solve.was_stopped && !times.empty() &&
-      !std::ranges::equal(solve.outputs.walls, times, {}, &WallRecord::time))
+  if (!solve->was_stopped && !times.empty() &&
+      !std::ranges::equal(solve->outputs.walls, times, {}, &WallRecord::time))
     solve = solve_at(model, resolution, times, Monitor<S>{.should_stop = monitor.should_stop});
-  if (solve.was_stopped && refinement.level() < 2)
+  if (solve->was_stopped && !refinement.has_answer())
     fail({"the refinement was stopped after ", refinement.level(), " solves; an answer needs 2"});
-  if (!solve.was_stopped) refinement.add(std::move(solve.outputs), solve.steps);
-  return !solve.was_stopped;
+  if (!solve->was_stopped) refinement.add(std::move(solve->outputs), solve->steps);
+  return !solve->was_stopped;
 }
 
 template <PhysicsModel M, TimeSolver S>
@@ -159,14 +178,14 @@ Answer refine(const M& model, Refinement refinement, const MonitorOf<M>& monitor
   try {
     while (!refinement.is_done()) {
       if (!detail::add_level(model, refinement, monitor)) return refinement.answer();
-      if (monitor.on_estimate && refinement.level() >= 2) monitor.on_estimate(refinement.answer());
+      if (monitor.on_estimate && refinement.has_answer()) monitor.on_estimate(refinement.answer());
     }
     detail::find_cause(model, refinement, MonitorOf<M>{.should_stop = monitor.should_stop});
   } catch (const std::bad_alloc&) {
-    if (refinement.level() < 2) throw;
+    if (!refinement.has_answer()) throw;
     if (!refinement.is_done()) refinement.give_up("ran out of memory");
   } catch (const SolveFailure& failure) {
-    if (refinement.level() < 2) throw;
+    if (!refinement.has_answer()) throw;
     if (!refinement.is_done()) refinement.give_up(detail::text({"failed: ", failure.what()}));
   }
   return refinement.answer();

@@ -36,7 +36,8 @@ class Refinement {
              std::optional<Problem> problem);
 
   [[nodiscard]] const std::vector<double>& times() const { return sequence_.goal.times; }
-  /// The number of solves so far, which is the level of the next. rung() is the same.
+  /// The level of the next solve, which is the number so far with those that were skipped. rung()
+  /// is the same.
   [[nodiscard]] int level() const { return level_; }
   [[nodiscard]] int rung() const { return level_; }
   /// The solve on a level, counted from 0. It does not depend on what the others gave.
@@ -46,14 +47,18 @@ class Refinement {
   /// False for a level that is surely beyond the goal's effort.
   [[nodiscard]] bool is_within_reach(int level) const;
   /// Makes it go on to that level at least, as it must to resume a checkpoint of it.
-  void require_level(int level) { least_solves_ = std::max(level + 1, 3); }
+  void require_level(int level) { last_required_ = level; }
 
   /// Takes the results of the next solve, and the steps that it took.
   void add(Outputs run, std::int64_t steps);
   /// Whether the goal is met, or another solve would be too much effort.
   [[nodiscard]] bool is_done() const;
   [[nodiscard]] Answer answer() const;
+  /// Whether there have been the two solves that an answer needs.
+  [[nodiscard]] bool has_answer() const { return solves() >= 2; }
 
+  /// Forgets the solves so far and leaves out the next, as one that is too coarse for the problem.
+  void skip();
   /// Ends it before the next level, for a reason that the answer gives.
   void give_up(std::string reason) { obstacle_ = std::move(reason); }
   /// For the library's own use. If the goal is not met, two or three coarse solves tell why: those
@@ -62,6 +67,7 @@ class Refinement {
   void explain_by(const std::vector<Outputs>& probed);
 
  private:
+  [[nodiscard]] int solves() const { return static_cast<int>(levels_.runs.size()); }  // 3 at most
   [[nodiscard]] const Outputs& newest() const { return *levels_.runs.front(); }
   [[nodiscard]] const Outputs& subject() const { return subject_ ? *subject_ : newest(); }
   [[nodiscard]] double excess(std::size_t kind) const;
@@ -80,7 +86,7 @@ class Refinement {
   detail::ErrorBars bars_;
   std::string obstacle_, culprits_;
   int level_ = 0;
-  int least_solves_ = 3;  // since one difference says nothing of how the errors fall
+  int last_required_ = 0;
   std::int64_t steps_ = 0;
 };
 

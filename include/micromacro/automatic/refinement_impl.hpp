@@ -109,12 +109,12 @@ MICROMACRO_DEFINE bool Refinement::is_within_reach(int level) const {
 
 MICROMACRO_DEFINE void Refinement::add(Outputs run, std::int64_t steps) {
   detail::require_times(run, times());
-  if (subject_ || level_ > 0) detail::require_same_quantities(run, subject());
+  if (subject_ || solves() > 0) detail::require_same_quantities(run, subject());
   const Outputs& ours = subject_ ? *subject_ : run;
   // All that may run out of memory comes before the first change, so that the last answer stands.
   detail::Scales scales = sequence_.scales(ours);
   detail::Quantities change, apart;
-  if (level_ > 0) change = detail::differences(run, newest(), *ours.last);
+  if (solves() > 0) change = detail::differences(run, newest(), *ours.last);
   if (subject_) apart = detail::differences(ours, run, *ours.last);
   detail::ErrorBars bars(change, change_, scales, sequence_.most_gain());
   levels_.runs.insert(levels_.runs.begin(), std::make_shared<const Outputs>(std::move(run)));
@@ -125,13 +125,21 @@ MICROMACRO_DEFINE void Refinement::add(Outputs run, std::int64_t steps) {
   ++level_;
 }
 
+MICROMACRO_DEFINE void Refinement::skip() {
+  levels_.runs.clear();
+  change_ = {};
+  ++level_;
+}
+
+/// It takes three solves, since one difference says nothing of how the errors fall.
 MICROMACRO_DEFINE bool Refinement::is_done() const {
-  if (!obstacle_.empty()) return level_ >= 2;
-  return level_ >= least_solves_ && (excess(worst_kind()) <= 1 || !obstacle().empty());
+  if (!obstacle_.empty()) return has_answer();
+  return solves() > 2 && level_ > last_required_ &&
+         (excess(worst_kind()) <= 1 || !obstacle().empty());
 }
 
 MICROMACRO_DEFINE Answer Refinement::answer() const {
-  if (level_ < 2) detail::refuse({"answer: there have been ", level_, " solves; it needs 2"});
+  if (!has_answer()) detail::refuse({"answer: there have been ", solves(), " solves; it needs 2"});
   const Outputs& run = subject();
   const double accuracy = sequence_.goal.accuracy;
   detail::Quantities errors = bars_.errors;
@@ -174,8 +182,8 @@ MICROMACRO_DEFINE Answer Refinement::answer() const {
 }
 
 MICROMACRO_DEFINE std::vector<Resolution> Refinement::probes() const {
-  if (subject_ || level_ < 2 || !obstacle_.empty() || excess(worst_kind()) <= 1) return {};
-  const int first = level_ - static_cast<int>(levels_.runs.size());
+  if (subject_ || !has_answer() || !obstacle_.empty() || excess(worst_kind()) <= 1) return {};
+  const int first = level_ - solves();
   const Resolution finer = resolution(first + 1);
   std::vector<Resolution> path(times().empty() ? 1 : 2, resolution(first));
   for (Resolution& at : path) at.velocities = finer.velocities;
@@ -217,7 +225,7 @@ MICROMACRO_DEFINE std::size_t Refinement::worst_kind() const {
 /// Tallies converge as their eigenvalue does, unless a second mode lies so near that rounding mixes
 /// it in. The factors are round ones. A density_accuracy asks for the mode, and so is held to.
 MICROMACRO_DEFINE bool Refinement::is_mode_ill_determined() const {
-  if (level_ < 3 || change_[detail::eigenvalue].empty() || sequence_.goal.density_accuracy)
+  if (solves() < 3 || change_[detail::eigenvalue].empty() || sequence_.goal.density_accuracy)
     return false;
   const double own = excess(detail::eigenvalue);
   return own <= 1 && excess(detail::tallies) > std::max(1000 * own, 1.0) &&
@@ -249,7 +257,7 @@ MICROMACRO_DEFINE std::string Refinement::cause() const {
   if (subject_) return "Use smaller cells or steps, more ordinates, or the automatic mesh";
   std::string seen;
   if (!culprits_.empty()) seen = "The worst of that comes from " + culprits_ + ". ";
-  if (const double gain = bars_.gains.at(worst_kind()); level_ > 2) {
+  if (const double gain = bars_.gains.at(worst_kind()); solves() > 2) {
     seen += gain > 1.05
                 ? detail::text({"The last level divided it by ", detail::FormatArg(gain, 2), ". "})
                 : "It did not fall on the last level. ";

@@ -13,7 +13,8 @@ struct PowerLaw {
 
 /// How the automatic solves of one kind of problem get finer. All the figures were set by hand, and
 /// tests/automatic/honesty.cpp checks them on random slabs. Poor laws only take more solves to
-/// reach the same error, but `most_gain` enters the error bar.
+/// reach the same error, but `most_gain` enters the error bar. In time it is about the factor by
+/// which the tolerance falls, since the steps may follow that only every other level.
 struct Regime {
   Scheme scheme;
   PowerLaw ordinates;
@@ -31,7 +32,7 @@ inline constexpr FixedArray<double, limits::order> tight_tolerances{1e-4, 1e-6, 
 
 // clang-format off
 inline constexpr Regime steady_regime{implicit_scheme, {8, 1},  {2, -1},   {0.3, -3}, {0.3, -1},  {1, -1},   0,    50};
-inline constexpr Regime smooth_regime{implicit_scheme, {8, 1},  {2, -1},   {0.3, -3}, {0.3, -1},  {0.3, -1}, 1e-2, 20};
+inline constexpr Regime smooth_regime{implicit_scheme, {8, 1},  {2, -1},   {0.3, -3}, {0.3, -1},  {0.3, -1}, 1e-2, 5};
 /// A front in each direction needs hundreds of ordinates, which only explicit streaming affords.
 inline constexpr Regime front_regime {explicit_scheme, {24, 2}, {0.7, -1}, {0.3, -1}, {0.15, -1}, {0.1, -1}, 1e-4, 3};
 // clang-format on

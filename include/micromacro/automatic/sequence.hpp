@@ -95,10 +95,9 @@ class RefinementSequence {
   }
 
   [[nodiscard]] const Mesh& span() const { return span_; }
-  /// On a split rule, the error of a long phase function changes its sign every few ordinates, and
-  /// falls only about 7 times a level.
+  /// On a split rule the error changes its sign every few ordinates, and may fall only 7 times.
   [[nodiscard]] double most_gain() const {
-    return std::min(regime_.most_gain, splits() && features_.moments > 8 ? 7 : infinity);
+    return std::min(regime_.most_gain, splits() ? 7 : infinity);
   }
   [[nodiscard]] double rounding() const { return features_.rounding; }
   [[nodiscard]] int order() const { return regime_.scheme.order; }
@@ -192,8 +191,9 @@ class RefinementSequence {
     const double least = splits_twice || (features_.moments > 100 && goal.times.empty()) ? 20 : 12;
     const double wanted =
         std::max(regime_.ordinates(q), splits() || features_.moments > 3 ? least * q : 0);
-    // A rule has a least size, and two steady levels must not both have it.
-    const Index fewest = (splits() ? 2 : 1) * (6 + (goal.times.empty() ? 2 * level : 0));
+    // A rule has a least size, and each steady level must add to every piece of it.
+    const int added = goal.times.empty() ? level * (splits_twice ? 8 : splits() ? 6 : 2) : 0;
+    const Index fewest = (splits() ? 12 : 6) + added;
     const Index count = std::clamp<Index>(2 * std::lround(wanted / 2), fewest, limits::ordinates);
     return (splits() ? split_rule(count, left, right, has_thin_layer()) : grazing_gauss(count))
         .observing(observed_);

@@ -6,16 +6,9 @@
 #include "micromacro/stepping/profile_norm.hpp"
 #include "micromacro/stepping/step_size.hpp"
 #include "micromacro/stepping/trajectory.hpp"
+#include "micromacro/stepping/verdict.hpp"
 
 namespace micromacro::detail {
-
-/// What has become of an attempt at a step. With no member set, it is to be tried again as it was.
-struct Verdict {
-  int slot = no_slot;             // of the new level, if the step is accepted
-  double shorter = 0;             // the step to try in its place
-  bool may_fade = false;          // whether a look-ahead could still excuse its error
-  std::optional<Jump> jump = {};  // one in the data that nobody declared
-};
 
 /// error of step n  <=  tolerance * scale * max(dt / t, 1 / n)
 ///

@@ -15,9 +15,9 @@ inline constexpr Scheme thermal_scheme = thermal::scheme(3);
 // Both rows are set by hand: no program fits them. Regime says what each column affects.
 // clang-format off
 /// A heat wave may be anywhere, and no order converges fast at its front.
-inline constexpr Regime wave_regime     {thermal_scheme,  {6, 0.8}, {0.5, -1.5}, {0.5, -1.5}, {0.1, -1}, {0.06, -1.5}, 0.1, 5};
+inline constexpr Regime wave_regime     {thermal_scheme,  {6, 0.8}, {0.5, -1.5}, {0.5, -1.5}, {0.1, -1}, {0.06, -1.5}, 0.1, 3};
 /// Before the radiation has collided or crossed the slab many times, the ordinates matter more.
-inline constexpr Regime transport_regime{thermal_scheme,  {12, 1.2}, {0.7, -1}, {0.3, -2}, {0.15, -1}, {0.1, -1}, 1e-2, 5};
+inline constexpr Regime transport_regime{thermal_scheme,  {12, 1.2}, {0.7, -1}, {0.3, -2}, {0.15, -1}, {0.1, -1}, 1e-2, 3};
 // clang-format on
 
 /// The opacities are taken at the hottest of the data. `given` adds a mesh for sources that are
