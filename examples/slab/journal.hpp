@@ -29,9 +29,9 @@ class Journal {
             " holds an earlier run: give --resume to go on with it, or --fresh to start again"});
   }
 
-  /// The level of the refinement that the checkpoint belongs to.
-  /// A file that does not say is of an earlier version, whose levels were a little different. It
-  /// goes on as it began, in place of the first level that is as fine.
+  /// The level of the refinement that the checkpoint belongs to. A file that does not say is of an
+  /// earlier version, whose levels were a little different. It goes on as it began, in place of the
+  /// first level that is as fine.
   [[nodiscard]] mm::Resolution level(const mm::Refinement& refinement) const {
     const mm::CheckpointInfo saved = mm::read_checkpoint_info(storage_.checkpoint());
     for (int n = 1; !saved.level && (n < 3 || refinement.is_within_reach(n)); ++n) {
@@ -83,7 +83,9 @@ class Journal {
   /// Returns whether there now is a checkpoint.
   bool checkpoint(const mm::Solver& solver, std::optional<int> level) {
     if (!series_) begin(solver.solution());
-    mm::save_checkpoint(storage_.checkpoint(), solver, level);
+    // A run that goes on from an earlier version is of no present level, and must not claim one.
+    mm::save_checkpoint(storage_.checkpoint(), solver,
+                        solver.options().step_share ? level : std::nullopt);
     return true;
   }
 

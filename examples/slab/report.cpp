@@ -43,15 +43,13 @@ void print_steady_balance(const mm::Solution& steady, double unit) {
             << show(emitted + tally.produced - absorbed - left - right, 2) << ", in unit time\n";
 }
 
+/// The specular and the direct part are exact, so the diffuse one has the error of the whole.
 void print_parts(const Results& results, std::size_t side, double whole) {
-  if (results.tally.parts.at(side).specular == 0 && results.tally.parts.at(side).direct == 0)
-    return;
-  const auto part = [&](double mm::Parts::*which) {
-    return show_result(results.counted(
-        [&](const mm::Tally& tally) { return tally.parts.at(side).*which / whole; }));
-  };
-  std::cout << "                of which " << part(&mm::Parts::specular) << " is specular, "
-            << part(&mm::Parts::direct) << " direct and " << part(&mm::Parts::diffuse)
+  const auto [specular, direct, diffuse] = results.tally.parts.at(side);
+  if (specular == 0 && direct == 0) return;
+  const mm::Estimate rest{diffuse, results.errors().outgoing.at(side).error};
+  std::cout << "                of which " << show(specular / whole, 7) << " is specular, "
+            << show(direct / whole, 7) << " direct and " << show_result((1 / whole) * rest)
             << " diffuse\n";
 }
 

@@ -2,7 +2,7 @@
 
 #include <micromacro/io/csv.hpp>
 
-#include "common.hpp"
+#include "results.hpp"
 
 namespace slab {
 
@@ -10,12 +10,9 @@ namespace slab {
 /// each of those has NAME_error, and NAME_noise, which is 1 if the value is below that.
 class ResultTable {
  public:
-  ResultTable(const fs::path& path, const std::vector<std::string>& columns)
-      : file_(path, header(columns)) {
-    for (std::size_t n = 0; n < columns.size(); ++n) {
-      if (columns[n].ends_with("+-")) with_errors_.push_back(n);
-    }
-  }
+  /// Results with no answer have no errors, and no columns for them.
+  ResultTable(const Results& results, const fs::path& path, std::vector<std::string> columns)
+      : file_(path, header(std::move(columns), results.answer.has_value())) {}
 
   void add(const std::vector<mm::Estimate>& row) {
     numbers_.clear();
@@ -28,18 +25,19 @@ class ResultTable {
   void commit() { file_.commit(); }
 
  private:
-  static std::vector<std::string> header(const std::vector<std::string>& columns) {
-    std::vector<std::string> names = columns;
-    for (std::size_t n = 0; n < columns.size(); ++n) {
-      if (!columns[n].ends_with("+-")) continue;
-      const std::string name = names[n] = columns[n].substr(0, columns[n].size() - 2);
-      names.insert(names.end(), {name + "_error", name + "_noise"});
+  std::vector<std::string> header(std::vector<std::string> names, bool has_errors) {
+    for (std::size_t n = 0, count = names.size(); n < count; ++n) {
+      if (!names[n].ends_with("+-")) continue;
+      names[n].resize(names[n].size() - 2);
+      if (!has_errors) continue;
+      with_errors_.push_back(n);
+      names.insert(names.end(), {names[n] + "_error", names[n] + "_noise"});
     }
     return names;
   }
 
+  std::vector<std::size_t> with_errors_;  // the places of those results
   mm::CsvWriter file_;
-  std::vector<std::size_t> with_errors_;
   std::vector<double> numbers_;
 };
 

@@ -8,7 +8,7 @@ namespace {
 void write_profile_errors(const Case& given, const Storage& storage, const Results& results) {
   std::vector<std::string> columns{"time", "x", "density+-", "current+-"};
   for (const std::string& name : given.physics->columns()) columns.push_back(name + "+-");
-  ResultTable table(storage.path("_errors.csv"), columns);
+  ResultTable table(results, storage.path("_errors.csv"), columns);
   const auto& fields = results.answer->outputs.fields;
   const std::size_t count =
       Profile::first_field + (fields.empty() ? 0 : fields.begin()->second.size());
@@ -36,7 +36,7 @@ void write_profile_errors(const Case& given, const Storage& storage, const Resul
 void write_distribution(const Storage& storage, const Results& results) {
   const mm::Mesh mesh = results.last().mesh();
   const mm::Quadrature& velocities = results.last().velocities();
-  ResultTable table(storage.path("_f.csv"), {"x", "v", "f+-"});
+  ResultTable table(results, storage.path("_f.csv"), {"x", "v", "f+-"});
   for (mm::Index q = 0; q < velocities.size(); ++q) {
     const Profile f = results.distribution(q);
     for (mm::Index j = 0; j < mesh.cells(); ++j)
@@ -47,7 +47,7 @@ void write_distribution(const Storage& storage, const Results& results) {
 
 /// The specular and the direct part are exact, so the diffuse one has the error of the whole.
 void write_walls(const Case& given, const Storage& storage, const Results& results) {
-  ResultTable table(storage.path("_walls.csv"),
+  ResultTable table(results, storage.path("_walls.csv"),
                     {"time", "left_incoming", "left_outgoing+-", "right_incoming",
                      "right_outgoing+-", "left_specular", "left_direct", "left_diffuse+-",
                      "right_specular", "right_direct", "right_diffuse+-"});
@@ -69,8 +69,9 @@ void write_walls(const Case& given, const Storage& storage, const Results& resul
 }
 
 void write_flows(const Case& given, const Storage& storage, const Results& results) {
-  ResultTable table(storage.path("_flows.csv"), {"x", "rightward_direct", "rightward_diffuse+-",
-                                                 "leftward_direct", "leftward_diffuse+-"});
+  ResultTable table(
+      results, storage.path("_flows.csv"),
+      {"x", "rightward_direct", "rightward_diffuse+-", "leftward_direct", "leftward_diffuse+-"});
   const Eigen::VectorXd edges = results.last().mesh().edges();
   const std::vector<double> x =
       given.depths.empty() ? std::vector(edges.begin(), edges.end()) : given.depths;
@@ -84,7 +85,7 @@ void write_flows(const Case& given, const Storage& storage, const Results& resul
 }
 
 void write_leaving(const Case& given, const Storage& storage, const Results& results) {
-  ResultTable table(storage.path("_leaving.csv"),
+  ResultTable table(results, storage.path("_leaving.csv"),
                     {"cosine", "left+-", "right+-", "left_reaching+-", "right_reaching+-"});
   std::vector<double> cosines = given.goal.cosines;
   for (int n = 1; n <= 20 && given.goal.cosines.empty(); ++n) cosines.push_back(n / 20.0);

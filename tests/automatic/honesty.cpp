@@ -112,7 +112,7 @@ TEST_CASE("Random pulses state the error of each point of their curves", "[accur
 
 TEST_CASE("Random transients meet the default goal or say that they do not", "[accuracy]") {
   Honesty honesty("transients at the default goal");
-  for (int n = 0, count = trials(3, 50); n < count; ++n) {
+  for (int n = 0, count = trials(5, 50); n < count; ++n) {
     // Of the first three, one has fronts, one absorbs and one diffuses.
     support::Random random(
         static_cast<std::uint64_t>(n < 3 ? std::array{19, 7, 13}.begin()[n] : 100 + n));

@@ -48,7 +48,11 @@ struct RandomPulse {
     const Eigen::VectorXd steady = Doubling(stack, 16).steady().head(2).cwiseAbs();
     // Aliasing and rounding leave the inversion 1e-7 of the steady response.
     const Eigen::ArrayXXd floor = (1e-7 * steady.array() + 1e-11).replicate(1, fine.values.cols());
-    fine.doubts += 2 * (fine.values - inverted(3).values).abs() + floor;
+    // Each direction has a front, so two sets of them can agree by chance.
+    const auto gap = [&](Eigen::Index quality) {
+      return (fine.values - inverted(quality).values).abs().eval();
+    };
+    fine.doubts += (2 * gap(3)).max(gap(2) / 2) + floor;
     return fine;
   }
   [[nodiscard]] double light() const {

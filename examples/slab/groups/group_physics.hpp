@@ -189,8 +189,9 @@ class GroupPhysics final : public PhysicsOf<mm::groups::Model> {
       columns.push_back(text({"flux_", i + 1, "+-"}));
       curves.push_back(spectrum_of(results, i));
     }
-    ResultTable spectrum(storage.path("_spectrum.csv"), columns);
-    ResultTable profiles(storage.path("_groups.csv"), {"group", "x", "density+-", "current+-"});
+    ResultTable spectrum(results, storage.path("_spectrum.csv"), columns);
+    ResultTable profiles(results, storage.path("_groups.csv"),
+                         {"group", "x", "density+-", "current+-"});
     for (mm::Index e = 0; e < now.groups(); ++e) {
       const mm::Estimate number{static_cast<double>(e + 1)};
       std::vector<mm::Estimate> row{number,
