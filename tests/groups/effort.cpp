@@ -18,7 +18,7 @@ TEST_CASE("Shields in many groups get the effort that the default goal needs", "
 }
 
 TEST_CASE("A slab that is supercritical only on the coarsest level has a steady state", "[unit]") {
-  const mm::groups::Stack core{.layers = {{0.4, mm::groups::one_group(0.5, 0.5, 1.5), 1}}};
+  const mm::groups::Stack core{.layers = {{0.03, mm::groups::one_group(0.5, 0.5, 1.5), 1}}};
   const mm::groups::Model mode(core, mm::groups::Find::k);
   const double coarse = mode.steady_state(mm::Refinement(mode, {1e-2}).resolution(0)).k().value();
   const double k = mm::solve(mode, {1e-6}).eigenvalue->value;

@@ -39,8 +39,6 @@ class Honesty {
       ++short_;
       WARN(name << " states " << stated.error / least << " of its error");
     }
-    if (getenv("DBG") && error > 3 * doubt)
-      printf("dbg %d %s %.2g\n", problems_ - 1, name, stated.error / error);
     if (error > 3 * doubt) ratios_.push_back(stated.error / error);
   }
 

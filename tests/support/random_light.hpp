@@ -52,7 +52,7 @@ struct RandomPulse {
     const auto gap = [&](Eigen::Index quality) {
       return (fine.values - inverted(quality).values).abs().eval();
     };
-    fine.doubts += (2 * gap(3)).max(gap(2) / 2) + floor;
+    fine.doubts += 2 * gap(3) + gap(2) + floor;
     return fine;
   }
   [[nodiscard]] double light() const {

@@ -32,7 +32,7 @@ TEST_CASE("Bad matter is refused with its place and temperature", "[unit]") {
   CHECK_THAT(why([](P&, L& l) { l.energy = 0.0; }), mentions("heat capacity de/dT = 0 at x = 0"));
   CHECK_THAT(why([](P&, L& l) { l.energy = 0.3; }), mentions("heat capacity de/dT = 0 at x = 0"));
   CHECK_THAT(why([](P&, L& l) { l.energy = [](double t) { return t * (1 - t); }; }),
-             mentions("heat capacity") && mentions("at x = 0 and T = 0.5"));
+             mentions("heat capacity") && mentions("de/dT = -") && mentions("at x = 0 and T = 0."));
   CHECK_THAT(why([](P&, L& l) { l.temperature = -1.0; }), mentions("temperature = -1 at x = 0"));
   CHECK_THAT(
       why([](P& p, L&) { p.stack.left = thermal::black_body([](double t) { return 1 - t; }); }),

@@ -28,11 +28,12 @@ class Convergence {
       differences_[i] = std::max(differences_[i], least * std::min(sizes_[i], scales[i]));
   }
 
-  /// For results in no order. Each takes a quarter of the relative difference of any larger one.
-  void pool(const std::vector<double>& scales) {
+  /// For results in no order. Each takes a quarter of the relative difference of any larger one,
+  /// unless that one is only rounding.
+  void pool(const std::vector<double>& scales, const std::vector<double>& noise) {
     std::vector<std::pair<double, std::size_t>> by_size;
     for (std::size_t i = 0; i < differences_.size(); ++i) {
-      if (sizes_[i] > 0) by_size.emplace_back(-quotient(sizes_[i], scales[i]), i);
+      if (sizes_[i] > 1000 * noise[i]) by_size.emplace_back(-quotient(sizes_[i], scales[i]), i);
     }
     std::ranges::sort(by_size);
     double worst = 0;
@@ -96,7 +97,7 @@ struct ErrorBars {
       Convergence& list = lists[kind];
       const bool is_norm = kind < left_current;
       if (!is_norm && kind < tallies) list.spread(fade_along(last.at(kind).size()));
-      if (kind == tallies) list.pool(scales.shared[tallies]);
+      if (kind == tallies) list.pool(scales.shared[tallies], scales.noise[tallies]);
       // An eigenvalue heeds its mode only so far, since that may be ill-determined.
       const double least =
           kind == eigenvalue ? std::min(least_share / 2, 10 * list.share) : least_share;

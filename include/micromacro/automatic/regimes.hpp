@@ -23,6 +23,7 @@ struct Regime {
   PowerLaw finest, widest;  // as shares of the slab
   double tolerance;         // over q to the order in time
   double most_gain;         // the largest fall of the differences between levels that is believed
+  Index fewest_ordinates = 6;
 };
 
 inline constexpr Scheme implicit_scheme{5, StrategyKind::fully_implicit, {TimeFamily::radau, 3}};
@@ -32,7 +33,7 @@ inline constexpr FixedArray<double, limits::order> tight_tolerances{1e-4, 1e-6, 
 
 // clang-format off
 inline constexpr Regime steady_regime{implicit_scheme, {8, 1},  {2, -1},   {0.3, -3}, {0.3, -1},  {1, -1},   0,    50};
-inline constexpr Regime smooth_regime{implicit_scheme, {8, 1},  {2, -1},   {0.3, -3}, {0.3, -1},  {0.3, -1}, 1e-2, 5};
+inline constexpr Regime smooth_regime{implicit_scheme, {8, 1},  {2, -1},   {0.3, -3}, {0.3, -1},  {0.3, -1}, 1e-2, 5, 8};
 /// A front in each direction needs hundreds of ordinates, which only explicit streaming affords.
 inline constexpr Regime front_regime {explicit_scheme, {24, 2}, {0.7, -1}, {0.3, -1}, {0.15, -1}, {0.1, -1}, 1e-4, 3};
 // clang-format on

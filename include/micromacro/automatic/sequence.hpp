@@ -193,7 +193,7 @@ class RefinementSequence {
         std::max(regime_.ordinates(q), splits() || features_.moments > 3 ? least * q : 0);
     // A rule has a least size, and each steady level must add to every piece of it.
     const int added = goal.times.empty() ? level * (splits_twice ? 8 : splits() ? 6 : 2) : 0;
-    const Index fewest = (splits() ? 12 : 6) + added;
+    const Index fewest = (splits() ? 12 : regime_.fewest_ordinates) + added;
     const Index count = std::clamp<Index>(2 * std::lround(wanted / 2), fewest, limits::ordinates);
     return (splits() ? split_rule(count, left, right, has_thin_layer()) : grazing_gauss(count))
         .observing(observed_);
@@ -242,7 +242,8 @@ class RefinementSequence {
                         .cutoff = goal.relative ? 650.0 : 70.0}));
     if (!features_.mesh) return graded;
     // Only the user's mesh knows what the functions need. The grading adds to it, but no slivers.
-    const Mesh own = features_.mesh->refined(level + std::lround(std::pow(ratio, level)));
+    const Mesh own =
+        features_.mesh->refined(std::max(level + std::lround(std::pow(ratio, level)), 1L));
     std::vector<double> edges(own.edges().data(), own.edges().data() + own.cells() + 1);
     for (Index j = 1; j < graded.cells(); ++j) {
       const double x = graded.edge(j);
