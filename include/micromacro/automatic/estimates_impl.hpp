@@ -12,40 +12,60 @@ inline const Levels& levels_of(const Answer& answer) {
   return *answer.levels;
 }
 
-/// The errors of results of these sizes. apart(a, b) gives their differences between two runs.
-std::vector<double> errors_from(const Answer& answer, const std::vector<double>& sizes, double fade,
-                                std::invocable<const Outputs&, const Outputs&> auto&& apart) {
-  const Levels& levels = levels_of(answer);
-  const auto& runs = levels.runs;
-  double top = 0;
-  std::vector<double> noise = sizes;
-  for (double& size : noise) top = std::max(top, std::exchange(size, levels.rounding * size));
-  Convergence list(apart(*runs[0], *runs[1]),
-                   runs.size() > 2 ? apart(*runs[1], *runs[2]) : std::vector<double>(), sizes,
-                   std::vector(sizes.size(), top), levels.most_gain);
-  list.spread(fade);
-  list.raise_to(levels.least_share, sizes);
-  std::vector<double> errors = list.errors(noise);
-  if (!levels.are_judges) return errors;
-  const std::vector<double> own = apart(answer.outputs, *runs[0]);
-  for (std::size_t i = 0; i < errors.size(); ++i) errors[i] += own[i];
-  return errors;
+/// The largest |a - b| in each run of `count` samples.
+inline std::vector<double> largest_apart(const std::vector<double>& a, const std::vector<double>& b,
+                                         std::size_t count) {
+  if (a.size() != b.size()) {
+    refuse({"curve_of: ", b.size(), " points on one level and ", a.size(),
+            " on another are not allowed: every level must give the same points"});
+  }
+  std::vector<double> apart(a.size() / count);
+  for (std::size_t i = 0; i < a.size(); ++i)
+    apart[i / count] = std::max(apart[i / count], std::abs(a[i] - b[i]));
+  return apart;
 }
 
-/// The largest |a - factor b| in each cell of a mesh, at 7 points that include its ends.
-inline std::vector<double> apart_by_cell(const Mesh& mesh, const Field& a, const Field& b,
-                                         double factor = 1) {
-  std::vector<double> apart(static_cast<std::size_t>(mesh.cells()));
-  for (Index j = 0; j < mesh.cells(); ++j) {
-    double& most = apart.begin()[j];
-    for (int point = -3; point <= 3; ++point) {
-      // Just inside, since a profile may jump on an edge.
-      const double x = std::clamp(mesh.point(j, point / 3.001), mesh.edge(j),
-                                  std::nextafter(mesh.edge(j + 1), -infinity));
-      most = std::max(most, std::abs(a(x) - factor * b(x)));
+/// The errors of results that each have `count` samples, which are `ours` in the answer itself.
+inline std::vector<double> errors_from(
+    const Levels& levels, const std::vector<double>& ours, std::size_t count, double fade,
+    const std::function<std::vector<double>(const Outputs&)>& sample) {
+  const auto& runs = levels.runs;
+  const std::vector<double> last = levels.are_judges ? sample(*runs[0]) : ours;
+  const std::vector<double> second = sample(*runs[1]);
+  const std::vector<double> sizes = largest_apart(ours, std::vector(ours.size(), 0.0), count);
+  // A judge's distance from the answer is part of the error, as rounding is.
+  std::vector<double> added = largest_apart(ours, last, count);
+  double top = 0;
+  for (std::size_t i = 0; i < sizes.size(); ++i) {
+    added[i] += levels.rounding * sizes[i];
+    top = std::max(top, sizes[i]);
+  }
+  Convergence list(
+      largest_apart(last, second, count),
+      runs.size() > 2 ? largest_apart(second, sample(*runs[2]), count) : std::vector<double>(),
+      sizes, std::vector(sizes.size(), top), levels.most_gain);
+  list.spread(fade);
+  list.raise_to(levels.least_share, sizes);
+  return list.errors(added);
+}
+
+/// The places in a cell at which a profile is compared. The ends are just inside, since it may
+/// jump.
+inline constexpr std::array sample_places{-0.9999, -0.6, -0.25, 0.0, 0.25, 0.6, 0.9999};
+
+inline std::vector<double> samples_in(const Mesh& mesh, const Field& u) {
+  const Mesh& own = u.mesh();
+  std::vector<double> samples;
+  samples.reserve(sample_places.size() * static_cast<std::size_t>(mesh.cells()));
+  for (Index j = 0, k = 0; j < mesh.cells(); ++j) {
+    for (const double y : sample_places) {
+      // The offset is added last, since x may be far larger than the cell.
+      const double offset = mesh.width(j) * (1 + y) / 2;
+      while (k + 1 < own.cells() && offset >= own.edge(k + 1) - mesh.edge(j)) ++k;
+      samples.push_back(u.in_cell(k, 2 * (mesh.edge(j) - own.edge(k) + offset) / own.width(k) - 1));
     }
   }
-  return apart;
+  return samples;
 }
 
 /// f at any v, by a cubic through the four nearest ordinates that fly the same way.
@@ -73,18 +93,10 @@ inline Field distribution_at(const Solution& solution, double v) {
 
 MICROMACRO_DEFINE std::vector<Estimate> curve_of(
     const Answer& answer, const std::function<std::vector<double>(const Outputs&)>& points) {
-  detail::levels_of(answer);
+  const detail::Levels& levels = detail::levels_of(answer);
   const std::vector<double> values = points(answer.outputs);
-  const auto of = [&](const Outputs& run) {
-    std::vector<double> theirs = points(run);
-    if (theirs.size() == values.size()) return theirs;
-    detail::refuse({"curve_of: ", theirs.size(), " points on one level and ", values.size(),
-                    " on another are not allowed: every level must give the same points"});
-  };
-  const std::vector<double> errors = detail::errors_from(
-      answer, detail::distances(values, std::vector(values.size(), 0.0)),
-      detail::fade_along(values.size()),
-      [&](const Outputs& a, const Outputs& b) { return detail::distances(of(a), of(b)); });
+  const std::vector<double> errors =
+      detail::errors_from(levels, values, 1, detail::fade_along(values.size()), points);
   std::vector<Estimate> curve(values.size());
   for (std::size_t i = 0; i < values.size(); ++i) curve[i] = {values[i], errors[i]};
   return curve;
@@ -97,15 +109,13 @@ MICROMACRO_DEFINE Estimate estimate_of(const Answer& answer,
 
 MICROMACRO_DEFINE Field error_of(const Answer& answer,
                                  const std::function<Field(const Outputs&)>& profile) {
-  detail::levels_of(answer);
+  const detail::Levels& levels = detail::levels_of(answer);
   const Field ours = profile(answer.outputs);
   const Mesh& mesh = ours.mesh();
   // A cell already spans many crossings of two levels, so only its next neighbours count.
-  const std::vector<double> errors =
-      detail::errors_from(answer, detail::apart_by_cell(mesh, ours, ours, 0), 0.25,
-                          [&](const Outputs& a, const Outputs& b) {
-                            return detail::apart_by_cell(mesh, profile(a), profile(b));
-                          });
+  const std::vector<double> errors = detail::errors_from(
+      levels, detail::samples_in(mesh, ours), detail::sample_places.size(), 0.25,
+      [&](const Outputs& run) { return detail::samples_in(mesh, profile(run)); });
   return {mesh, Eigen::Map<const Eigen::RowVectorXd>(errors.data(), mesh.cells())};
 }
 
