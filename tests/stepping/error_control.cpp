@@ -123,3 +123,26 @@ TEST_CASE("With a tolerance the given step is a cap and the budget still holds",
   CHECK_THAT(refusal<mm::SolveFailure>([&] { starved.advance_to(1); }),
              mentions("step_budget = 10"));
 }
+
+TEST_CASE("A step share shortens the steps that no tolerance binds", "[unit]") {
+  const mm::Stack still{.layers = {{.thickness = 1, .scattering = 1, .initial = 1}},
+                        .left = mm::reflective(),
+                        .right = mm::reflective()};
+  const auto longest_step = [&](const mm::Options& options) {
+    mm::Solver solver =
+        mm::make_solver({3, fully_implicit}, still.problem(still.mesh(), mm::telegraph()), options);
+    double before = 0;
+    double longest = 0;
+    solver.advance_to(8, [&](const mm::Solver& now) {
+      longest = std::max(longest, now.time() - std::exchange(before, now.time()));
+    });
+    return longest;
+  };
+  CHECK(longest_step({.tolerance = 1e-2}) > 2);
+  CHECK_THAT(longest_step({.tolerance = 1e-2, .step_share = 0.1}), WithinAbs(0.6, 0.21));
+  CHECK_THAT(longest_step({.time_step = 2, .tolerance = 1e-2, .step_share = 0.1}),
+             WithinAbs(0.2, 1e-9));
+  CHECK_THAT(longest_step({.time_step = 2, .step_share = 0.25}), WithinAbs(0.5, 1e-9));
+  CHECK_THAT(refusal([&] { return longest_step({.step_share = 0.5}); }),
+             mentions("step_share = 0.5"));
+}

@@ -5,7 +5,7 @@
 // The quantities of interest of a run, and how far apart two runs of one problem are in each.
 namespace micromacro::detail {
 
-/// The results that converge alike. A mode is all the kinds before `eigenvalue`.
+/// The results that converge alike.
 enum Kind : int {
   density,
   field,

@@ -61,7 +61,7 @@ class Refinement {
   void skip();
   /// Ends it before the next level, for a reason that the answer gives.
   void give_up(std::string reason) { obstacle_ = std::move(reason); }
-  /// For the library's own use. If the goal is not met, two or three coarse solves tell why: those
+  /// For the library's own use. If the goal is not met, one or two coarse solves tell why: those
   /// at probes() lead from one level to the next by the ordinates, the cells and the steps in turn.
   [[nodiscard]] std::vector<Resolution> probes() const;
   void explain_by(const std::vector<Outputs>& probed);
@@ -72,7 +72,6 @@ class Refinement {
   [[nodiscard]] const Outputs& subject() const { return subject_ ? *subject_ : newest(); }
   [[nodiscard]] double excess(std::size_t kind) const;
   [[nodiscard]] std::size_t worst_kind() const;
-  [[nodiscard]] bool is_mode_ill_determined() const;
   [[nodiscard]] std::string obstacle() const;
   [[nodiscard]] std::string cause() const;
 

@@ -151,8 +151,7 @@ MICROMACRO_DEFINE Answer Refinement::answer() const {
   result.levels = std::make_shared<const detail::Levels>(
       detail::Levels{levels_.runs, subject_.has_value(), sequence_.most_gain(), bars_.least_share,
                      sequence_.rounding()});
-  const bool excuses_mode = !subject_ && is_mode_ill_determined();
-  for (std::size_t kind = excuses_mode ? detail::eigenvalue : 0; kind < detail::kinds; ++kind)
+  for (std::size_t kind = 0; kind < detail::kinds; ++kind)
     result.error =
         std::max(result.error, detail::worst_share(errors.at(kind), scales_.measure.at(kind)));
   if (result.error > accuracy) {
@@ -169,15 +168,6 @@ MICROMACRO_DEFINE Answer Refinement::answer() const {
   // An error of rho within the goal says more than the signs of roughness do.
   const bool is_settled = !subject_ && (result.is_accurate() || excess(detail::density) <= 1);
   result.warnings = is_settled ? data_of(*run.last).warnings : run.last->warnings();
-  if (excuses_mode) {
-    result.warnings.push_back(
-        {Warning::Kind::data, sequence_.span().left(), sequence_.span().right(),
-         result.density_error,
-         detail::text({data_of(*run.last).eigenvalue->name, " meets the accuracy, but its mode is ",
-                       "known only to ", detail::FormatArg(result.density_error, 2),
-                       ", and refining does not improve that. Another mode must have nearly the "
-                       "same eigenvalue, as when two cores hardly feel each other"})});
-  }
   return result;
 }
 
@@ -215,21 +205,11 @@ MICROMACRO_DEFINE double Refinement::excess(std::size_t kind) const {
 }
 
 MICROMACRO_DEFINE std::size_t Refinement::worst_kind() const {
-  std::size_t worst = detail::eigenvalue;
-  for (std::size_t kind = 0; kind < detail::eigenvalue && !is_mode_ill_determined(); ++kind) {
+  std::size_t worst = 0;
+  for (std::size_t kind = 1; kind < detail::kinds; ++kind) {
     if (excess(kind) > excess(worst)) worst = kind;
   }
   return worst;
-}
-
-/// Tallies converge as their eigenvalue does, unless a second mode lies so near that rounding mixes
-/// it in. The factors are round ones. A density_accuracy asks for the mode, and so is held to.
-MICROMACRO_DEFINE bool Refinement::is_mode_ill_determined() const {
-  if (solves() < 3 || change_[detail::eigenvalue].empty() || sequence_.goal.density_accuracy)
-    return false;
-  const double own = excess(detail::eigenvalue);
-  return own <= 1 && excess(detail::tallies) > std::max(1000 * own, 1.0) &&
-         bars_.gains[detail::tallies] < 2;
 }
 
 /// Why there can be no further level; empty if there can. The judging of a run gets 3% of the

@@ -73,8 +73,8 @@ struct Options {
   /// The shortest undeclared pulse in the data that the steps must see; by default 1/1024 of each
   /// call's span. Infinity saves the search.
   std::optional<double> shortest_feature = {};
-  /// With a tolerance: no step exceeds this share of time_step, or grows beyond this share of the
-  /// time from the last start to the next output. It shortens the steps that no tolerance binds.
+  /// No step exceeds this share of time_step. Under a tolerance, none grows beyond this share of
+  /// the time from the last start to the next output either.
   std::optional<double> step_share = {};
 };
 

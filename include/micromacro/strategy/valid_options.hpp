@@ -13,8 +13,9 @@ MICROMACRO_COLD const Options& validated(const Options& options, const Scheme& s
   if (options.time_step) require_positive("time_step", *options.time_step);
   if (options.tolerance) require_between("tolerance", *options.tolerance, 1e-12, 0.1);
   if (options.step_share) require_between("step_share", *options.step_share, 1e-6, 1);
-  if (options.step_share && !options.tolerance)
-    refuse({"step_share = ", *options.step_share, " is not allowed without a tolerance"});
+  if (options.step_share && !options.tolerance && !options.time_step)
+    refuse({"step_share = ", *options.step_share,
+            " is not allowed without a tolerance or a time_step"});
   if (options.ramp_tolerance) require_positive("ramp_tolerance", *options.ramp_tolerance);
   if (options.shortest_feature)
     require_between("shortest_feature", *options.shortest_feature, 1e-300, infinity);
