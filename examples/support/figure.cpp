@@ -72,7 +72,7 @@ std::string look(const Series& series, int number) {
   constexpr std::array styles{"lines", "points", "linespoints"};
   if (series.style == Style::map) return "image";
   if (series.style == Style::reference) return "lines dt 2 lw 1.5 lc 'black'";
-  if (series.style == Style::noise) return "lines dt 3 lw 1 lc '#a0a0a0'";
+  if (series.style == Style::noise) return "lines dt 3 lw 1.6 lc '#707070'";
   const auto n = static_cast<std::size_t>(number);
   return text(
       {styles.at(static_cast<std::size_t>(series.style)), " lw 1.6 lc '",

@@ -41,7 +41,7 @@ inline void warn_of_imbalance(const Zones& zones, const SolutionData& data,
                e + 1, " of 1 to ", zones.groups, " its absorption is ",
                FormatArg(std::abs(zone.imbalance.begin()[e]), 3),
                zone.imbalance.begin()[e] > 0 ? " more" : " less",
-               " than its total less its scattering, which is used here. A code that uses the "
+               " than its total less its scattering, which is used here. A code that uses the ",
                "library's absorption, as OpenMC does, gets other results"})});
   }
 }

@@ -195,7 +195,7 @@ class StepController {
     if (is_settled_ && (steps_to_skip_ > 0 || next.step.is_output))
       return {trajectory.take(next, true)};
     const Discretisation& slab = trajectory.slab();
-    const auto& [from, dt, segment] = next.span;
+    const double dt = next.span.dt;
     // Only a linear slab is sure to forget the error of a first step that is short for the run.
     const bool by_halves =
         !estimate_->is_ready() && !is_settled_ && (dt > longest_unchecked_ || !is_linear_);
@@ -206,7 +206,7 @@ class StepController {
     // The data are taken at rounded times.
     const double rounded =
         std::max(trial.norm, norm_) +
-        (slab.is_driven() ? std::abs(from * (trial.norm - norm_)) / (64 * dt) : 0);
+        (slab.is_driven() ? std::abs(next.span.from * (trial.norm - norm_)) / (64 * dt) : 0);
     const bool had_nothing = dt <= longest_unchecked_ && norm_ < tolerance_ * trial.norm;
     const auto error_in = [&](const auto& norm, double size) {
       if (estimate_->is_ready()) return estimate_->error(trial_, dt, size, norm);
