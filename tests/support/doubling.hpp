@@ -9,6 +9,7 @@
 
 #include <micromacro/model/stack.hpp>
 
+#include "support/half_range.hpp"
 #include "support/legendre.hpp"
 
 template <class T>
@@ -34,11 +35,10 @@ class Doubling {
       const double angle = std::asin(cuts[k]) - std::asin(cuts[k - 1]);
       const Eigen::Index count =
           std::lround(static_cast<double>(directions) * std::max(angle / 1.5, 0.25));
-      const micromacro::Quadrature rule = micromacro::double_gauss(2 * count);
-      for (Eigen::Index q = count; q < 2 * count; ++q) {
-        const double s = rule.nodes()[q];
-        mu_.push_back(cuts[k - 1] + (cuts[k] - cuts[k - 1]) * s * s);
-        weight_.push_back((cuts[k] - cuts[k - 1]) * 2 * s * rule.weights()[q]);
+      const reference::HalfRange rule(count, 2);
+      for (Eigen::Index q = 0; q < count; ++q) {
+        mu_.push_back(std::lerp(cuts[k - 1], cuts[k], rule.mu[q]));
+        weight_.push_back((cuts[k] - cuts[k - 1]) * rule.weight[q]);
       }
     }
     const double sine_squared = 1 - std::pow(stack_.left.beam.cosine, 2);

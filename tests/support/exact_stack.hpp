@@ -8,6 +8,7 @@
 
 #include <micromacro/model/stack.hpp>
 
+#include "support/half_range.hpp"
 #include "support/laplace.hpp"
 
 /// What a stack between open walls reflects and transmits of isotropic light from the left. Each
@@ -26,13 +27,10 @@ class ExactStack {
     Eigen::ArrayXXd doubts = Eigen::ArrayXXd::Zero(2, 2);
   };
 
-  /// The directions are Gauss points in the cube root of mu, a rule that the library does not use.
-  ExactStack(micromacro::Stack stack, Eigen::Index directions)
-      : stack_(std::move(stack)), mu_(directions), weight_(directions) {
-    const micromacro::Quadrature rule = micromacro::double_gauss(2 * directions);
-    const Eigen::ArrayXd root = rule.nodes().tail(directions);
-    mu_ = root.cube();
-    weight_ = 6 * root.square() * rule.weights().tail(directions).array();
+  ExactStack(micromacro::Stack stack, Eigen::Index directions) : stack_(std::move(stack)) {
+    const reference::HalfRange rule(directions);
+    mu_ = rule.mu;
+    weight_ = 2 * rule.weight;
   }
 
   [[nodiscard]] Leakage steady() const {

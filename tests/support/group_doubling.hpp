@@ -3,35 +3,12 @@
 #include <Eigen/LU>
 #include <array>
 #include <cmath>
-#include <numbers>
 #include <utility>
 #include <vector>
 
+#include "support/half_range.hpp"
+
 namespace reference {
-
-/// Gauss points in the cube root of mu, a rule that the library does not use. The weights add up
-/// to 1 / 2.
-struct HalfRange {
-  explicit HalfRange(int count) : mu(count), weight(count) {
-    for (int i = 0; i < count; ++i) {
-      double x = std::cos(std::numbers::pi * (i + 0.75) / (count + 0.5));
-      double slope = 1;
-      for (int newton = 0; newton < 8; ++newton) {
-        double below = 0;
-        double value = 1;
-        for (int l = 0; l < count; ++l)
-          below = std::exchange(value, ((2 * l + 1) * x * value - l * below) / (l + 1));
-        slope = count * (below - x * value) / (1 - x * x);
-        x -= value / slope;
-      }
-      const double root = (1 + x) / 2;
-      mu[i] = root * root * root;
-      weight[i] = 1.5 * root * root / ((1 - x * x) * slope * slope);
-    }
-  }
-
-  Eigen::VectorXd mu, weight;
-};
 
 /// mu f_x + removal f = gain[0] <f> + 3 mu gain[1] <mu f> + source
 ///
