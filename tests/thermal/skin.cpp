@@ -62,3 +62,19 @@ TEST_CASE("A skin that no mesh can resolve leaks no more than its stated error",
   CHECK(answer.outgoing[1].is_noise());
   CHECK(answer.outgoing[1].error < 1e-24);
 }
+
+TEST_CASE("A heat wave breaks out through a skin that holds next to nothing", "[accuracy]") {
+  const thermal::Stack foil{
+      {{0.1, thermal::power_law(0.2, -3.5), thermal::heat_capacity(0.004), 2.6e-5}},
+      thermal::black_body(0.19),
+      mm::vacuum(),
+      29.98,
+      0.01372};
+  const thermal::Model model(foil);
+  mm::Goal goal;
+  for (int n = 0; n <= 56; ++n) goal.times.push_back(0.05 * n);
+  const mm::Resolution level = mm::Refinement(model, goal).resolution(2);
+  CHECK(level.mesh.widths().minCoeff() > 1e-6);
+  const mm::Outputs run = mm::solve_once(model, level, goal.times);
+  CHECK(run.walls.back().right.outgoing > 0.01 * run.walls.back().left.incoming);
+}

@@ -20,6 +20,33 @@ inline constexpr Regime wave_regime     {thermal_scheme,  {6, 0.8}, {0.5, -1.5},
 inline constexpr Regime transport_regime{thermal_scheme,  {12, 1.2}, {0.7, -1}, {0.3, -2}, {0.15, -1}, {0.1, -1}, 1e-2, 3};
 // clang-format on
 
+/// A skin that is lost in the rounding of x cannot be resolved. Nor can one whose energy is lost in
+/// the rounding of all that radiation at `hottest` brings, since a heat wave would cross its cells
+/// within the rounding of t. Either leaks no more than it glows at the start. The margins are
+/// round.
+inline void add_skins(const thermal::Stack& stack, const Goal& goal, double hottest,
+                      Features& features) {
+  const Stack data = linear_data(stack);
+  const std::vector<double> x = data.edges();
+  const double rounding = data.mesh().rounding();
+  const FixedArray<double, 2> times{shortest_flight(features, goal.times) / features.speed,
+                                    std::max(goal.times.back(), 0.0)};
+  const double supply = stack.speed * times[1] * stack.radiation_constant * fourth(hottest) / 4;
+  for (LayerScales& layer : features.layers) {
+    const std::size_t i = index_of(layer, x);
+    for (const int side : {0, 1}) {
+      if (side == 0 ? layer.from != x[i] : layer.to != x[i + 1]) continue;
+      const Skin skin = skin_of(stack, i, static_cast<Side>(side), times);
+      const bool holds_heat = skin.energy > 16 * round_off * supply;
+      if (holds_heat) layer.skins[side] = skin.depths;
+      if (skin.depths[0] == 0 || (holds_heat && skin.depths[0] >= 1000 * rounding)) continue;
+      const Matter matter(stack.layers[i], std::midpoint(x[i], x[i + 1]), 0,
+                          stack.radiation_constant);
+      features.unresolved.begin()[side] += matter.emission(matter.initial) / 4;
+    }
+  }
+}
+
 /// The opacities are taken at the hottest of the data. `given` adds a mesh for sources that are
 /// functions.
 inline Features thermal_features(const thermal::Stack& stack, const Goal& goal,
@@ -46,21 +73,8 @@ inline Features thermal_features(const thermal::Stack& stack, const Goal& goal,
     const Matter matter = centre(index_of(layer, x));
     layer.total = matter.absorption(hottest) + matter.scattering(hottest);
     require_between("the opacity at the hottest of the data", layer.total, 0, 1e300);
-    const FixedArray<double, 2> times{shortest_flight(features, goal.times) / features.speed,
-                                      std::max(goal.times.back(), 0.0)};
-    const std::size_t i = index_of(layer, x);
-    if (layer.from == x[i]) layer.skins[0] = skin_depths(stack, i, Side::left, times);
-    if (layer.to == x[i + 1]) layer.skins[1] = skin_depths(stack, i, Side::right, times);
   }
-  // A skin that is lost in the rounding of x can leak no more than it glows at the start.
-  const double rounding = data.mesh().rounding();
-  for (const std::size_t side : {0U, 1U}) {
-    const LayerScales& layer = side == 0 ? features.layers.front() : features.layers.back();
-    const double depth = layer.skins[static_cast<Index>(side)][0];
-    if (depth > 0 && depth < 1000 * rounding)
-      features.unresolved.at(side) =
-          stack.radiation_constant * fourth(centre(index_of(layer, x)).initial) / 4;
-  }
+  add_skins(stack, goal, hottest, features);
   features.is_stepwise &=
       std::ranges::none_of(stack.layers, &Source::depends_on_time, &thermal::Layer::source);
   features.counts_initial = false;  // the matter may hold far more than the radiation ever does

@@ -17,13 +17,18 @@ inline double skin_depth(const Matter& matter, double temperature, double flight
   return 1 / total + std::sqrt(flight / (3 * total) / (1 + held));
 }
 
-/// The depths of the skin in which one end of a layer cools or warms before any heat wave has come,
-/// after each of two times. They are 0 if that end starts in balance with what lies beyond it.
+struct Skin {
+  FixedArray<double, 2> depths{};  // after each of two times
+  double energy = 0;               // that the deeper holds, at the warmer of its two temperatures
+};
+
+/// The skin in which one end of a layer cools or warms before any heat wave has come. It has no
+/// depth if that end starts in balance with what lies beyond it.
 ///
 /// Cold matter may be far more opaque than hot. In a cell that is much wider than its skin, the
 /// node on the face holds so much heat that it goes on glowing as it did, on every such mesh alike.
-inline FixedArray<double, 2> skin_depths(const thermal::Stack& stack, std::size_t layer, Side side,
-                                         const FixedArray<double, 2>& times) {
+inline Skin skin_of(const thermal::Stack& stack, std::size_t layer, Side side,
+                    const FixedArray<double, 2>& times) {
   const Stack data = linear_data(stack);
   const bool is_left = side == Side::left;
   const double x = data.edges()[is_left ? layer : layer + 1];
@@ -49,8 +54,9 @@ inline FixedArray<double, 2> skin_depths(const thermal::Stack& stack, std::size_
   }
   if (!may_change && std::abs(outside - here.initial) <= 1e-9 * outside) return {};
   const double warmer = std::max(here.initial, outside);
-  return {skin_depth(here, warmer, stack.speed * times[0]),
-          skin_depth(here, warmer, stack.speed * times[1])};
+  const double deeper = skin_depth(here, warmer, stack.speed * times[1]);
+  return {{skin_depth(here, warmer, stack.speed * times[0]), deeper},
+          deeper * (here.emission(warmer) + (here.is_void() ? 0 : here.energy(warmer)))};
 }
 
 }  // namespace micromacro::detail
