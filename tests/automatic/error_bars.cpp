@@ -80,6 +80,19 @@ TEST_CASE("Sets of ordinates that have the same error do not hide it", "[accurac
     check_covers(*mm::solve(film, {accuracy}).transmittance, exact.values(1), exact.doubts(1));
 }
 
+TEST_CASE("A layer in which only the flattest ordinates collide does not hide their error",
+          "[accuracy]") {
+  // The optical depths are such that two levels in a row have nearly the same error.
+  const mm::Stack film{.layers = {{1, 0, 0.0059}}, .left = mm::inflow_current(1.0)};
+  const mm::Stack varnished{.layers = {{1, 1.5e-4, 2.1e-3}, {1, 0.061, 7.1e-4}, {1, 6.4e5}},
+                            .left = mm::inflow_current(1.0)};
+  check_covers(*mm::solve(film, {1e-3}).transmittance, ExactStack(film, 40).steady().transmitted);
+  // Here the first level is right by chance too, so the bar meets only the standard of a half.
+  const mm::Estimate reflectance = *mm::solve(varnished, {1e-2}).reflectance;
+  check_covers({reflectance.value, 2 * reflectance.error},
+               ExactStack(varnished, 40).steady().reflected);
+}
+
 TEST_CASE("A cap on the step or a tolerance does not give all the levels one error", "[accuracy]") {
   std::vector<double> evenly;
   for (int n = 1; n <= 20; ++n) evenly.push_back(0.5 * n);
@@ -172,10 +185,10 @@ TEST_CASE("A goal that is not met names the result, and the cause that was seen"
   const mm::Stack drops{
       .layers = {{.thickness = 1, .scattering = 1, .phase = mm::henyey_greenstein(0.98)}},
       .left = mm::beam(1.0, 0.6)};
-  CHECK_THAT(mm::solve(drops, {.effort = 0.003, .cosines = {0.5, 0.8}}).shortfall,
+  CHECK_THAT(mm::solve(drops, {.effort = 0.002, .cosines = {0.5, 0.8}}).shortfall,
              mentions("the light that leaves at the given cosines") &&
                  mentions("comes from the ordinates. ") &&
-                 mentions("needs more than effort = 0.003"));
+                 mentions("needs more than effort = 0.002"));
   const mm::OneGroupModel box(fading_box(), mm::detail::implicit_scheme);
   CHECK_THAT(mm::solve(box, {.accuracy = 1e-10, .times = {3}, .effort = 1e-3}).shortfall,
              mentions("what layer 1 absorbs") && mentions("comes from the time steps. "));

@@ -90,7 +90,7 @@ TEST_CASE("Random pulses state the error of each point of their curves", "[accur
     const RandomPulse pulse(n);
     // Fronts would use up any effort, and a small one tests the coarser levels.
     const mm::Answer answer =
-        mm::solve(pulse.stack, {.accuracy = accuracy_of(n), .times = pulse.times, .effort = 0.04});
+        mm::solve(pulse.stack, {.accuracy = accuracy_of(n), .times = pulse.times, .effort = 0.024});
     CAPTURE(n, answer.shortfall);
     CHECK(answer.is_accurate() == (answer.error <= accuracy_of(n)));
     const auto [values, doubts] = pulse.exact();

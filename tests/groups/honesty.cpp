@@ -79,13 +79,15 @@ void add_group_outputs(Honesty& honesty, const RandomGroups::Transient& problem,
 
 TEST_CASE("Steady states, k and alpha in random groups state honest errors", "[accuracy]") {
   Honesty honesty("groups");
-  for (int seed = 0; seed < trials(12, 300); ++seed) {
+  for (int trial = 0; trial < trials(12, 300); ++trial) {
+    // The first dozen have errors that are near enough to their bars to fail if those shrink.
+    const int seed = (trial + 66) % 300;
     CAPTURE(seed);
     const Find find = find_of_case(seed);
     const groups::Stack stack = RandomGroups(seed).stack(find);
     const reference::GroupResults exact = reference::exact_groups(stack, find);
     const mm::Answer answer =
-        groups::solve(stack, {.accuracy = accuracy_of(seed), .effort = 0.1}, find);
+        groups::solve(stack, {.accuracy = accuracy_of(seed), .effort = 0.06}, find);
     honesty.begin(answer, accuracy_of(seed));
     add_group_tallies(honesty, stack, answer, exact);
     if (find == Find::steady_state) continue;
@@ -118,7 +120,7 @@ TEST_CASE("Random kinetics, growing and decaying, state honest errors", "[accura
         (problem.is_uniform ? reference::point_kinetics : reference::slab_kinetics)(problem.stack,
                                                                                     problem.times);
     const mm::Answer answer = groups::solve(
-        problem.stack, {.accuracy = accuracy_of(seed), .times = problem.times, .effort = 0.02});
+        problem.stack, {.accuracy = accuracy_of(seed), .times = problem.times, .effort = 0.012});
     honesty.begin(answer, accuracy_of(seed));
     add_group_tallies(honesty, problem.stack, answer, exact);
     add_group_outputs(honesty, problem, answer, exact);

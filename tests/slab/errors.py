@@ -111,6 +111,15 @@ class Errors(SlabTest):
         self.assertRegex(out, r"Transmittance: .* \(noise\)")
         self.assertEqual(self.summary()["noise"], ["transmittance"])
 
+    def test_evenly_spaced_times_do_not_give_two_levels_one_error(self):
+        """Long steps send a ripple ahead of the light, and no true current or density is negative."""
+        self.copy_case("tissue.toml")
+        self.solve("tissue.toml --times " + " ".join(map(str, range(50, 201, 10))))
+        walls, rows = self.table("tissue_walls.csv"), self.table("tissue_errors.csv")
+        self.assertTrue(all(walls["right_outgoing"] >= -walls["right_outgoing_error"]))
+        self.assertTrue(all(rows["density"] >= -rows["density_error"]))
+        self.assertEqual((walls["right_outgoing_noise"][0], walls["right_outgoing_noise"][2]), (1, 0))
+
     def test_a_lack_of_memory_leaves_the_last_level(self):
         for count, times, megabytes in [(3, "--steady", 150), (12, "--times 1e4 --effort 100", 70)]:
             layers = " ".join(f"--region thickness=1 scattering={1 + n % 3} anisotropy=0.9" for n in range(count))

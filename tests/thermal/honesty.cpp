@@ -101,7 +101,7 @@ TEST_CASE("Random boxes that heat and cool have honest errors", "[accuracy]") {
 
     const mm::Answer answer = thermal::solve(
         stack_of(box, thickness),
-        {.accuracy = accuracy, .times = times, .velocities = mm::double_gauss(2), .effort = 0.05});
+        {.accuracy = accuracy, .times = times, .velocities = mm::double_gauss(2), .effort = 0.03});
     honesty.begin(answer, accuracy);
 
     double brightest = 0;

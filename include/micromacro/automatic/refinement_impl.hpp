@@ -116,7 +116,7 @@ MICROMACRO_DEFINE void Refinement::add(Outputs run, std::int64_t steps) {
   detail::Quantities change, apart;
   if (solves() > 0) change = detail::differences(run, newest(), *ours.last);
   if (subject_) apart = detail::differences(ours, run, *ours.last);
-  detail::ErrorBars bars(change, change_, scales, sequence_.most_gain());
+  detail::ErrorBars bars(change, change_, scales, sequence_.most_gain(run.last->velocities()));
   levels_.runs.insert(levels_.runs.begin(), std::make_shared<const Outputs>(std::move(run)));
   if (levels_.runs.size() > 3) levels_.runs.pop_back();
   std::tie(scales_, change_, apart_, bars_) = std::forward_as_tuple(
@@ -148,9 +148,9 @@ MICROMACRO_DEFINE Answer Refinement::answer() const {
       errors.at(kind)[i] += apart_.at(kind)[i];
   }
   Answer result = detail::answer_of(run, errors, scales_);
-  result.levels = std::make_shared<const detail::Levels>(
-      detail::Levels{levels_.runs, subject_.has_value(), sequence_.most_gain(), bars_.least_share,
-                     sequence_.rounding()});
+  result.levels = std::make_shared<const detail::Levels>(detail::Levels{
+      levels_.runs, subject_.has_value(), sequence_.most_gain(newest().last->velocities()),
+      bars_.least_share, sequence_.rounding()});
   for (std::size_t kind = 0; kind < detail::kinds; ++kind)
     result.error =
         std::max(result.error, detail::worst_share(errors.at(kind), scales_.measure.at(kind)));
@@ -212,12 +212,12 @@ MICROMACRO_DEFINE std::size_t Refinement::worst_kind() const {
   return worst;
 }
 
-/// Why there can be no further level; empty if there can. The judging of a run gets 3% of the
+/// Why there can be no further level; empty if there can. The judging of a run gets 2% of the
 /// effort, and a transient whose profiles or currents are out of reach a tenth: both round figures.
 MICROMACRO_DEFINE std::string Refinement::obstacle() const {
   if (!obstacle_.empty()) return obstacle_;
   const auto [work, memory] = sequence_.spare_effort(level_, steps_);
-  const double spare = work * (subject_ ? 0.03 : 1);
+  const double spare = work * (subject_ ? 0.02 : 1);
   const double effort = sequence_.goal.effort;
   if (spare < 1) return detail::text({"needs more than effort = ", effort});
   if (memory < 1) return detail::text({"needs more memory than effort = ", effort, " allows"});

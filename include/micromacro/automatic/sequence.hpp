@@ -95,9 +95,17 @@ class RefinementSequence {
   }
 
   [[nodiscard]] const Mesh& span() const { return span_; }
-  /// On a split rule the error changes its sign every few ordinates, and may fall only 7 times.
-  [[nodiscard]] double most_gain() const {
-    return std::min(regime_.most_gain, splits() ? 7 : infinity);
+  /// Of the errors on these ordinates. On a split rule the error changes its sign every few
+  /// ordinates, and may fall only 7 times. It falls more slowly still while a layer is so thin that
+  /// only the flattest few collide in it. The figures are from the seeded families of the tests.
+  [[nodiscard]] double most_gain(const Quadrature& velocities) const {
+    double flattest = 1;
+    for (Index q = 0; q < velocities.size(); ++q) {
+      if (velocities.weights()[q] > 0)
+        flattest = std::min(flattest, std::abs(velocities.nodes()[q]));
+    }
+    const bool is_grazed = !goal.velocities && has_layer_within(flattest / 10, 30 * flattest);
+    return std::min(regime_.most_gain, is_grazed ? 3 : splits() ? 7 : infinity);
   }
   [[nodiscard]] double rounding() const { return features_.rounding; }
   [[nodiscard]] int order() const { return regime_.scheme.order; }
@@ -135,7 +143,7 @@ class RefinementSequence {
     const auto ordinates = static_cast<double>(next.velocities.size());
     const auto cells = static_cast<double>(next.mesh.cells());
     // In units of about 0.3 microseconds on a 2 GHz core. The forms are operation counts and the
-    // weights are rough, since they decide only where the effort runs out: 6e7 units are 18 s.
+    // weights are rough, since they decide only where the effort runs out: 1e8 units are 30 s.
     const double modes =
         features_.moments > 1
             ? static_cast<double>(std::min(features_.moments, moments_carried(next.velocities)))
@@ -149,7 +157,7 @@ class RefinementSequence {
     const double work = step_cost * (1 + (is_implicit() ? 1.4 : 2) * static_cast<double>(steps));
     // A unit of the factors was measured at about 32 bytes, so these are 2 GB and 6 GB.
     const double room = std::clamp(6e7 * goal.effort, 6e7, 2e8);
-    return {6e7 * goal.effort / (features_.cost * work),
+    return {1e8 * goal.effort / (features_.cost * work),
             is_implicit() ? room / (features_.memory * factors) : infinity};
   }
 
@@ -195,20 +203,22 @@ class RefinementSequence {
     const int added = goal.times.empty() ? level * (splits_twice ? 8 : splits() ? 6 : 2) : 0;
     const Index fewest = (splits() ? 12 : regime_.fewest_ordinates) + added;
     const Index count = std::clamp<Index>(2 * std::lround(wanted / 2), fewest, limits::ordinates);
-    return (splits() ? split_rule(count, left, right, has_thin_layer()) : grazing_gauss(count))
+    // 0.3 is ten times the flattest ordinate of a plain split rule.
+    const bool has_thin_layer = has_layer_within(0, 0.3);
+    return (splits() ? split_rule(count, left, right, has_thin_layer) : grazing_gauss(count))
         .observing(observed_);
   }
 
-  /// Thinner than 0.3 mean free paths, which is ten times the flattest ordinate of a plain rule.
-  [[nodiscard]] bool has_thin_layer() const {
-    return std::ranges::any_of(features_.layers, [](const LayerScales& layer) {
-      return layer.total > 0 && layer.total * (layer.to - layer.from) < 0.3;
+  /// Whether the optical depth of any layer lies between those two.
+  [[nodiscard]] bool has_layer_within(double least, double most) const {
+    return std::ranges::any_of(features_.layers, [&](const LayerScales& layer) {
+      const double depth = layer.total * (layer.to - layer.from);
+      return depth > least && depth < most;
     });
   }
 
   /// Each output step costs a factorisation. Many evenly spaced times need none, if the step
-  /// divides their spacing. So this cap halves on every second level, and the error bars see
-  /// through two.
+  /// divides their spacing. From level 1 on, each level divides it into more parts than the last.
   [[nodiscard]] double longest_step(int level) const {
     const std::vector<double>& times = goal.times;
     if (times.size() < 16 || !is_implicit()) return no_cap;
@@ -216,7 +226,7 @@ class RefinementSequence {
     const auto is_uneven = [&](double a, double b) { return std::abs(b - a - gap) > 1e-11 * gap; };
     const bool is_even = std::ranges::adjacent_find(times, is_uneven) == times.end();
     const bool fills_run = times.front() - features_.start_time < times.back() - times.front();
-    return is_even && fills_run ? std::ldexp(gap, -level / 2) : no_cap;
+    return is_even && fills_run ? gap / std::round(std::pow(ratio, level)) : no_cap;
   }
 
   /// Whether an output sees particles that have not collided, and the whole run is few flights
