@@ -201,15 +201,17 @@ TEST_CASE("A goal that is not met names the result, and the cause that was seen"
 TEST_CASE("A level that runs out of memory, or fails, leaves the answer of the one before",
           "[unit]") {
   const mm::OneGroupModel plate({.layers = {{1, 1}}, .left = mm::inflow_current(1.0)});
-  const mm::Answer steady = mm::solve(FailingModel{plate, 3, std::bad_alloc()}, {1e-10});
+  const mm::Answer steady = mm::solve(FailingModel<std::bad_alloc>{plate, 3, {}}, {1e-10});
   CHECK_THAT(steady.shortfall, mentions("is not met") && mentions("ran out of memory"));
   check_covers(*steady.reflectance, 0.446594006673);
   CHECK(steady.reflectance->error < 1e-4);
 
   const mm::OneGroupModel box(fading_box(), mm::detail::implicit_scheme);
   const mm::Goal goal{.accuracy = 1e-10, .times = {1}};
-  const mm::Answer early = mm::solve(FailingModel{box, 2, mm::SolveFailure("no way on")}, goal);
+  const mm::Answer early =
+      mm::solve(FailingModel<mm::SolveFailure>{box, 2, mm::SolveFailure("no way on")}, goal);
   CHECK_THAT(early.shortfall, mentions("failed: no way on"));
   check_covers(early.absorbed[0], 1 - std::exp(-1));
-  CHECK_THROWS_AS(mm::solve(FailingModel{box, 1, std::bad_alloc()}, goal), std::bad_alloc);
+  const FailingModel<std::bad_alloc> at_once{box, 1, {}};
+  CHECK_THROWS_AS(mm::solve(at_once, goal), std::bad_alloc);
 }
