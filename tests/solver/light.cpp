@@ -9,7 +9,7 @@ mm::Mesh lit_mesh(double length, Index cells = 10, double growth = 300) {
   return mm::Mesh::regions(0, {{length / 2, cells, growth}, {length, cells, 1 / growth}});
 }
 
-mm::Stack stack_of(const support::published::LitSlab& slab) {
+mm::Stack lit_slab(const support::published::LitSlab& slab) {
   return {.layers = {{.thickness = slab.thickness,
                       .scattering = slab.albedo,
                       .absorption = 1 - slab.albedo,
@@ -32,11 +32,11 @@ double unaccounted(const mm::Tally& tally) {
 
 TEST_CASE("Lit slabs have van de Hulst's and Giovanelli's values", "[accuracy]") {
   for (const auto& slab : support::published::van_de_hulst) {
-    const mm::Answer answer = mm::solve(stack_of(slab));
+    const mm::Answer answer = mm::solve(lit_slab(slab));
     CHECK_THAT(answer.reflectance->value, WithinAbs(slab.reflectance, 1e-5));
     CHECK_THAT(answer.transmittance->value, WithinAbs(slab.transmittance, 1e-5));
   }
-  const mm::Answer answer = mm::solve(stack_of(support::published::giovanelli));
+  const mm::Answer answer = mm::solve(lit_slab(support::published::giovanelli));
   CHECK_THAT(answer.reflectance->value,
              WithinAbs(support::published::giovanelli.reflectance, 2e-4));
   CHECK_THAT(answer.solution().tally().parts[0].specular, WithinAbs(0.04, 1e-15));
