@@ -62,6 +62,7 @@ void add_group_outputs(Honesty& honesty, const RandomGroups::Transient& problem,
   }
   const std::vector<mm::Estimate> densities = mm::curve_of(answer, [](const mm::Outputs& run) {
     std::vector<double> integrals;
+    integrals.reserve(run.frames.size());
     for (const mm::Frame& frame : run.frames) integrals.push_back(frame.density.integral());
     return integrals;
   });
