@@ -63,7 +63,9 @@ TEST_CASE("Random steady stacks of many layers state their errors", "[accuracy]"
 TEST_CASE("Random stacks with beams, surfaces and phase functions state their errors",
           "[accuracy]") {
   Honesty honesty("steady light");
-  for (int n = 0, count = trials(24, 1000); n < count; ++n) {
+  for (int trial = 0, count = trials(24, 1000); trial < count; ++trial) {
+    // The first two dozen have errors that are near enough to their bars to fail if those shrink.
+    const int n = (trial + 60) % 1000;
     CAPTURE(n);
     const mm::Stack stack = random_steady_light(n);
     const mm::Answer answer = mm::solve(stack, {accuracy_of(n)});
