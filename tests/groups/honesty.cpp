@@ -76,6 +76,19 @@ void add_group_outputs(Honesty& honesty, const RandomGroups::Transient& problem,
   }
 }
 
+void add_random_kinetics(Honesty& honesty, int seed, double accuracy) {
+  CAPTURE(seed);
+  const RandomGroups::Transient problem = RandomGroups(seed).transient();
+  const reference::GroupResults exact =
+      (problem.is_uniform ? reference::point_kinetics : reference::slab_kinetics)(problem.stack,
+                                                                                  problem.times);
+  const mm::Answer answer =
+      groups::solve(problem.stack, {.accuracy = accuracy, .times = problem.times, .effort = 0.012});
+  honesty.begin(answer, accuracy);
+  add_group_tallies(honesty, problem.stack, answer, exact);
+  add_group_outputs(honesty, problem, answer, exact);
+}
+
 }  // namespace
 
 TEST_CASE("Steady states, k and alpha in random groups state honest errors", "[accuracy]") {
@@ -114,17 +127,16 @@ TEST_CASE("Steady states, k and alpha in random groups meet the default goal", "
 
 TEST_CASE("Random kinetics, growing and decaying, state honest errors", "[accuracy]") {
   Honesty honesty("kinetics");
-  for (int seed = 0; seed < trials(10, 200); ++seed) {
-    CAPTURE(seed);
-    const RandomGroups::Transient problem = RandomGroups(1000 + seed).transient();
-    const reference::GroupResults exact =
-        (problem.is_uniform ? reference::point_kinetics : reference::slab_kinetics)(problem.stack,
-                                                                                    problem.times);
-    const mm::Answer answer = groups::solve(
-        problem.stack, {.accuracy = accuracy_of(seed), .times = problem.times, .effort = 0.012});
-    honesty.begin(answer, accuracy_of(seed));
-    add_group_tallies(honesty, problem.stack, answer, exact);
-    add_group_outputs(honesty, problem, answer, exact);
+  for (int trial = 0; trial < trials(10, 200); ++trial) {
+    // The first ten have errors that are near enough to their bars to fail if those shrink.
+    const int n = (trial + 178) % 200;
+    add_random_kinetics(honesty, 1000 + n, accuracy_of(n));
   }
   honesty.check();
+}
+
+TEST_CASE("Kinetics have honest errors where no tolerance binds the early steps", "[accuracy]") {
+  // If every level lets its steps grow alike, this states a tenth of its error.
+  Honesty honesty("early steps");
+  add_random_kinetics(honesty, 701088, 1e-6);
 }

@@ -139,7 +139,8 @@ TEST_CASE("A step share shortens the steps that no tolerance binds", "[unit]") {
     return longest;
   };
   CHECK(longest_step({.tolerance = 1e-2}) > 2);
-  CHECK_THAT(longest_step({.tolerance = 1e-2, .step_share = 0.1}), WithinAbs(0.6, 0.21));
+  // The steps double, so the longest is within a factor of 2 of its cap, 0.1 * 8 / 2.
+  CHECK_THAT(longest_step({.tolerance = 1e-2, .step_share = 0.1}), WithinAbs(0.3, 0.101));
   CHECK_THAT(longest_step({.time_step = 2, .tolerance = 1e-2, .step_share = 0.1}),
              WithinAbs(0.2, 1e-9));
   CHECK_THAT(longest_step({.time_step = 2, .step_share = 0.25}), WithinAbs(0.5, 1e-9));

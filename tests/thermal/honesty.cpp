@@ -70,6 +70,37 @@ mm::Estimate in_middle(const mm::Answer& answer,
 /// The share of itself to which a result of support::Box is good.
 constexpr double box_doubt = 1e-11;
 
+void add_random_box(Honesty& honesty, int seed, double accuracy) {
+  CAPTURE(seed);
+  support::Random random(static_cast<std::uint64_t>(seed));
+  const auto [box, thickness, times] = random_heated_box(random);
+  const std::vector<support::Box::State> exact = box.at(times);
+
+  const mm::Answer answer = thermal::solve(
+      stack_of(box, thickness),
+      {.accuracy = accuracy, .times = times, .velocities = mm::double_gauss(2), .effort = 0.03});
+  honesty.begin(answer, accuracy);
+
+  double brightest = 0;
+  for (const support::Box::State& state : exact) brightest = std::max(brightest, state.radiation);
+  for (std::size_t n = 0; n < times.size(); ++n) {
+    const double temperature = box.temperature_of(exact[n]);
+    const double radiation = exact[n].radiation;
+    CAPTURE(n, times[n]);
+    honesty.add(
+        "temperature",
+        in_middle(answer,
+                  [&](const mm::Outputs& run) { return run.fields.at(run.frames[n].time)[0]; }),
+        temperature, box_doubt * temperature, temperature);
+    honesty.add("density",
+                in_middle(answer, [&](const mm::Outputs& run) { return run.frames[n].density; }),
+                radiation, box_doubt * radiation, brightest);
+    // An isotropic f has the current rho / 4.
+    honesty.add("current", answer.currents[1][n], radiation / 4, box_doubt * radiation,
+                brightest / 4);
+  }
+}
+
 }  // namespace
 
 TEST_CASE("The reference for a box meets a closed form", "[unit]") {
@@ -92,36 +123,16 @@ TEST_CASE("The reference for a box meets a closed form", "[unit]") {
 
 TEST_CASE("Random boxes that heat and cool have honest errors", "[accuracy]") {
   Honesty honesty("heating and cooling");
-  for (int seed = 0; seed < trials(6, 200); ++seed) {
-    CAPTURE(seed);
-    support::Random random(static_cast<std::uint64_t>(seed));
-    const auto [box, thickness, times] = random_heated_box(random);
-    const std::vector<support::Box::State> exact = box.at(times);
-    const double accuracy = accuracy_of(seed);
-
-    const mm::Answer answer = thermal::solve(
-        stack_of(box, thickness),
-        {.accuracy = accuracy, .times = times, .velocities = mm::double_gauss(2), .effort = 0.03});
-    honesty.begin(answer, accuracy);
-
-    double brightest = 0;
-    for (const support::Box::State& state : exact) brightest = std::max(brightest, state.radiation);
-    for (std::size_t n = 0; n < times.size(); ++n) {
-      const double temperature = box.temperature_of(exact[n]);
-      const double radiation = exact[n].radiation;
-      CAPTURE(n, times[n]);
-      honesty.add(
-          "temperature",
-          in_middle(answer,
-                    [&](const mm::Outputs& run) { return run.fields.at(run.frames[n].time)[0]; }),
-          temperature, box_doubt * temperature, temperature);
-      honesty.add("density",
-                  in_middle(answer, [&](const mm::Outputs& run) { return run.frames[n].density; }),
-                  radiation, box_doubt * radiation, brightest);
-      // An isotropic f has the current rho / 4.
-      honesty.add("current", answer.currents[1][n], radiation / 4, box_doubt * radiation,
-                  brightest / 4);
-    }
-  }
+  for (int seed = 0; seed < trials(6, 200); ++seed)
+    add_random_box(honesty, seed, accuracy_of(seed));
   honesty.check();
+}
+
+TEST_CASE("Boxes have honest errors where no tolerance binds the early steps", "[accuracy]") {
+  // If every level lets its steps grow alike, these state an eighth of their error or less.
+  Honesty honesty("early steps");
+  add_random_box(honesty, 700134, 1e-4);
+  add_random_box(honesty, 700089, 1e-7);
+  add_random_box(honesty, 700102, 1e-2);
+  add_random_box(honesty, 300074, 1e-4);
 }

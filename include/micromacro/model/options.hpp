@@ -74,7 +74,7 @@ struct Options {
   /// call's span. Infinity saves the search.
   std::optional<double> shortest_feature = {};
   /// No step exceeds this share of time_step. Under a tolerance, none grows beyond this share of
-  /// the time from the last start to the next output either.
+  /// half the time since the last start either.
   std::optional<double> step_share = {};
 };
 

@@ -278,11 +278,19 @@ class StepController {
     estimate_->clear();
   }
 
+  /// Beyond this no step grows. A step_share slows the growth from the start, or else runs with
+  /// different shares would take the same early steps. The half was chosen on the random boxes and
+  /// kinetics of docs/verification.md, where 1 and 2 still left errors unseen.
+  [[nodiscard]] double longest_growth(const Clock& clock) const {
+    return options_.step_share ? *options_.step_share * clock.elapsed() / 2
+                               : sizes_.share_of_span(clock);
+  }
+
   void lengthen(const Trial& trial, const Clock& clock, double dt, int most_doublings) {
     if (!is_linear_) return stretch(trial, clock, dt);
     for (int n = 1; n <= most_doublings; ++n) {
       const double longer = std::ldexp(dt, n);
-      if (longer > (1 + 1e-9) * sizes_.share_of_span(clock)) return;
+      if (longer > (1 + 1e-9) * longest_growth(clock)) return;
       if (std::ldexp(trial.error, n * (order_ + 1)) <= safety * allowed(clock, longer, norm_))
         sizes_.step = std::min(longer, sizes_.ceiling);
     }
@@ -295,7 +303,7 @@ class StepController {
     const double room = quotient(safety / 4 * allowed(clock, dt, norm_), trial.error);
     const double factor = std::pow(std::min(room, 1e4), 1.0 / (order_ + 1));
     const double longer =
-        std::min({std::min(factor, 4.0) * dt, sizes_.share_of_span(clock), sizes_.ceiling});
+        std::min({std::min(factor, 4.0) * dt, longest_growth(clock), sizes_.ceiling});
     // Any change delays the next by three steps.
     if (longer > 1.1 * dt || longer == sizes_.ceiling) sizes_.step = longer;
   }

@@ -81,7 +81,6 @@ struct StepSize {
     return std::min(std::ldexp(cap, std::ilogb(longest / cap)), ceiling);
   }
 
-  /// Beyond this no step grows.
   [[nodiscard]] double share_of_span(const Clock& clock) const {
     return share > 0 ? share * (goal - clock.origin) : infinity;
   }
