@@ -44,7 +44,7 @@ void snap_cross_sections(const Entries& entries, mm::Layer& layer) {
   const Entry* opacity = entries.find("opacity");
   const double absorption = opacity == nullptr ? layer.absorption : opacity->finite();
   const auto snapped = [&](const char* key, double value, double other) {
-    value = mm::detail::snapped_cross_section(value, other, layer.thickness);
+    value = mm::snap_cross_section(value, other, layer.thickness);
     return value < 0 ? entries.find(key)->number(0, HUGE_VAL) : value;
   };
   if (opacity != nullptr) snapped("opacity", absorption, layer.scattering);
@@ -55,7 +55,7 @@ void snap_cross_sections(const Entries& entries, mm::Layer& layer) {
 /// Refuses a region that ends before it starts, by more than rounding.
 void require_in_order(const std::vector<Entries>& regions, const std::vector<mm::Region>& meshes,
                       const mm::Stack& stack) {
-  const double rounding = mm::detail::least_width(stack.origin, meshes.back().end);
+  const double rounding = mm::least_thickness(stack.origin, meshes.back().end);
   for (std::size_t i = 0; i < regions.size(); ++i) {
     if (stack.layers[i].thickness >= -rounding) continue;
     if (const Entry* end = regions[i].find("end"))

@@ -66,7 +66,7 @@ inline mm::Phase legendre_moments(const Entry& entry) {
 inline std::vector<double> cosines_of(const Entry& entry) {
   const char* allowed = "up to 200 cosines, each above 0 and at most 1";
   std::vector<double> cosines = entry.numbers(allowed);
-  for (double& cosine : cosines) cosine = mm::detail::snapped(cosine, 0, 1);
+  for (double& cosine : cosines) cosine = mm::snap_to_range(cosine, 0, 1);
   if (cosines.size() > 200 || std::ranges::min(cosines) <= 0 || std::ranges::max(cosines) > 1)
     entry.refuse(allowed);
   return cosines;

@@ -13,13 +13,13 @@ inline void require_window(const Entries& entries, const mm::Window& on) {
 }
 
 inline double cosine_of(const Entry& entry) {
-  const double cosine = mm::detail::snapped(entry.finite(), 0, 1);
+  const double cosine = mm::snap_to_range(entry.finite(), 0, 1);
   if (cosine <= 0 || cosine > 1) entry.refuse("above 0 and at most 1");
   return cosine;
 }
 
 inline double share_of(const Entry& entry) {
-  const double share = mm::detail::snapped(entry.finite(), 0, 1);
+  const double share = mm::snap_to_range(entry.finite(), 0, 1);
   return share >= 0 && share <= 1 ? share : entry.number(0, 1);
 }
 
@@ -97,7 +97,7 @@ inline void require_coherent(const Entries& parts, const WallKeys& keys) {
     refuse({parts.where,
             ": the wall needs 'inflow' or 'current', or a 'beam' or a 'temperature', to switch"});
   require_window(parts, keys.on);
-  if (keys.surface.albedo + keys.surface.specular > 1 + mm::detail::data_rounding) {
+  if (keys.surface.albedo + keys.surface.specular > 1 + mm::data_rounding) {
     parts.find("specular")
         ->refuse(text({"at most 1 less albedo = ", keys.surface.albedo,
                        ", or the wall would return more than it gets"}));

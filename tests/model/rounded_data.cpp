@@ -90,3 +90,12 @@ TEST_CASE("Data that rounding has put out of range are taken for the end of it",
   CHECK_THAT(refusal([] { return mm::legendre_moments({0.999}); }), mentions("moments[0] = 0.999"));
   CHECK(mm::Quadrature({-0.5773503, 0.5773503}, {0.4999999, 0.4999999}).weights()[0] == 0.5);
 }
+
+TEST_CASE("A user can snap rounded data by the library's rules", "[unit]") {
+  CHECK(mm::snap_to_range(1 + 5e-7, 0, 1) == 1);
+  CHECK(mm::snap_to_range(-2e-6, 0, 1) == -2e-6);
+  CHECK(mm::snap_cross_section(-5e-7, 1, 10) == 0);
+  CHECK(mm::snap_cross_section(-2e-6, 1, 10) == -2e-6);
+  CHECK(mm::snap_cross_section(-5e-7, 1, 1e4) == -5e-7);  // the layer would gain 0.5%
+  CHECK_THAT(mm::least_thickness(-3, 1), WithinRel(3 * 1.4e-14, 0.02));
+}

@@ -72,7 +72,7 @@ mm::groups::Spectrum spectrum_in(const Entries& entries, mm::Index count) {
       text({count, " shares, one for each group, none negative and not all 0"});
   mm::groups::Spectrum shares = spectrum->numbers(allowed);
   const double largest = std::ranges::max(shares);
-  for (double& share : shares) share = mm::detail::snapped_cross_section(share, largest, 0);
+  for (double& share : shares) share = mm::snap_cross_section(share, largest, 0);
   if (std::ssize(shares) != count || std::ranges::min(shares) < 0 || std::ranges::max(shares) == 0)
     spectrum->refuse(allowed);
   return shares;

@@ -59,8 +59,8 @@ struct Material {
 /// `absorption` includes fission.
 inline Material one_group(double scattering, double absorption, double nu_fission = 0,
                           double speed = 1) {
-  scattering = detail::snapped_cross_section(scattering, absorption, 0);
-  absorption = detail::snapped_cross_section(absorption, scattering, 0);
+  scattering = snap_cross_section(scattering, absorption, 0);
+  absorption = snap_cross_section(absorption, scattering, 0);
   detail::require_between("scattering", scattering, 0, 1e100);
   detail::require_between("absorption", absorption, 0, 1e100);
   return {{scattering + absorption}, {{{scattering}}}, {{.nu_fission = {nu_fission}}}, {speed}};
@@ -107,7 +107,7 @@ inline double sum_of(const std::vector<double>& values) {
 /// The same for shares or yields, of which the last may be what rounding has left of the rest.
 inline void require_shares(const std::string& name, std::vector<double> values, Index count) {
   const double whole = sum_of(values);
-  for (double& value : values) value = snapped_cross_section(value, whole, 0);
+  for (double& value : values) value = snap_cross_section(value, whole, 0);
   require_list(name, values, count);
 }
 

@@ -73,7 +73,7 @@ class Hdf5Source {
     double largest = 0;
     for (const double value : values) largest = std::max(largest, is_finite(value) ? value : 0);
     for (std::size_t i = 0; i < values.size(); ++i) {
-      if (least == 0) values[i] = snapped_cross_section(values[i], largest, 0);
+      if (least == 0) values[i] = snap_cross_section(values[i], largest, 0);
       if (!is_between(values[i], least, 1e100))
         refuse_at(place,
                   {"entry ", i, " is ", values[i], "; it must be from ", least, " to 1e100"});

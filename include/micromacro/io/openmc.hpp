@@ -245,7 +245,7 @@ class OpenMcReader {
                        })->nu_fission[e];
       const double whole = prompt;
       for (const groups::Yield& yield : delayed) prompt -= yield.nu_fission[e];
-      prompt = snapped_cross_section(prompt, whole, 0);
+      prompt = snap_cross_section(prompt, whole, 0);
       if (prompt < 0)
         file_.refuse_at(folder_ + "nu-fission", {"entry ", e, " is less than its delayed part"});
     }

@@ -75,7 +75,7 @@ struct Boundary {
   [[nodiscard]] Boundary with(const Beam& light) const {
     Boundary result = *this;
     result.beam = light;
-    if (light.cosine > 1) result.beam.cosine = detail::snapped(light.cosine, 0, 1);
+    if (light.cosine > 1) result.beam.cosine = snap_to_range(light.cosine, 0, 1);
     return result;
   }
 };

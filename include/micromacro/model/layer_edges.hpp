@@ -8,20 +8,23 @@
 #include "micromacro/core/limits.hpp"
 
 // Where layers lie, when some have no thickness or are too thin for the rounding of x.
-namespace micromacro::detail {
+namespace micromacro {
 
-/// The least width of a layer between these walls: 8 times the rounding of a mesh.
-inline double least_width(double left, double right) {
-  return 64 * round_off * std::max(std::abs(left), std::abs(right));
+/// The thinnest layer that gets cells, in a slab with its walls at these x: 8 times the rounding of
+/// a mesh.
+inline double least_thickness(double left, double right) {
+  return 64 * detail::round_off * std::max(std::abs(left), std::abs(right));
 }
 
-/// x at both ends of each layer. One that is thinner than least_width() gets no width, and leaves
-/// its place to a neighbour.
+namespace detail {
+
+/// x at both ends of each layer. One that is thinner than least_thickness() gets no width, and
+/// leaves its place to a neighbour.
 inline std::vector<double> edges_of(double origin, const std::vector<double>& thicknesses) {
   std::vector<double> x{origin};
   for (const double thickness : thicknesses) x.push_back(x.back() + thickness);
   const double end = x.back();
-  const double least = least_width(origin, end);
+  const double least = least_thickness(origin, end);
   std::size_t last = 0;  // the end of the last layer with a width
   for (std::size_t i = 0; i < thicknesses.size(); ++i) {
     // The difference of two depths may be rounded to less than 0.
@@ -55,8 +58,9 @@ inline void require_width(const std::vector<double>& edges, std::size_t i, doubl
   refuse({"layers[", i, "].thickness = ", thickness, " is not allowed: the rounding of x ",
           width > 0 ? text({"would make it ", width}) : "would lose it", ", and its ", what,
           " matters. Make it at least ",
-          FormatArg(1e5 * least_width(edges.front(), edges.back()), 2),
+          FormatArg(1e5 * least_thickness(edges.front(), edges.back()), 2),
           " thick, with data that are smaller in proportion"});
 }
 
-}  // namespace micromacro::detail
+}  // namespace detail
+}  // namespace micromacro

@@ -103,8 +103,8 @@ inline Boundary switched(const char* name, Boundary wall, const Window& on,
 }
 
 inline Layer snapped(Layer layer) {
-  layer.scattering = snapped_cross_section(layer.scattering, layer.absorption, layer.thickness);
-  layer.absorption = snapped_cross_section(layer.absorption, layer.scattering, layer.thickness);
+  layer.scattering = snap_cross_section(layer.scattering, layer.absorption, layer.thickness);
+  layer.absorption = snap_cross_section(layer.absorption, layer.scattering, layer.thickness);
   return layer;
 }
 

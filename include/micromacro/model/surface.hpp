@@ -29,8 +29,8 @@ namespace detail {
 
 /// With shares that rounding has put out of range, alone or in their sum, put back.
 inline Surface snapped(Surface surface) {
-  surface.albedo = snapped(surface.albedo, 0, 1);
-  surface.specular = snapped(surface.specular, 0, 1);
+  surface.albedo = snap_to_range(surface.albedo, 0, 1);
+  surface.specular = snap_to_range(surface.specular, 0, 1);
   if (is_between(surface.albedo + surface.specular - 1, 4 * round_off, data_rounding))
     surface.specular = 1 - surface.albedo;
   return surface;

@@ -113,7 +113,7 @@ class Matter {
     const double value = law(x, temperature);
     if (is_finite(value) && value >= 0) return value;
     const double total = layer_->opacity(x, temperature) + layer_->scattering(x, temperature);
-    if (snapped_cross_section(value, total, layer_->thickness) == 0) return 0;
+    if (snap_cross_section(value, total, layer_->thickness) == 0) return 0;
     refuse_value(name, value, temperature,
                  temperature == 0 ? "it must be finite and at least 0, so start above T = 0"
                                   : "it must be finite and at least 0");

@@ -55,7 +55,7 @@ inline Phase legendre_moments(std::vector<double> moments) {
   }
   for (std::size_t l = 1; l < moments.size(); ++l) {
     const double given = moments[l];
-    moments[l] = detail::snapped(given / moments[0], -1, 1);
+    moments[l] = snap_to_range(given / moments[0], -1, 1);
     if (l == 1 ? std::abs(moments[l]) < 1 : std::abs(moments[l]) <= 1) continue;
     detail::refuse({"moments[", l, "] = ", given, " is not allowed: it must be ",
                     l == 1 ? "above -1 and below 1" : "from -1 to 1",

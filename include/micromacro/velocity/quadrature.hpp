@@ -55,7 +55,7 @@ class Quadrature {
   }
 
  private:
-  static constexpr double slack = detail::data_rounding;
+  static constexpr double slack = data_rounding;
 
   [[nodiscard]] double moment(int power) const {
     double total = 0;
