@@ -116,11 +116,13 @@ MICROMACRO_DEFINE void Refinement::add(Outputs run, std::int64_t steps) {
   detail::Quantities change, apart;
   if (solves() > 0) change = detail::differences(run, newest(), *ours.last);
   if (subject_) apart = detail::differences(ours, run, *ours.last);
-  detail::ErrorBars bars(change, change_, scales, sequence_.most_gain(run.last->velocities()));
+  const double most_gain = sequence_.most_gain(run.last->velocities());
+  detail::ErrorBars bars(change, change_, scales, most_gain);
   levels_.runs.insert(levels_.runs.begin(), std::make_shared<const Outputs>(std::move(run)));
   if (levels_.runs.size() > 3) levels_.runs.pop_back();
   std::tie(scales_, change_, apart_, bars_) = std::forward_as_tuple(
       std::move(scales), std::move(change), std::move(apart), std::move(bars));
+  levels_.most_gain = most_gain;
   steps_ = steps;
   ++level_;
 }
@@ -148,9 +150,9 @@ MICROMACRO_DEFINE Answer Refinement::answer() const {
       errors.at(kind)[i] += apart_.at(kind)[i];
   }
   Answer result = detail::answer_of(run, errors, scales_);
-  result.levels = std::make_shared<const detail::Levels>(detail::Levels{
-      levels_.runs, subject_.has_value(), sequence_.most_gain(newest().last->velocities()),
-      bars_.least_share, sequence_.rounding()});
+  result.levels = std::make_shared<const detail::Levels>(
+      detail::Levels{levels_.runs, subject_.has_value(), levels_.most_gain, bars_.least_share,
+                     sequence_.rounding()});
   for (std::size_t kind = 0; kind < detail::kinds; ++kind)
     result.error =
         std::max(result.error, detail::worst_share(errors.at(kind), scales_.measure.at(kind)));

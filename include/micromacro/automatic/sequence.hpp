@@ -95,9 +95,10 @@ class RefinementSequence {
   }
 
   [[nodiscard]] const Mesh& span() const { return span_; }
-  /// Of the errors on these ordinates. On a split rule the error changes its sign every few
-  /// ordinates, and may fall only 7 times. It falls more slowly still while a layer is so thin that
-  /// only the flattest few collide in it. The figures are from the seeded families of the tests.
+  /// The largest factor by which one level is believed to divide an error, on these ordinates. On a
+  /// split rule the error changes its sign every few ordinates, so it is 7. It is less still while
+  /// a layer is so thin that only the most grazing ordinates collide in it. The figures are from
+  /// the seeded families of the tests.
   [[nodiscard]] double most_gain(const Quadrature& velocities) const {
     double flattest = 1;
     for (Index q = 0; q < velocities.size(); ++q) {

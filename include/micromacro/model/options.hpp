@@ -73,8 +73,8 @@ struct Options {
   /// The shortest undeclared pulse in the data that the steps must see; by default 1/1024 of each
   /// call's span. Infinity saves the search.
   std::optional<double> shortest_feature = {};
-  /// No step exceeds this share of time_step. Under a tolerance, none grows beyond this share of
-  /// half the time since the last start either.
+  /// No step exceeds this share of time_step. Under a tolerance, none grows beyond
+  /// step_share t / 2 either, where t is the time since the last start.
   std::optional<double> step_share = {};
 };
 

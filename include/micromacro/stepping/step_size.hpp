@@ -81,6 +81,7 @@ struct StepSize {
     return std::min(std::ldexp(cap, std::ilogb(longest / cap)), ceiling);
   }
 
+  /// `share` of the time from the last start to the goal; infinite if there is none.
   [[nodiscard]] double share_of_span(const Clock& clock) const {
     return share > 0 ? share * (goal - clock.origin) : infinity;
   }

@@ -36,13 +36,13 @@ inline void add_skins(const thermal::Stack& stack, const Goal& goal, double hott
     const std::size_t i = index_of(layer, x);
     for (const int side : {0, 1}) {
       if (side == 0 ? layer.from != x[i] : layer.to != x[i + 1]) continue;
-      const Skin skin = skin_of(stack, i, static_cast<Side>(side), times);
+      const Skin skin = skin_of(stack, data, i, static_cast<Side>(side), times);
       const bool holds_heat = skin.energy > 16 * round_off * supply;
       if (holds_heat) layer.skins[side] = skin.depths;
       if (skin.depths[0] == 0 || (holds_heat && skin.depths[0] >= 1000 * rounding)) continue;
       const Matter matter(stack.layers[i], std::midpoint(x[i], x[i + 1]), 0,
                           stack.radiation_constant);
-      features.unresolved.begin()[side] += matter.emission(matter.initial) / 4;
+      features.unresolved.at(static_cast<std::size_t>(side)) += matter.emission(matter.initial) / 4;
     }
   }
 }

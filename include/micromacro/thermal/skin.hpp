@@ -23,13 +23,12 @@ struct Skin {
 };
 
 /// The skin in which one end of a layer cools or warms before any heat wave has come. It has no
-/// depth if that end starts in balance with what lies beyond it.
+/// depth if that end starts in balance with what lies beyond it. `data` is linear_data(stack).
 ///
 /// Cold matter may be far more opaque than hot. In a cell that is much wider than its skin, the
 /// node on the face holds so much heat that it goes on glowing as it did, on every such mesh alike.
-inline Skin skin_of(const thermal::Stack& stack, std::size_t layer, Side side,
+inline Skin skin_of(const thermal::Stack& stack, const Stack& data, std::size_t layer, Side side,
                     const FixedArray<double, 2>& times) {
-  const Stack data = linear_data(stack);
   const bool is_left = side == Side::left;
   const double x = data.edges()[is_left ? layer : layer + 1];
   const auto matter_of = [&](std::size_t i) {
