@@ -3,7 +3,8 @@
 function(micromacro_add_compiled name has_groups)
   set(folder ${CMAKE_CURRENT_FUNCTION_LIST_DIR})
   # The longest comes first, so that two cores finish together.
-  add_library(${name} STATIC EXCLUDE_FROM_ALL ${folder}/solvers.cpp ${folder}/implicit.cpp)
+  add_library(${name} STATIC EXCLUDE_FROM_ALL ${folder}/solvers.cpp ${folder}/implicit.cpp
+    ${folder}/automatic.cpp)
   target_link_libraries(${name} PUBLIC micromacro::micromacro)
   target_compile_definitions(${name} PUBLIC MICROMACRO_COMPILED)
   set_target_properties(${name} PROPERTIES POSITION_INDEPENDENT_CODE ON VISIBILITY_INLINES_HIDDEN ON UNITY_BUILD OFF)

@@ -1,9 +1,5 @@
 // All else that needs only Eigen: the paper's stage and its Schur complement at every order, the
-// time loop, the automatic solves, beams and thermal radiation.
-#include <micromacro/automatic/estimates_impl.hpp>
-#include <micromacro/automatic/features.hpp>
-#include <micromacro/automatic/one_group_impl.hpp>
-#include <micromacro/automatic/refinement_impl.hpp>
+// time loop, beams and thermal radiation.
 #include <micromacro/diagnostics/roughness.hpp>
 #include <micromacro/imex/imex_stage.hpp>
 #include <micromacro/imex/schur_complement_impl.hpp>

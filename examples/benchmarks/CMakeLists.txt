@@ -16,7 +16,7 @@ else()
 endif()
 
 function(micromacro_add_benchmarks name library)
-  add_executable(${name} main.cpp suite.cpp steps.cpp implicit.cpp light.cpp thermal.cpp memory.cpp
+  add_executable(${name} main.cpp suite.cpp steps.cpp implicit.cpp layers.cpp light.cpp thermal.cpp memory.cpp
                  time_to_error.cpp ../support/figure.cpp)
   target_link_libraries(${name} PRIVATE ${library} program_settings benchmark::benchmark)
 endfunction()

@@ -1,4 +1,4 @@
-// Usage: benchmarks [steps] [implicit] [light] [groups] [thermal] [scaling] [memory]
+// Usage: benchmarks [steps] [implicit] [layers] [light] [groups] [thermal] [scaling] [memory]
 // [time_to_error], and Google's flags.
 #include <benchmark/benchmark.h>
 
@@ -15,6 +15,7 @@ int main(int argc, char** argv) try {
   const std::map<std::string, void (*)(bench::Suite&)> groups{
       {"steps", bench::add_steps},
       {"implicit", bench::add_implicit},
+      {"layers", bench::add_layers},
       {"light", bench::add_light},
 #ifdef MICROMACRO_TIMES_GROUPS
       {"groups", bench::add_groups},
@@ -26,7 +27,7 @@ int main(int argc, char** argv) try {
   std::vector<std::string> chosen(argv + 1, argv + argc);
   const bool is_named = !chosen.empty();
   if (!is_named)
-    chosen = {"memory", "steps",   "implicit", "light",
+    chosen = {"memory", "steps",   "implicit", "layers",       "light",
               "groups", "thermal", "scaling",  "time_to_error"};
   for (const std::string& name : chosen) {
     if (!groups.contains(name)) {

@@ -32,8 +32,8 @@ void reconcile(const Entries& given, Settings& settings) {
     ordinates->refuse("even and at least 6 for grazing_gauss");
   if (!settings.steady && settings.goal.times.empty()) {
     refuse(
-        {"there are no output times: give times, or ask for the steady state with steady, or for k "
-         "or alpha with find"});
+        {"there are no output times: give times or frequencies, or ask for the steady state with "
+         "steady, or for k or alpha with find"});
   }
   if (settings.steady) settings.goal.times.clear();
   stack.left.wall = stack.right.wall = settings.wall;
@@ -166,16 +166,19 @@ void read_task(const Entries& entries, Settings& settings) {
   const bool has_times = entries.has("times");
   const Entry* steady = entries.find("steady");
   const Entry* find = entries.find("find");
-  if (has_times) settings.steady = false;
-  if (has_times || (steady != nullptr && steady->truth())) {
-    if (find != nullptr)
-      find->refuse(has_times ? "left out, since times are given"
-                             : "left out, since steady is true");
+  const bool is_steady = steady != nullptr && steady->truth();
+  for (const char* key : {"times", "find"}) entries.require_not_both(key, "frequencies");
+  if (is_steady && entries.has("frequencies")) steady->refuse("false if frequencies are given");
+  if (find != nullptr && (has_times || is_steady))
+    find->refuse(has_times ? "left out, since times are given" : "left out, since steady is true");
+  if (has_times || is_steady || find != nullptr || entries.has("frequencies")) {
+    settings.steady = false;
     settings.find.clear();
+    settings.goal.frequencies.clear();
   }
   read_entries(entries, slab_table, " and [[region]]", settings);
   if (has_times && settings.steady) steady->refuse("false if times are given");
-  if (!settings.find.empty()) settings.steady = true;
+  if (!settings.find.empty() || !settings.goal.frequencies.empty()) settings.steady = true;
 }
 
 /// The first of these keys in any of the tables; null if there is none.
@@ -187,6 +190,32 @@ const Entry* any_of_keys(const std::vector<Entries>& tables,
     }
   }
   return nullptr;
+}
+
+const Entry* wall_key(const Entries& given, const char* key) {
+  for (const Entry& entry : given.list) {
+    const auto found = std::ranges::find(entry.parts, key, &Entry::key);
+    const bool is_wall = &entry == given.find("left") || &entry == given.find("right");
+    if (is_wall && found != entry.parts.end()) return &*found;
+  }
+  return nullptr;
+}
+
+/// Refuses what only exact layers can solve, such as "with given cells".
+void require_meshable(const Input& input, const char* where) {
+  const bool has_frequencies = !input.settings.goal.frequencies.empty();
+  for (const Entry* entry :
+       {any_of_keys(input.regions, {"index"}), wall_key(input.given, "outside_index"),
+        has_frequencies ? input.given.find("frequencies") : nullptr}) {
+    if (entry != nullptr) entry->refuse(text({"left out ", where}));
+  }
+}
+
+/// The index of a wall is a ratio, for regions that have none of their own.
+void require_one_kind_of_index(const Input& input) {
+  const Entry* ratio = wall_key(input.given, "index");
+  if (ratio != nullptr && any_of_keys(input.regions, {"index"}) != nullptr)
+    ratio->refuse("left out, since a region has an index: the wall's own is outside_index");
 }
 
 /// What the user has not chosen, an automatic solve does. Returns the scheme, if that is chosen.
@@ -211,16 +240,15 @@ void require_plain(const Input& input, const char* with_physics) {
   const auto refuse_key = [&](const char* key, const char* allowed) {
     input.given.find(key)->refuse(text({allowed, " ", with_physics}));
   };
+  require_meshable(input, with_physics);
   if (settings.stack.epsilon != 1)
     refuse_key("epsilon", "left out, with cross sections per length,");
   if (settings.strategy != mm::StrategyKind::fully_implicit) refuse_key("strategy", "implicit");
   if (settings.wall != mm::Wall::upwind) refuse_key("wall", "upwind");
   if (settings.goal.options.limiter != mm::Limiter::none) refuse_key("limiter", "false");
-  for (const char* side : {"left", "right"}) {
-    for (const Entry& entry : input.given.table(side).list) {
-      if (entry.key == "beam" || entry.key == "index")
-        entry.refuse(text({"left out ", with_physics}));
-    }
+  for (const char* key : {"beam", "index"}) {
+    if (const Entry* entry = wall_key(input.given, key))
+      entry->refuse(text({"left out ", with_physics}));
   }
 }
 
@@ -256,9 +284,12 @@ Case make_case(const std::vector<Document>& documents) {
   reconcile(given, settings);
   const mm::Stack& stack = settings.stack;
   require_inside(given, settings, meshes.back().end);
-  if (settings.steady && settings.find.empty()) require_no_switch(given, stack);
+  require_one_kind_of_index(input);
+  if (settings.steady && settings.find.empty() && settings.goal.frequencies.empty())
+    require_no_switch(given, stack);
 
   Case result{stack, settings.goal, settings.depths, stack.origin, meshes.back().end, doubts};
+  if (!result.goal.profiles) result.goal.depths = settings.depths;
   result.estimates = settings.estimate;
   result.has_pictures = settings.pictures;
   result.has_accuracy = given.has("accuracy");
@@ -268,6 +299,7 @@ Case make_case(const std::vector<Document>& documents) {
   if (cells.empty()) {
     scheme = leave_to_accuracy(given, settings, result);
   } else {
+    require_meshable(input, "with given cells");
     const std::vector<double> observed =
         mm::leaving_speeds(stack.left, stack.right, settings.goal.cosines);
     result.resolution = {mm::Mesh::regions(stack.origin, cells),

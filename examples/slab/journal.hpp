@@ -80,6 +80,11 @@ class Journal {
     series_->append(solution);
   }
 
+  void record_all(const mm::Outputs& outputs) {
+    begin(*outputs.last);
+    series_->append_all(outputs);
+  }
+
   /// Returns whether there now is a checkpoint.
   bool checkpoint(const mm::Solver& solver, std::optional<int> level) {
     if (!series_) begin(solver.solution());
@@ -127,6 +132,7 @@ class Journal {
     if (!has_begun_) storage_.clear(true);
     has_begun_ = true;
   }
+  void record_all(const mm::Outputs& outputs) { record(*outputs.last); }
   static bool checkpoint(const mm::Solver& /*solver*/, std::optional<int> /*level*/) {
     return false;
   }

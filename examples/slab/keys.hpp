@@ -72,6 +72,13 @@ inline std::vector<double> cosines_of(const Entry& entry) {
   return cosines;
 }
 
+inline std::vector<double> frequencies_of(const Entry& entry) {
+  const char* allowed = "a list of frequencies, from 0 on";
+  std::vector<double> frequencies = entry.numbers(allowed);
+  if (std::ranges::min(frequencies) < 0) entry.refuse(allowed);
+  return frequencies;
+}
+
 inline std::vector<double> output_times(const Entry& entry) {
   const std::string allowed = "increasing times, from 0 on, or a range with from, to and count";
   std::vector<double> times =
@@ -92,7 +99,7 @@ inline const std::vector<Key<Settings>> slab_table{
    [](const Entry& e, Settings&) { static_cast<void>(e.number(1e-100, 1e100)); }},
   {"origin", "x at the left wall (0)",
    [](auto& e, auto& s) { s.stack.origin = e.number(-1e300, 1e300); }},
-  {"left", "vacuum (the default), reflective, periodic, the inflow a + b |v| + ... as a b ..., or words key=value with any of inflow or current or temperature, beam, cosine, albedo, specular, index, group or spectrum, from and until",
+  {"left", "vacuum (the default), reflective, periodic, the inflow a + b |v| + ... as a b ..., or words key=value with any of inflow or current or temperature, beam, cosine, albedo, specular, index or outside_index, group or spectrum, from and until",
    [](auto& e, auto& s) { read_wall(e, s.stack.left, s.stack.left_on); }, Takes::list},
   {"right", "As for left",
    [](auto& e, auto& s) { read_wall(e, s.stack.right, s.stack.right_on); }, Takes::list},
@@ -102,6 +109,8 @@ inline const std::vector<Key<Settings>> slab_table{
    [](auto& e, auto& s) { s.goal.times = output_times(e); }, Takes::list},
   {"steady", "Solve for the steady state, in place of times",
    [](auto& e, auto& s) { s.steady = e.truth(); }, Takes::truth},
+  {"frequencies", "In place of times: the response to light that is modulated, in cycles per unit time",
+   [](auto& e, auto& s) { s.goal.frequencies = frequencies_of(e); }, Takes::list},
   {"find", "k or alpha, in place of times or steady",
    [](const Entry& e, Settings& s) { s.find = e.choice<std::string>({{"k", "k"}, {"alpha", "alpha"}}); }},
   {"reactivity", "Start from the critical mode, with fission scaled to this (k - 1) / k",
@@ -112,6 +121,8 @@ inline const std::vector<Key<Settings>> slab_table{
    [](auto& e, auto& s) { s.goal.accuracy = e.number(1e-10, 0.1); }},
   {"relative", "Make that a share of each result itself, as behind a shield",
    [](auto& e, auto& s) { s.goal.relative = e.truth(); }, Takes::truth},
+  {"profiles", "false asks only for what leaves, what each layer absorbs and the currents at depths (true)",
+   [](auto& e, auto& s) { s.goal.profiles = e.truth(); }, Takes::truth},
   {"density_accuracy", "The same for the density",
    [](auto& e, auto& s) { s.goal.density_accuracy = e.number(1e-10, 0.1); }},
   {"effort", "Scales the work that may go into the accuracy or the errors (1)",
@@ -170,6 +181,8 @@ inline const std::vector<Key<Region>> region_table{
    [](auto& e, auto& r) { r.layer.phase = henyey_greenstein(e); }},
   {"moments", "in its place, the Legendre moments 1 g ...",
    [](auto& e, auto& r) { r.layer.phase = legendre_moments(e); }},
+  {"index", "its refractive index; speed is then that in a vacuum (1)",
+   [](auto& e, auto& r) { r.layer.index = index_of(e); }},
   {"nu_fission", "for one group; absorption includes fission (0)",
    [](auto& e, auto&) { static_cast<void>(e.number(0, 1e100)); }},
   {"library", "in place of all those, an OpenMC or OpenSn file of cross sections",

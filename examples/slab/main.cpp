@@ -50,7 +50,8 @@ class Run {
 
   void finish(Results results) {
     const std::optional<mm::Solver>& solver = watcher_.solver;
-    if (solver) results.balance = solver->balance();
+    if (!given_.is_steady())
+      results.balance = solver ? solver->balance() : mm::balance_of(results.last());
     if (solver) results.steps = solver->steps();
     results.least = watcher_.recorder->least;
     results.tally_unit = physics_.units().tally;
@@ -82,7 +83,7 @@ class Run {
       std::cout << "Step:           " << in_words(stepping) << std::endl;
     }
     watcher_.outputs = mm::solve_once(physics_, at, given_.goal.times, watcher_.storing());
-    if (given_.is_steady()) watcher_.store_steady();
+    if (given_.is_steady()) watcher_.store_all();
     watcher_.recorder->commit();
     Results results{at, watcher_.outputs, given_.estimates ? assess() : std::nullopt};
     if (results.answer && given_.has_accuracy && !results.answer->is_accurate())
@@ -93,22 +94,16 @@ class Run {
   }
 
   Results solve_to_accuracy() {
-    mm::Refinement refinement(physics_, given_.goal);
-    // Every answer needs two solves.
-    if (!given_.is_steady())
-      require_budget(physics_.solver(refinement.resolution(1)), given_.goal.times);
-    if (storage_.resume) {
-      const mm::Resolution at = Journal(storage_).level(refinement);
-      watcher_.load(at);
-      refinement.require_level(at.level.value());
-    }
-    const mm::Answer answer = mm::refine(physics_, refinement, watcher_.storing());
+    const mm::Answer answer = storage_.resume || (storage_.keep_checkpoint && !given_.is_steady())
+                                  ? solve_by_steps()
+                                  : mm::solve(physics_, given_.goal, watcher_.storing());
     watcher_.end();
     // A level that has failed may have replaced some files of the one before.
-    if (watcher_.fall_back() && !given_.is_steady())
+    const bool has_steps = !given_.is_steady() && !answer.solution().is_exact();
+    if (watcher_.fall_back() && has_steps)
       mm::solve_once(physics_, *watcher_.resolution, given_.goal.times, watcher_.storing());
-    if (given_.is_steady()) watcher_.outputs = answer.outputs;
-    if (given_.is_steady()) watcher_.store_steady();
+    if (!has_steps) watcher_.outputs = answer.outputs;
+    if (!has_steps) watcher_.store_all();
     print_scheme(*watcher_.resolution);
     watcher_.recorder->commit();
     Results results{*watcher_.resolution, watcher_.outputs, answer};
@@ -123,6 +118,17 @@ class Run {
                 " ordinates that are given. With it they are up to ", show(whole->error, 2)}));
     }
     return results;
+  }
+
+  /// A checkpoint is of the time loop, so an inversion is not tried.
+  mm::Answer solve_by_steps() {
+    mm::Refinement refinement(physics_, given_.goal);
+    if (storage_.resume) {
+      const mm::Resolution at = Journal(storage_).level(refinement);
+      watcher_.load(at);
+      refinement.require_level(at.level.value());
+    }
+    return mm::refine(physics_, refinement, watcher_.storing());
   }
 
   void print_scheme(const mm::Resolution& at) const {

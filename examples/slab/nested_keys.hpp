@@ -23,6 +23,8 @@ inline double share_of(const Entry& entry) {
   return share >= 0 && share <= 1 ? share : entry.number(0, 1);
 }
 
+inline double index_of(const Entry& entry) { return entry.number(0.01, 100); }
+
 inline mm::Boundary polynomial_inflow(const Entry& entry, const char* allowed) {
   const std::vector<double> terms = entry.numbers(allowed);
   if (terms.size() == 1) return mm::inflow(terms[0]);
@@ -62,7 +64,8 @@ inline const std::vector<Key<WallKeys>> wall_table{
   {"cosine", "", [](auto& e, auto& w) { w.beam.cosine = cosine_of(e); }},
   {"albedo", "", [](auto& e, auto& w) { w.surface.albedo = share_of(e); }},
   {"specular", "", [](auto& e, auto& w) { w.surface.specular = share_of(e); }},
-  {"index", "", [](auto& e, auto& w) { w.surface.index = e.number(0.01, 100); }},
+  {"index", "", [](auto& e, auto& w) { w.surface.index = index_of(e); }},
+  {"outside_index", "", [](auto& e, auto& w) { w.surface.outside_index = index_of(e); }},
   {"group", "", read_later<WallKeys>},
   {"spectrum", "", read_later<WallKeys>},
   {"from", "", [](auto& e, auto& w) { w.on.from = e.number(0, 1e300); }},
@@ -89,6 +92,7 @@ inline void require_coherent(const Entries& parts, const WallKeys& keys) {
   for (const char* key : {"inflow", "current"}) parts.require_not_both("temperature", key);
   parts.require_not_both("inflow", "current");
   parts.require_not_both("group", "spectrum");
+  parts.require_not_both("index", "outside_index");
   if ((parts.has("group") || parts.has("spectrum")) && !has_inflow)
     refuse(
         {parts.where, ": the wall needs 'inflow' or 'current', to put in its group or spectrum"});

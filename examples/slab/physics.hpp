@@ -17,6 +17,9 @@ class Physics {
   virtual ~Physics() = default;
 
   [[nodiscard]] virtual mm::Features features(const mm::Goal& goal) const = 0;
+  /// Null if a mesh is to solve it.
+  [[nodiscard]] virtual std::shared_ptr<const mm::ExactMethod> exact_method(
+      const mm::Goal& goal) const = 0;
   [[nodiscard]] virtual mm::Solution steady_state(const mm::Resolution& at) const = 0;
   [[nodiscard]] virtual mm::Solver solver(const mm::Resolution& at) const = 0;
   [[nodiscard]] virtual mm::Stepping stepping(const mm::Resolution& at, double duration) const = 0;
@@ -39,6 +42,8 @@ class Physics {
   virtual void add_to_layer(const Results& /*results*/, std::size_t /*layer*/,
                             Json::Members& /*members*/) const {}
   virtual void write_tables(const Storage& /*storage*/, const Results& /*results*/) const {}
+  /// These two are left out with profiles = false.
+  virtual void write_profiles(const Storage& /*storage*/, const Results& /*results*/) const {}
   virtual void draw(const Case& /*given*/, const Storage& /*storage*/,
                     const Results& /*results*/) const {}
 };
@@ -52,6 +57,10 @@ class PhysicsOf : public Physics {
 
   [[nodiscard]] mm::Features features(const mm::Goal& goal) const override {
     return model.features(goal);
+  }
+  [[nodiscard]] std::shared_ptr<const mm::ExactMethod> exact_method(
+      const mm::Goal& goal) const override {
+    return mm::exact_method_of(model, goal);
   }
   [[nodiscard]] mm::Solution steady_state(const mm::Resolution& at) const override {
     return mm::solve_once(model, at).last.value();

@@ -1,3 +1,5 @@
+#include <numbers>
+
 #include "panels.hpp"
 
 namespace slab {
@@ -73,13 +75,15 @@ std::vector<double> evenly(double from, double to, int count) {
   return points;
 }
 
-/// For a steady state under a beam: the currents in each direction, and the light at the walls.
+/// At the last time: the currents in each direction, and the light at the walls.
 std::vector<Panel> direction_panels(const Case& given, const Results& results) {
   Panel flows = panel_in_x(given, "Currents by direction", "<vf>");
   flows.settings += text({"; set key default; ", key_below});
   for (const char* label : {"direct", "diffuse, rightward", "diffuse, leftward"})
-    flows.add(label, Style::line);
-  const std::vector<double> x = evenly(given.view_from, given.view_to, 501);
+    flows.add(label, given.goal.profiles ? Style::line : Style::marked_line);
+  std::vector<double> x = given.goal.profiles ? evenly(given.view_from, given.view_to, 501)
+                                              : flow_depths(given, results);
+  std::ranges::sort(x);
   const std::vector<mm::Estimate> forth = results.diffuse_flow(x, &mm::Flows::rightward);
   const std::vector<mm::Estimate> back = results.diffuse_flow(x, &mm::Flows::leftward);
   for (std::size_t n = 0; n < x.size(); ++n) {
@@ -146,20 +150,53 @@ Panel distribution_panel(const Case& given, const Results& results) {
   return panel;
 }
 
+/// The amplitude and the lag of what leaves.
+std::vector<Panel> frequency_panels(std::vector<mm::FrequencyResponse> responses) {
+  std::ranges::sort(responses, {}, &mm::FrequencyResponse::frequency);
+  std::vector<Panel> panels{{"Amplitude", "frequency", "modulus"},
+                            {"Phase", "frequency", "degrees"}};
+  for (const bool is_reflected : {true, false}) {
+    for (Panel& panel : panels)
+      panel.add(is_reflected ? "reflectance" : "transmittance", Style::marked_line);
+    double phase = 0;
+    for (const auto& [frequency, r, t, r_error, t_error] : responses) {
+      const std::complex<double> value = is_reflected ? r : t;
+      add_point(panels[0].series.back(), frequency,
+                {std::abs(value), is_reflected ? r_error : t_error});
+      phase += std::remainder(std::arg(value) * 180 / std::numbers::pi - phase, 360);
+      panels[1].series.back().add(frequency, phase);
+    }
+  }
+  for (Panel& panel : panels)
+    panel.settings =
+        text({key_below, "; set xtics autofreq; set autoscale xfix; set format x '%g'"});
+  fit_scale(panels[0], {0});
+  fit_scale(panels[1], {HUGE_VAL});
+  return panels;
+}
+
 }  // namespace
 
 void draw_pictures(const Case& given, const Storage& storage, const Results& results) {
-  support::draw(storage.path("_f"), {distribution_panel(given, results)}, 1);
-  std::vector<Panel> panels = profile_panels(given, results);
+  std::vector<Panel> panels;
+  if (given.goal.profiles) {
+    support::draw(storage.path("_f"), {distribution_panel(given, results)}, 1);
+    given.physics->draw(given, storage, results);
+    panels = profile_panels(given, results);
+  }
   if (const Panel walls = wall_panel(given, results); !walls.series.empty())
     panels.push_back(walls);
-  if (given.is_steady() &&
-      !(given.stack.left.beam.current.is_zero() && given.stack.right.beam.current.is_zero())) {
-    panels.pop_back();
-    for (const Panel& panel : direction_panels(given, results)) panels.push_back(panel);
+  const bool has_beam =
+      !given.stack.left.beam.current.is_zero() || !given.stack.right.beam.current.is_zero();
+  if (panels.empty() || (given.is_steady() && has_beam)) {
+    // The two directions take the place of the net current.
+    panels.resize(std::min<std::size_t>(panels.size(), 1));
+    const bool has_curve = given.goal.frequencies.size() > 1;
+    std::ranges::copy(
+        has_curve ? frequency_panels(results.answer->responses) : direction_panels(given, results),
+        std::back_inserter(panels));
   }
-  support::draw(storage.stem, panels, 3);
-  given.physics->draw(given, storage, results);
+  support::draw(storage.stem, panels, std::min(static_cast<int>(panels.size()), 3));
 }
 
 }  // namespace slab

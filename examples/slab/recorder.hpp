@@ -23,12 +23,23 @@ class Recorder {
   };
 
   Recorder(const Case& given, const Storage& storage)
-      : journal(storage), given_(given), path_(storage.path(".csv")), profiles_(path_, columns()) {}
+      : journal(storage),
+        given_(given),
+        storage_(storage),
+        path_(storage.path(".csv")),
+        profiles_(path_, columns()) {}
 
   /// Stores the last of the outputs, and may drop the frame before it.
   void store(mm::Outputs& outputs) {
     journal.record(*outputs.last);
     keep(outputs);
+  }
+
+  /// For a solve that takes no steps, and so has all its outputs at once.
+  void store_all(const mm::Outputs& outputs) {
+    if (given_.goal.profiles) journal.record_all(outputs);
+    if (!given_.goal.profiles) storage_.clear(false);
+    for (const mm::Frame& frame : outputs.frames) write_rows(outputs, frame);
   }
 
   /// Reads the outputs before a checkpoint back.
@@ -60,8 +71,8 @@ class Recorder {
     return names;
   }
 
-  void keep(mm::Outputs& outputs) {
-    const mm::Frame& frame = outputs.frames.back();
+  void write_rows(const mm::Outputs& outputs, const mm::Frame& frame) {
+    if (!given_.goal.profiles) return;
     const auto& [time, density, current] = frame;
     const mm::Mesh& mesh = density.mesh();
     const std::vector<mm::Field> further =
@@ -80,10 +91,16 @@ class Recorder {
         if (value < least.density) least = {value, mesh.point(j, point / 4.0), time};
       }
     }
+  }
+
+  void keep(mm::Outputs& outputs) {
+    write_rows(outputs, outputs.frames.back());
+    const std::size_t fields = outputs.fields.empty() ? 0 : outputs.fields.begin()->second.size();
     // Frames may take 64 MiB, a round figure. The stride is a power of 2, so
     // that solves on different meshes keep frames in common.
-    const auto frame_bytes = (2 + further.size()) * sizeof(double) *
-                             static_cast<std::size_t>(density.coefficients().size());
+    const auto frame_bytes =
+        (2 + fields) * sizeof(double) *
+        static_cast<std::size_t>(outputs.frames.back().density.coefficients().size());
     const std::size_t room = std::max<std::size_t>((std::size_t{64} << 20U) / frame_bytes, 8);
     const std::size_t stride = std::bit_ceil(given_.goal.times.size() / room + 1);
     if (outputs.walls.size() > 1 && (outputs.walls.size() - 2) % stride != 0) {
@@ -93,6 +110,7 @@ class Recorder {
   }
 
   const Case& given_;
+  const Storage& storage_;
   std::string path_;
   mm::CsvWriter profiles_;
   bool has_rows_ = false;

@@ -1,5 +1,7 @@
 #include <iomanip>
 #include <iostream>
+#include <numbers>
+#include <span>
 
 #include "results.hpp"
 
@@ -95,6 +97,31 @@ void print_fates(const Case& given, const Results& results) {
   }
 }
 
+/// The first few, since the table has them all.
+void print_responses(const mm::Answer& answer) {
+  const auto in_words = [](std::complex<double> value, double error) {
+    return text({show_result({std::abs(value), error}), " at ",
+                 show(std::arg(value) * 180 / std::numbers::pi, 5), " degrees"});
+  };
+  for (const auto& [frequency, r, t, r_error, t_error] :
+       std::span(answer.responses).first(std::min<std::size_t>(answer.responses.size(), 5))) {
+    std::cout << "Frequency:      " << show(frequency, 7) << ": R is " << in_words(r, r_error)
+              << ", and T " << in_words(t, t_error) << '\n';
+  }
+}
+
+void print_other_errors(const Case& given, const mm::Answer& answer) {
+  std::string all;
+  const auto add = [&](const std::string& more) { all += (all.empty() ? "" : "; ") + more; };
+  if (given.goal.profiles) add(show(answer.density_error, 2) + " of the density, in the mean");
+  if (!given.is_steady()) {
+    add(text({show(answer.current_errors[0], 2), " and ", show(answer.current_errors[1], 2),
+              " in the outgoing currents, at most"}));
+  }
+  if (!given.goal.cosines.empty()) add(show(answer.leaving_error, 2) + " in the leaving f");
+  if (!all.empty()) std::cout << "Other errors:   " << all << '\n';
+}
+
 /// Says at which times an outgoing current is below its error.
 void print_noise(const Case& given, const Results& results) {
   for (std::size_t side = 0; side < 2 && !given.is_steady(); ++side) {
@@ -118,6 +145,14 @@ void print_noise(const Case& given, const Results& results) {
 }  // namespace
 
 std::string describe(const Case& given, const mm::Resolution& at) {
+  if (at.is_exact) {
+    const char* subject = !given.is_steady()               ? "Laplace inversion"
+                          : given.goal.frequencies.empty() ? "steady state"
+                                                           : "frequencies";
+    return text({subject, ", exact layers, ",
+                 given.goal.profiles ? text({at.mesh.cells(), " cells, "}) : "",
+                 at.velocities.size(), " ordinates"});
+  }
   return text({given.is_steady() ? text({given.physics->subject(), ", DG", at.scheme.order})
                                  : at.scheme.name(),
                ", ", at.mesh.cells(), " cells, ", at.velocities.size(), " ordinates"});
@@ -128,19 +163,10 @@ void print_results(const Case& given, const Results& results) {
   if (results.balance) print_balance(*results.balance, unit);
   if (!results.balance) print_steady_balance(results.last(), unit);
   print_leakage(results, unit);
-  print_least(given, results);
+  if (given.goal.profiles) print_least(given, results);
   print_fates(given, results);
-  if (const auto& answer = results.answer) {
-    std::cout << "Other errors:   " << show(answer->density_error, 2)
-              << " of the density, in the mean";
-    if (!given.is_steady()) {
-      std::cout << "; " << show(answer->current_errors[0], 2) << " and "
-                << show(answer->current_errors[1], 2) << " in the outgoing currents, at most";
-    }
-    if (!given.goal.cosines.empty())
-      std::cout << "; " << show(answer->leaving_error, 2) << " in the leaving f";
-    std::cout << '\n';
-  }
+  if (results.answer) print_responses(*results.answer);
+  if (results.answer) print_other_errors(given, *results.answer);
   print_noise(given, results);
   given.physics->print(given, results);
   constexpr std::size_t most = 5;

@@ -93,7 +93,9 @@ std::string describe(const Case& given, const mm::Resolution& at);
 void print_results(const Case& given, const Results& results);
 /// NAME.json.
 void write_summary(const Case& given, const Storage& storage, const Results& results);
-/// NAME_errors.csv, NAME_f.csv, NAME_walls.csv, NAME_flows.csv and NAME_leaving.csv.
+/// Where the currents in each direction are given.
+std::vector<double> flow_depths(const Case& given, const Results& results);
+/// The CSV files, but for NAME.csv.
 void write_tables(const Case& given, const Storage& storage, const Results& results);
 /// NAME.png and NAME_f.png.
 void draw_pictures(const Case& given, const Storage& storage, const Results& results);

@@ -13,10 +13,14 @@
 
 namespace slab {
 
-inline constexpr std::array result_endings{
-    ".csv",       ".png",         ".json",       "_f.csv",      "_f.png",        "_walls.csv",
-    "_flows.csv", "_leaving.csv", "_groups.csv", "_groups.png", "_spectrum.csv", "_temperature.png",
-    "_errors.csv"};
+inline constexpr std::array result_endings{".csv",          ".png",
+                                           ".json",         "_f.csv",
+                                           "_f.png",        "_walls.csv",
+                                           "_flows.csv",    "_leaving.csv",
+                                           "_groups.csv",   "_groups.png",
+                                           "_spectrum.csv", "_temperature.png",
+                                           "_errors.csv",   "_frequencies.csv",
+                                           "_harmonics.csv"};
 
 /// A link, a pipe or a device is the user's own, and is written through.
 inline void remove_if_plain(const fs::path& path) {

@@ -52,7 +52,7 @@ void write_summary(const Case& given, const Storage& storage, const Results& res
   given.physics->add_to_summary(results, members);
   const mm::Resolution& at = results.resolution;
   members.insert(members.end(),
-                 {{"density_error", errors.density_error},
+                 {{"density_error", given.goal.profiles ? errors.density_error : NAN},
                   {"leaving_error", given.goal.cosines.empty() ? NAN : errors.leaving_error},
                   {"accuracy", given.goal.accuracy},
                   {"accurate", Json::truth(results.answer && errors.is_accurate())},
@@ -62,6 +62,7 @@ void write_summary(const Case& given, const Storage& storage, const Results& res
                   {"emitted", results.counted(&mm::Tally::emitted)},
                   {"initial", results.counted(&mm::Tally::initial)},
                   {"content", results.counted(&mm::Tally::content)},
+                  {"method", std::string(at.is_exact ? "exact layers" : "mesh")},
                   {"cells", std::int64_t{at.mesh.cells()}},
                   {"ordinates", std::int64_t{at.velocities.size()}},
                   {"order", std::int64_t{at.scheme.order}},

@@ -72,9 +72,7 @@ void write_flows(const Case& given, const Storage& storage, const Results& resul
   ResultTable table(
       results, storage.path("_flows.csv"),
       {"x", "rightward_direct", "rightward_diffuse+-", "leftward_direct", "leftward_diffuse+-"});
-  const Eigen::VectorXd edges = results.last().mesh().edges();
-  const std::vector<double> x =
-      given.depths.empty() ? std::vector(edges.begin(), edges.end()) : given.depths;
+  const std::vector<double> x = flow_depths(given, results);
   const std::vector<mm::Estimate> forth = results.diffuse_flow(x, &mm::Flows::rightward);
   const std::vector<mm::Estimate> back = results.diffuse_flow(x, &mm::Flows::leftward);
   for (std::size_t n = 0; n < x.size(); ++n) {
@@ -99,15 +97,61 @@ void write_leaving(const Case& given, const Storage& storage, const Results& res
   table.commit();
 }
 
+void write_frequencies(const Storage& storage, const Results& results) {
+  ResultTable table(results, storage.path("_frequencies.csv"),
+                    {"frequency", "reflectance_real", "reflectance_imag", "transmittance_real",
+                     "transmittance_imag", "error"});
+  for (const auto& [frequency, r, t, r_error, t_error] : results.answer->responses)
+    table.add({{frequency},
+               {r.real()},
+               {r.imag()},
+               {t.real()},
+               {t.imag()},
+               {std::max(r_error, t_error)}});
+  table.commit();
+}
+
+void write_harmonics(const Storage& storage, const Results& results) {
+  ResultTable table(results, storage.path("_harmonics.csv"),
+                    {"frequency", "x", "density_real+-", "density_imag+-"});
+  const mm::Mesh mesh = results.last().mesh();
+  for (std::size_t n = 0; n < results.outputs.harmonics.size(); ++n) {
+    const auto part = [&](std::size_t which) {
+      const auto field = [=](const mm::Outputs& run) { return run.harmonics[n].density[which]; };
+      return Profile{field(results.outputs), mm::error_of(*results.answer, field)};
+    };
+    const std::array parts{part(0), part(1)};
+    for (mm::Index j = 0; j < mesh.cells(); ++j) {
+      table.add({{results.outputs.harmonics[n].frequency},
+                 {mesh.centre(j)},
+                 parts[0].in_cell(j),
+                 parts[1].in_cell(j)});
+    }
+  }
+  table.commit();
+}
+
 }  // namespace
 
+std::vector<double> flow_depths(const Case& given, const Results& results) {
+  if (!given.depths.empty()) return given.depths;
+  const Eigen::VectorXd edges =
+      (given.goal.profiles ? results.last().mesh() : given.stack.mesh()).edges();
+  return {edges.begin(), edges.end()};
+}
+
 void write_tables(const Case& given, const Storage& storage, const Results& results) {
-  if (results.answer) write_profile_errors(given, storage, results);
-  write_distribution(storage, results);
+  const bool has_frequencies = !given.goal.frequencies.empty();
   write_walls(given, storage, results);
   write_flows(given, storage, results);
   write_leaving(given, storage, results);
+  if (has_frequencies) write_frequencies(storage, results);
   given.physics->write_tables(storage, results);
+  if (!given.goal.profiles) return;
+  if (results.answer) write_profile_errors(given, storage, results);
+  write_distribution(storage, results);
+  if (has_frequencies) write_harmonics(storage, results);
+  given.physics->write_profiles(storage, results);
 }
 
 }  // namespace slab

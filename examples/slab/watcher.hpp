@@ -53,6 +53,7 @@ class Watcher {
       end();
     };
     monitor.on_estimate = [this](const mm::Answer&) { whole_ = begun_; };
+    monitor.allows_inversion = true;
     return monitor;
   }
 
@@ -78,9 +79,10 @@ class Watcher {
     return true;
   }
 
-  void store_steady() {
+  /// For results that no solver has stepped to.
+  void store_all() {
     recorder.emplace(given_, storage_);
-    recorder->store(outputs);
+    recorder->store_all(outputs);
   }
 
   /// Ends a solve. After a signal it leaves a checkpoint of the last solve that was stored.
@@ -93,7 +95,9 @@ class Watcher {
       std::cerr << "slab: stopped at t = " << solver->time()
                 << (is_saved ? "; add --resume to go on\n" : "\n");
     } else {
-      std::cerr << "slab: stopped; the checkpoint is as it was\n";
+      const bool has_checkpoint = fs::exists(storage_.checkpoint());
+      std::cerr << (has_checkpoint ? "slab: stopped; the checkpoint is as it was\n"
+                                   : "slab: stopped\n");
     }
     if (was_storing) recorder->commit();
     throw Stopped();
@@ -125,6 +129,11 @@ class Watcher {
 
   void begin(const mm::Resolution& at) {
     begun_ = at;
+    // Every answer needs two solves.
+    if (at.level == 0 && !at.is_exact && !given_.is_steady()) {
+      const mm::Refinement refinement(*given_.physics, given_.goal);
+      require_budget(given_.physics->solver(refinement.resolution(1)), given_.goal.times);
+    }
     if (loaded_ && at.level != loaded_level_) return;
     resolution = at;
     if (at.level) std::cout << "  " << describe(given_, at) << std::endl;

@@ -111,6 +111,54 @@ inline mm::Stack tissue() {
           .right = mm::surface({.index = 1.4})};
 }
 
+/// A pulse of 1 ps into 10 mm of the same tissue, with that absorption per mm.
+inline mm::Stack tissue_pulse(double absorption = 0.01) {
+  mm::Stack stack = tissue();
+  stack.layers[0].thickness = stack.layers[0].scattering = 10;
+  stack.layers[0].absorption = absorption;
+  stack.speed = 0.214;
+  stack.left_on = {0, 1};
+  return stack;
+}
+
+/// The times 10, 20, ..., 2000.
+inline std::vector<double> tissue_pulse_times() {
+  std::vector<double> times;
+  for (int n = 1; n <= 200; ++n) times.push_back(10.0 * n);
+  return times;
+}
+
+/// 50 km of air, haze and an absorbing gas, with a cloud from 2 to 4 km, over ground. The sun has
+/// the cosine 0.6. For an optical depth of the gas of 0.02, R = 0.531758 and 0.393467 comes down to
+/// the ground.
+inline mm::Stack atmosphere(double gas_depth, int layers = 50) {
+  mm::Stack stack{.layers = {}, .left = mm::beam(1.0, 0.6), .right = mm::surface({.albedo = 0.15})};
+  const double width = 50.0 / layers;
+  for (int n = layers - 1; n >= 0; --n) {
+    const double z = 50.0 * n / layers;
+    const auto column = [&](double height) {
+      return std::exp(-z / height) - std::exp(-(z + width) / height);
+    };
+    const double air = 0.1 * column(8);
+    const double haze = 0.2 * column(2);
+    const double cloud = z >= 2 && z < 4 ? 5 * width : 0;
+    const double gas =
+        gas_depth * column(2) + 0.0024 * width * std::exp(-std::pow((z - 22) / 7, 2));
+    const double scattering = air + 0.92 * haze + 0.9999 * cloud;
+    std::vector<double> moments{1};
+    for (int l = 1; l < 400; ++l) {
+      moments.push_back((air * mm::rayleigh().moment(l) + 0.92 * haze * std::pow(0.7, l) +
+                         0.9999 * cloud * std::pow(0.85, l)) /
+                        scattering);
+    }
+    stack.layers.push_back({.thickness = width,
+                            .scattering = scattering / width,
+                            .absorption = (gas + 0.08 * haze + 1e-4 * cloud) / width,
+                            .phase = mm::legendre_moments(moments)});
+  }
+  return stack;
+}
+
 /// The inflow f = |v| on both walls, which makes a Milne boundary layer on each.
 inline mm::Problem milne(const mm::Mesh& mesh, double epsilon, mm::Wall wall) {
   const mm::Boundary side = mm::inflow([](double v) { return std::abs(v); }, wall);

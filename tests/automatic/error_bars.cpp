@@ -1,6 +1,7 @@
 #include <new>
 
 #include "support/common.hpp"
+#include "support/methods.hpp"
 #include "support/problems.hpp"
 #include "support/random_light.hpp"
 
@@ -61,6 +62,7 @@ struct FailingModel {
 }  // namespace
 
 TEST_CASE("Sets of ordinates that have the same error do not hide it", "[accuracy]") {
+  const Solving solving{GENERATE(true, false)};
   const auto layer = [](double thickness, double scattering, double absorption, double g) {
     return mm::Layer{.thickness = thickness,
                      .scattering = scattering,
@@ -71,24 +73,25 @@ TEST_CASE("Sets of ordinates that have the same error do not hide it", "[accurac
   const mm::Stack skin =
       under_glass({layer(0.1, 100, 1, 0.9), layer(0.1, 10, 1, 0), layer(0.2, 10, 2, 0.7)}, 1.37);
   for (const double accuracy : {1e-3, 1e-4})
-    check_covers(*mm::solve(skin, {accuracy}).reflectance, 0.2622291, 1e-7);
+    check_covers(*solving(skin, {accuracy}).reflectance, 0.2622291, 1e-7);
   // Light that is trapped in a thin film is missed alike by all ordinates that are too steep for
   // it.
   const mm::Stack film = under_glass({layer(1, 2e-3, 1e-3, 0), layer(1, 4e-3, 0, 0.7)}, 1.5, 0.4);
   const Known exact = steady_light(film);
   for (const double accuracy : {1e-4, 1e-7})
-    check_covers(*mm::solve(film, {accuracy}).transmittance, exact.values(1), exact.doubts(1));
+    check_covers(*solving(film, {accuracy}).transmittance, exact.values(1), exact.doubts(1));
 }
 
 TEST_CASE("A layer in which only the flattest ordinates collide does not hide their error",
           "[accuracy]") {
+  const Solving solving{GENERATE(true, false)};
   // The optical depths are such that two levels in a row have nearly the same error.
   const mm::Stack film{.layers = {{1, 0, 0.0059}}, .left = mm::inflow_current(1.0)};
   const mm::Stack varnished{.layers = {{1, 1.5e-4, 2.1e-3}, {1, 0.061, 7.1e-4}, {1, 6.4e5}},
                             .left = mm::inflow_current(1.0)};
-  check_covers(*mm::solve(film, {1e-3}).transmittance, ExactStack(film, 40).steady().transmitted);
+  check_covers(*solving(film, {1e-3}).transmittance, ExactStack(film, 40).steady().transmitted);
   // Here the first level is right by chance too, so the bar meets only the standard of a half.
-  const mm::Estimate reflectance = *mm::solve(varnished, {1e-2}).reflectance;
+  const mm::Estimate reflectance = *solving(varnished, {1e-2}).reflectance;
   check_covers({reflectance.value, 2 * reflectance.error},
                ExactStack(varnished, 40).steady().reflected);
 }
@@ -114,7 +117,7 @@ TEST_CASE("A cap on the step or a tolerance does not give all the levels one err
 // The right values are those of the Laplace transform of an adding-doubling solution.
 TEST_CASE("Each point of a tail has its own error, or is noise", "[accuracy]") {
   const mm::Answer faint =
-      mm::solve(pulsed_tissue(0.1), {.accuracy = 1e-2, .times = {50, 200, 561.4, 904.1, 2000}});
+      on_mesh(pulsed_tissue(0.1), {.accuracy = 1e-2, .times = {50, 200, 561.4, 904.1, 2000}});
   const std::vector<mm::Estimate>& curve = faint.currents[0];
   check_covers(curve[3], 1.78e-13, 5e-16);
   check_covers(curve[4], 1.76e-25, 5e-28);
@@ -122,8 +125,8 @@ TEST_CASE("Each point of a tail has its own error, or is noise", "[accuracy]") {
   CHECK_FALSE(curve[2].is_noise());
   CHECK((curve[4].is_noise() || std::abs(curve[4].value / 1.76e-25 - 1) < 1));
 
-  const mm::Answer kept = mm::solve(
-      pulsed_tissue(0.05), {.accuracy = 0.05, .times = {100, 500, 2000}, .relative = true});
+  const mm::Answer kept =
+      on_mesh(pulsed_tissue(0.05), {.accuracy = 0.05, .times = {100, 500, 2000}, .relative = true});
   CHECK(kept.is_accurate());
   check_covers(kept.currents[0][2], 3.4347e-16);
   CHECK(kept.currents[0][2].error < 0.05 * 3.4347e-16);
@@ -164,6 +167,7 @@ TEST_CASE("Any result, curve or profile of a solution has an error", "[unit]") {
 }
 
 TEST_CASE("A sun on the horizon raises no alarm", "[accuracy]") {
+  const Solving solving{GENERATE(true, false)};
   const mm::Stack cloud{.layers = {{.thickness = 0.1, .scattering = 1, .phase = mm::rayleigh()},
                                    {.thickness = 5,
                                     .scattering = 0.999,
@@ -173,7 +177,7 @@ TEST_CASE("A sun on the horizon raises no alarm", "[accuracy]") {
                         .right = mm::surface({.albedo = 0.2})};
   const mm::Stack fog{.layers = {{2, 0.7, 0.3}}, .left = mm::beam(1.0, 1e-5)};
   for (const mm::Stack& stack : {cloud, fog}) {
-    const mm::Answer answer = mm::solve(stack);
+    const mm::Answer answer = solving(stack);
     CHECK(answer.shortfall.empty());
     CHECK(answer.warnings.empty());
     const Known exact = steady_light(stack);
@@ -185,7 +189,7 @@ TEST_CASE("A goal that is not met names the result, and the cause that was seen"
   const mm::Stack drops{
       .layers = {{.thickness = 1, .scattering = 1, .phase = mm::henyey_greenstein(0.98)}},
       .left = mm::beam(1.0, 0.6)};
-  CHECK_THAT(mm::solve(drops, {.effort = 0.002, .cosines = {0.5, 0.8}}).shortfall,
+  CHECK_THAT(on_mesh(drops, {.effort = 0.002, .cosines = {0.5, 0.8}}).shortfall,
              mentions("the light that leaves at the given cosines") &&
                  mentions("comes from the ordinates. ") &&
                  mentions("needs more than effort = 0.002"));

@@ -1,6 +1,7 @@
 #include "support/honesty.hpp"
 
 #include "support/common.hpp"
+#include "support/methods.hpp"
 #include "support/published.hpp"
 #include "support/random_light.hpp"
 
@@ -25,6 +26,44 @@ Known isotropic_leakage(const mm::Stack& stack) {
   return {Eigen::Array2d(reflected, transmitted), Eigen::Array2d::Constant(2 * gap + 1e-11)};
 }
 
+/// One family of steady states, by each way to an answer.
+struct SteadyFamily {
+  explicit SteadyFamily(const std::string& name)
+      : ways{Honesty(name + ", on a mesh"), Honesty(name + ", exact layers"),
+             Honesty(name + ", exact layers with no profiles")} {}
+
+  void add(const mm::Stack& stack, double accuracy, const Known& exact) {
+    const std::array answers{on_mesh(stack, {accuracy}), by_exact_layers(stack, {accuracy}),
+                             by_exact_layers(stack, {.accuracy = accuracy, .profiles = false})};
+    for (std::size_t way = 0; way < ways.size(); ++way) {
+      CAPTURE(way);
+      ways.at(way).begin(answers.at(way), accuracy);
+      add_shares(ways.at(way), answers.at(way), exact);
+    }
+  }
+
+  std::array<Honesty, 3> ways;
+};
+
+void add_pulse(Honesty& honesty, const RandomPulse& pulse, const Known& exact,
+               const mm::Answer& answer, double accuracy) {
+  CAPTURE(answer.shortfall, answer.solution().is_exact());
+  CHECK(answer.is_accurate() == (answer.error <= accuracy));
+  const auto& [values, doubts] = exact;
+  honesty.begin(answer, accuracy);
+  double largest_current =
+      std::max(pulse.light() / pulse.times.back(), values.leftCols(3).maxCoeff());
+  for (const mm::WallRecord& walls : answer.outputs.walls)
+    largest_current = std::max({largest_current, walls.left.incoming, walls.left.outgoing});
+  for (Index side = 0; side < 2; ++side) {
+    for (Index k = 0; k < 3; ++k) {
+      honesty.add("a current", answer.currents.begin()[side].at(pulse.checked.begin()[k]),
+                  values(side, k), doubts(side, k), largest_current);
+    }
+  }
+  add_shares(honesty, answer, {values.col(3), doubts.col(3)});
+}
+
 }  // namespace
 
 TEST_CASE("The references for light have the values that mathematics gives", "[accuracy]") {
@@ -46,33 +85,31 @@ TEST_CASE("The references for light have the values that mathematics gives", "[a
 }
 
 TEST_CASE("Random steady stacks of many layers state their errors", "[accuracy]") {
-  Honesty honesty("steady, isotropic");
+  SteadyFamily family("steady, isotropic");
   const int count = trials(24, 600);
   for (int n = 0; n < count; ++n) {
     CAPTURE(n);
     support::Random random(static_cast<std::uint64_t>(n));
     const mm::Stack stack = random_layers(random, 20, 1e6);
-    const mm::Answer answer = mm::solve(stack, {accuracy_of(n)});
-    honesty.begin(answer, accuracy_of(n));
-    add_shares(honesty, answer, isotropic_leakage(stack));
+    family.add(stack, accuracy_of(n), isotropic_leakage(stack));
   }
-  honesty.check();
-  CHECK(honesty.met() == count);
+  for (Honesty& honesty : family.ways) {
+    honesty.check();
+    CHECK(honesty.met() == count);
+  }
 }
 
 TEST_CASE("Random stacks with beams, surfaces and phase functions state their errors",
           "[accuracy]") {
-  Honesty honesty("steady light");
+  SteadyFamily family("steady light");
   for (int trial = 0, count = trials(24, 1000); trial < count; ++trial) {
     // The first two dozen have errors that are near enough to their bars to fail if those shrink.
     const int n = (trial + 60) % 1000;
     CAPTURE(n);
     const mm::Stack stack = random_steady_light(n);
-    const mm::Answer answer = mm::solve(stack, {accuracy_of(n)});
-    honesty.begin(answer, accuracy_of(n));
-    add_shares(honesty, answer, steady_light(stack));
+    family.add(stack, accuracy_of(n), steady_light(stack));
   }
-  honesty.check();
+  for (Honesty& honesty : family.ways) honesty.check();
 }
 
 TEST_CASE("Random stacks with beams, surfaces and phase functions meet the default goal",
@@ -85,31 +122,23 @@ TEST_CASE("Random stacks with beams, surfaces and phase functions meet the defau
 }
 
 TEST_CASE("Random pulses state the error of each point of their curves", "[accuracy]") {
-  Honesty honesty("pulses");
-  for (int trial = 0, count = trials(4, 200); trial < count; ++trial) {
-    // The first few are among those whose errors the reference can see.
-    const int n = (trial + 27) % 200;
+  Honesty stepped("pulses, on a mesh");
+  Honesty inverted("pulses, by inversion");
+  // The reference can see errors of a mesh in the first four, and of an inversion in the last two.
+  constexpr std::array few{27, 28, 29, 30, 110, 157};
+  for (int trial = 0, count = trials(6, 200); trial < count; ++trial) {
+    const int n = count == 6 ? few.begin()[trial] : trial;
     const RandomPulse pulse(n);
     // Fronts would use up any effort, and a small one tests the coarser levels.
-    const mm::Answer answer =
-        mm::solve(pulse.stack, {.accuracy = accuracy_of(n), .times = pulse.times, .effort = 0.024});
-    CAPTURE(n, answer.shortfall);
-    CHECK(answer.is_accurate() == (answer.error <= accuracy_of(n)));
-    const auto [values, doubts] = pulse.exact();
-    honesty.begin(answer, accuracy_of(n));
-    double largest_current =
-        std::max(pulse.light() / pulse.times.back(), values.leftCols(3).maxCoeff());
-    for (const mm::WallRecord& walls : answer.outputs.walls)
-      largest_current = std::max({largest_current, walls.left.incoming, walls.left.outgoing});
-    for (Index side = 0; side < 2; ++side) {
-      for (Index k = 0; k < 3; ++k) {
-        honesty.add("a current", answer.currents.begin()[side].at(pulse.checked.begin()[k]),
-                    values(side, k), doubts(side, k), largest_current);
-      }
-    }
-    add_shares(honesty, answer, {values.col(3), doubts.col(3)});
+    mm::Goal goal{.accuracy = accuracy_of(n), .times = pulse.times, .effort = 0.024};
+    CAPTURE(n);
+    const Known exact = pulse.exact();
+    add_pulse(stepped, pulse, exact, on_mesh(pulse.stack, goal), goal.accuracy);
+    std::tie(goal.effort, goal.profiles) = std::pair(0.3, false);
+    add_pulse(inverted, pulse, exact, by_exact_layers(pulse.stack, goal), goal.accuracy);
   }
-  honesty.check();
+  stepped.check();
+  inverted.check();
 }
 
 TEST_CASE("Random transients meet the default goal or say that they do not", "[accuracy]") {

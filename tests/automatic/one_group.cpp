@@ -1,6 +1,7 @@
 #include "support/common.hpp"
 #include "support/doubling.hpp"
 #include "support/exact_stack.hpp"
+#include "support/methods.hpp"
 #include "support/published.hpp"
 #include "support/random_layers.hpp"
 
@@ -22,8 +23,9 @@ mm::Stack flash_in_units(double cm, double ns) {
 }  // namespace
 
 TEST_CASE("A square source that goes off has the published density", "[accuracy]") {
+  const Solving solving{GENERATE(true, false)};
   const mm::Stack stack{.layers = {{0.5, 1, 0, 1, 0, {0, 5}}, {10.5, 1}}, .left = mm::reflective()};
-  const mm::Answer answer = mm::solve(stack, {.times = {10}});
+  const mm::Answer answer = solving(stack, {.times = {10}});
   CHECK(answer.is_accurate());
   CHECK_FALSE(answer.reflectance);
   for (const auto& [x, value] : support::published::square_source_at_10)
@@ -32,6 +34,7 @@ TEST_CASE("A square source that goes off has the published density", "[accuracy]
 
 TEST_CASE("A faint transmission keeps its digits when relative accuracy is asked for",
           "[accuracy]") {
+  const Solving solving{GENERATE(true, false)};
   for (const std::vector<mm::Layer>& layers :
        std::vector<std::vector<mm::Layer>>{{{1, 0, 43}},
                                            {{1, 85.5, 9.5}},
@@ -42,7 +45,7 @@ TEST_CASE("A faint transmission keeps its digits when relative accuracy is asked
     REQUIRE(exact < 1e-18);
     mm::Stack turned{.layers = {layers.rbegin(), layers.rend()}, .right = mm::inflow(3.0)};
     for (const mm::Stack& stack : {lit_stack(layers), turned}) {
-      const mm::Answer answer = mm::solve(stack, {.accuracy = 0.01, .relative = true});
+      const mm::Answer answer = solving(stack, {.accuracy = 0.01, .relative = true});
       CHECK(answer.is_accurate());
       CHECK_THAT(answer.transmittance->value, WithinRel(exact, 0.01));
       CHECK(std::abs(answer.transmittance->value / exact - 1) <
@@ -52,6 +55,7 @@ TEST_CASE("A faint transmission keeps its digits when relative accuracy is asked
 }
 
 TEST_CASE("One problem has one answer in any units and in scaled form", "[accuracy]") {
+  const Solving solving{GENERATE(true, false)};
   mm::Stack scaled = flash_in_units(1, 1);
   scaled.epsilon = 1 / std::exchange(scaled.speed, 1);
   for (mm::Layer& layer : scaled.layers) {
@@ -59,8 +63,8 @@ TEST_CASE("One problem has one answer in any units and in scaled form", "[accura
     layer.absorption /= scaled.epsilon;
     layer.source /= scaled.epsilon;
   }
-  const auto figures = [](const mm::Stack& stack, double cm, double ns) {
-    const mm::Answer answer = mm::solve(stack, {.accuracy = 1e-2, .times = {2 * ns}});
+  const auto figures = [&](const mm::Stack& stack, double cm, double ns) {
+    const mm::Answer answer = solving(stack, {.accuracy = 1e-2, .times = {2 * ns}});
     return Eigen::Vector4d(answer.outgoing[0].value / ns, answer.absorbed[1].value / ns,
                            answer.outputs.walls[0].left.outgoing, answer.solution().density()(cm));
   };

@@ -49,6 +49,15 @@ void check_automatic_solves() {
   check("T of a scatterer between voids", {{{1}, {1, 1}, {1}}, lamp}, through_scatterer);
   check("T of a beam", {{{1}, {1, 0, 1}}, mm::beam(1.0, 0.5)}, std::exp(-2));
 
+  const mm::Stack plate{{{.thickness = 1, .index = 1.5}, {1}}, mm::beam(1.0)};
+  check("T of a glass plate", plate, 0.96 / 1.04);
+  const mm::Stack thick{{{1, 10}, {1}}, lamp};
+  const mm::Answer late =
+      mm::solve(thick, {.accuracy = 1e-3, .times = {500}, .relative = true, .profiles = false});
+  expect("the late current, by inversion", late.currents[1][0].value, 0.11675, 1e-4);
+  const mm::Answer still = mm::solve(thick, {.frequencies = {0, 1}});
+  expect("T at no frequency", still.responses[0].transmittance.real(), 0.11675, 1e-4);
+
   const mm::Stack box{
       {{.thickness = 1, .scattering = 1, .initial = 2}, {1}}, mm::reflective(), mm::reflective()};
   const mm::Answer mixed = mm::solve(box, {.accuracy = 1e-2, .times = {1, 2}});

@@ -1,5 +1,5 @@
-// The files in io/data were written by releases 1.0.0 (v1), 1.1.0 (v2 to v6) and 1.2.0 (v7, v8).
-// They stay as they are.
+// The files in io/data were written by releases 1.0.0 (v1), 1.1.0 (v2 to v6) and 1.2.0 (v7, v8, and
+// the series v6). They stay as they are.
 #include <micromacro/io/hdf5.hpp>
 
 #include "support/own_schemes.hpp"
@@ -134,4 +134,11 @@ TEST_CASE("A time series of each version opens and takes more records", "[unit]"
       CHECK(run.error(frames[i].density, 0.25 * static_cast<double>(i)) < 2e-4);
     }
   }
+}
+
+TEST_CASE("A time series of version 6, from exact layers, opens", "[unit]") {
+  // A beam has crossed an absorber of the optical depth 0.1.
+  const std::vector<mm::Frame> frames = mm::read_time_series(data_folder + "/series_v6.h5");
+  REQUIRE(frames.size() == 1);
+  CHECK(mm::max_error(frames[0].density, [](double x) { return std::exp(-0.1 * x); }) < 1e-8);
 }

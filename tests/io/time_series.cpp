@@ -1,3 +1,4 @@
+#include <micromacro/automatic/one_group.hpp>
 #include <micromacro/io/hdf5.hpp>
 
 #include "support/common.hpp"
@@ -110,4 +111,25 @@ TEST_CASE("The series of another problem on the same mesh is not resumed", "[uni
   sequel.start_time = 0.1;
   CHECK(mm::TimeSeries::resume(path, solve({}, sequel, 0.1)).size() == 1);
   CHECK(mm::TimeSeries::resume(path, solve({}, sequel, 0.2)).size() == 1);
+}
+
+TEST_CASE("A time series takes all the frames of an inversion, with their beams", "[unit]") {
+  const Scratch scratch;
+  mm::Stack stack{.layers = {{1, 20}}, .left = mm::beam(1.0), .left_on = {0, 2}};
+  const mm::Answer answer = mm::solve(stack, {.accuracy = 1e-2, .times = {1.5, 4}});
+  REQUIRE(answer.solution().is_exact());
+  mm::TimeSeries::create(scratch / "series.h5", answer.solution()).append_all(answer.outputs);
+  const std::vector<mm::Frame> frames = mm::read_time_series(scratch / "series.h5");
+  REQUIRE(frames.size() == 2);
+  CHECK(frames[0].density.coefficients() == answer.outputs.frames[0].density.coefficients());
+  // The first mode of the first cell is the mean of exp(-20 x), while the beam is on.
+  const mm::detail::Hdf5File file(scratch / "series.h5", mm::detail::series_format);
+  const double depth = 20 * answer.solution().mesh().width(0);
+  CHECK_THAT(file.read("beam_modes", 0).values[0], WithinRel(-std::expm1(-depth) / depth, 1e-12));
+  CHECK(file.read("beam_modes", 1).values[0] == 0);
+
+  auto with_micro = mm::TimeSeries::create(scratch / "micro.h5", answer.solution(),
+                                           mm::TimeSeries::Content::with_micro);
+  CHECK_THAT(refusal([&] { with_micro.append_all(answer.outputs); }),
+             mentions("append each solution"));
 }

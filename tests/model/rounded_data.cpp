@@ -1,8 +1,10 @@
 #include <micromacro/automatic/one_group.hpp>
 
 #include "support/common.hpp"
+#include "support/methods.hpp"
 
 TEST_CASE("Layers with no width take no part, and keep their place in the results", "[unit]") {
+  const Solving solving{GENERATE(true, false)};
   // A beam crosses two absorbers, with a layer of each kind that has no width around them.
   const mm::Layer ghost{0, 5, 7, 3, 2};
   const mm::Stack stack{
@@ -14,8 +16,7 @@ TEST_CASE("Layers with no width take no part, and keep their place in the result
   const mm::Solution own = mm::steady_state(3, coarse);
   CHECK(stack.mesh().cells() == 2);
   CHECK(stack.edges().size() == 9);
-  for (const mm::Answer& answer :
-       {mm::solve(stack), mm::assess(coarse, mm::solve(stack).outputs)}) {
+  for (const mm::Answer& answer : {solving(stack), mm::assess(coarse, solving(stack).outputs)}) {
     REQUIRE(answer.absorbed.size() == exact.size());
     CHECK_THAT(answer.transmittance->value, WithinRel(std::exp(-3), 1e-10));
     for (std::size_t i = 0; i < exact.size(); ++i) {

@@ -1,4 +1,5 @@
 // Runs under mpirun, with one rank, with two, and with four that talk over TCP as nodes do.
+#include <micromacro/automatic/one_group.hpp>
 #include <micromacro/parallel/ensemble.hpp>
 
 #include "support/random_problem.hpp"
@@ -43,6 +44,23 @@ TEST_CASE("An ensemble gives a plain loop's results and reports what throws", "[
     }
   }
   CHECK(mm::run_ensemble(0, random_case).empty());
+}
+
+TEST_CASE("A spectrum is spread over the ranks in batches, and loses only its bad stack", "[mpi]") {
+  start_mpi();
+  const auto depth = [](Index n) { return n == 13 ? -1 : 0.1 * static_cast<double>(n); };
+  const std::vector<mm::Outcome> outcomes = mm::run_ensemble(4, [&](Index batch) {
+    std::vector<mm::Stack> stacks;
+    for (Index n = 8 * batch; n < 8 * (batch + 1); ++n)
+      stacks.push_back({{{1, 0, depth(n)}}, mm::beam(1.0)});
+    std::vector<double> transmittances;
+    for (const mm::Attempt& attempt : mm::solve_each(stacks, {.profiles = false}))
+      transmittances.push_back(attempt.answer ? attempt.answer->transmittance->value : -1);
+    return transmittances;
+  });
+  for (Index n = 0; n < 32; ++n)
+    CHECK_THAT(outcomes.begin()[n / 8].values.begin()[n % 8],
+               WithinRel(n == 13 ? -1 : std::exp(-depth(n)), 1e-12));
 }
 
 TEST_CASE("Cases go to the ranks that are free", "[mpi]") {

@@ -129,7 +129,8 @@ class Errors(SlabTest):
             summary = self.summary()
             self.assertFalse(summary["accurate"])
             self.assertEqual(len(self.table("slab.csv")), summary["cells"])
-            self.assertIn(f"that on {summary['cells']} cells", summary["warnings"][0])
+            last = f"{summary['cells']} cells" if summary["method"] == "mesh" else "exact layers"
+            self.assertIn(f"that on {last} and {summary['ordinates']} ordinates", summary["warnings"][0])
 
     def results(self, text):
         self.write("a.toml", text)

@@ -78,6 +78,9 @@ struct RandomPulse {
     const Known off = switch_on(transform, t - stack.left_on.until, 27);
     Known both{on.values - off.values, on.doubts + off.doubts};
     both.doubts.col(0) += jumps_near(t - stack.left_on.from) + jumps_near(t - stack.left_on.until);
+    // Nothing comes through sooner than at the speed of light, though the sums ring before then.
+    const std::vector<double> x = stack.edges();
+    if (stack.speed * (t - stack.left_on.from) < x.back() - x.front()) both.values.row(1) = 0;
     return both;
   }
 

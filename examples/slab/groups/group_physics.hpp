@@ -177,7 +177,6 @@ class GroupPhysics final : public PhysicsOf<mm::groups::Model> {
   /// NAME_groups.csv and NAME_spectrum.csv.
   void write_tables(const Storage& storage, const Results& results) const override {
     const mm::groups::Solution now(results.last());
-    const mm::Mesh mesh = now.mesh();
     const std::vector<double> edges = energies();
     std::vector<std::string> columns{"group", "upper_energy", "lower_energy", "left_outgoing+-",
                                      "right_outgoing+-"};
@@ -190,22 +189,30 @@ class GroupPhysics final : public PhysicsOf<mm::groups::Model> {
       curves.push_back(spectrum_of(results, i));
     }
     ResultTable spectrum(results, storage.path("_spectrum.csv"), columns);
-    ResultTable profiles(results, storage.path("_groups.csv"),
-                         {"group", "x", "density+-", "current+-"});
     for (mm::Index e = 0; e < now.groups(); ++e) {
-      const mm::Estimate number{static_cast<double>(e + 1)};
-      std::vector<mm::Estimate> row{number,
+      std::vector<mm::Estimate> row{{static_cast<double>(e + 1)},
                                     {edges.empty() ? NAN : edges.begin()[e]},
                                     {edges.empty() ? NAN : edges.begin()[e + 1]}};
       for (const std::vector<mm::Estimate>& curve : curves) row.push_back(curve.begin()[e]);
       spectrum.add(row);
+    }
+    spectrum.commit();
+  }
+
+  /// NAME_groups.csv.
+  void write_profiles(const Storage& storage, const Results& results) const override {
+    const mm::groups::Solution now(results.last());
+    const mm::Mesh mesh = now.mesh();
+    ResultTable profiles(results, storage.path("_groups.csv"),
+                         {"group", "x", "density+-", "current+-"});
+    for (mm::Index e = 0; e < now.groups(); ++e) {
+      const mm::Estimate number{static_cast<double>(e + 1)};
       const Profile density = flux_of(results, e, e + 1);
       const Profile current = results.profile_of(
           [&](const mm::Solution& at) { return mm::groups::Solution(at).current(e); });
       for (mm::Index j = 0; j < mesh.cells(); ++j)
         profiles.add({number, {mesh.centre(j)}, density.in_cell(j), current.in_cell(j)});
     }
-    spectrum.commit();
     profiles.commit();
   }
 

@@ -27,6 +27,9 @@ struct Monitor {
   std::function<void(const Answer&)> on_estimate = {};
   /// Is asked after each step, and before each steady solve.
   std::function<bool()> should_stop = {};
+  /// An inversion has no solver, and so calls none of the four members that watch one. If any is
+  /// set, a transient goes to the time loop, unless this allows an inversion first.
+  bool allows_inversion = false;
 };
 
 namespace detail {
@@ -122,6 +125,21 @@ std::optional<Solve> try_level(const M& model, const Resolution& resolution,
   return {};
 }
 
+/// Gives the refinement what a level has given. Returns false if that was stopped.
+inline bool take(Solve solve, Refinement& refinement) {
+  if (solve.was_stopped && !refinement.has_answer())
+    fail({"the refinement was stopped after ", refinement.level(), " solves; an answer needs 2"});
+  if (!solve.was_stopped) refinement.add(std::move(solve.outputs), solve.steps);
+  return !solve.was_stopped;
+}
+
+template <TimeSolver S>
+bool add_level(const ExactMethod& method, Refinement& refinement, const Monitor<S>& monitor) {
+  if (monitor.on_level) monitor.on_level(refinement.resolution(refinement.level()));
+  std::optional<Outputs> run = method.solve(refinement.level(), monitor.should_stop);
+  return take({run ? std::move(*run) : Outputs(), 0, !run}, refinement);
+}
+
 /// Solves the next level. Returns false if the monitor has stopped it.
 template <PhysicsModel M, TimeSolver S>
 bool add_level(const M& model, Refinement& refinement, const Monitor<S>& monitor) {
@@ -136,10 +154,7 @@ bool add_level(const M& model, Refinement& refinement, const Monitor<S>& monitor
   if (!solve->was_stopped && !times.empty() &&
       !std::ranges::equal(solve->outputs.walls, times, {}, &WallRecord::time))
     solve = solve_at(model, resolution, times, Monitor<S>{.should_stop = monitor.should_stop});
-  if (solve->was_stopped && !refinement.has_answer())
-    fail({"the refinement was stopped after ", refinement.level(), " solves; an answer needs 2"});
-  if (!solve->was_stopped) refinement.add(std::move(solve->outputs), solve->steps);
-  return !solve->was_stopped;
+  return take(std::move(*solve), refinement);
 }
 
 template <PhysicsModel M, TimeSolver S>
@@ -151,6 +166,56 @@ void find_cause(const M& model, Refinement& refinement, const Monitor<S>& monito
     probed.push_back(std::move(solve.outputs));
   }
   if (!probed.empty()) refinement.explain_by(probed);
+}
+
+template <class M, TimeSolver S>
+  requires PhysicsModel<M> || std::same_as<M, ExactMethod>
+void run_levels(const M& model, Refinement& refinement, const Monitor<S>& monitor) try {
+  while (!refinement.is_done()) {
+    if (!add_level(model, refinement, monitor)) return;
+    if (monitor.on_estimate && refinement.has_answer()) monitor.on_estimate(refinement.answer());
+  }
+  if constexpr (PhysicsModel<M>)
+    find_cause(model, refinement, Monitor<S>{.should_stop = monitor.should_stop});
+} catch (const std::bad_alloc&) {
+  if (!refinement.has_answer()) throw;
+  if (!refinement.is_done()) refinement.give_up("ran out of memory");
+} catch (const SolveFailure& failure) {
+  if (!refinement.has_answer()) throw;
+  if (!refinement.is_done()) refinement.give_up(text({"failed: ", failure.what()}));
+}
+
+/// By the exact method, if there is one. Where that cannot meet the goal of a transient, `on_mesh`
+/// takes over, and the better of the two answers stands.
+template <TimeSolver S>
+Answer solve_by(const std::shared_ptr<const ExactMethod>& method, const Monitor<S>& monitor,
+                std::invocable auto&& on_mesh) {
+  if (!method) return on_mesh();
+  const bool is_transient = !method->goal.times.empty();
+  const bool has_fallback = is_transient && method->necessity.empty();
+  const bool is_watched =
+      monitor.on_start || monitor.on_step || monitor.on_output || monitor.on_end;
+  if (is_transient && is_watched && !monitor.allows_inversion) {
+    if (has_fallback) return on_mesh();
+    refuse({"a monitor that watches the solver is not allowed with ", method->necessity,
+            ", which only an inversion can solve: set allows_inversion"});
+  }
+  bool was_stopped = false;
+  Monitor<S> quiet{.on_level = monitor.on_level, .on_estimate = monitor.on_estimate};
+  if (monitor.should_stop) quiet.should_stop = [&] { return was_stopped = monitor.should_stop(); };
+  // A monitor that watches a solver gets one even after a stop, so that it can leave a checkpoint.
+  const auto falls_back = [&] { return has_fallback && (is_watched || !was_stopped); };
+  Refinement refinement(method);
+  try {
+    run_levels(*method, refinement, quiet);
+  } catch (const SolveFailure&) {
+    if (!falls_back()) throw;
+    return on_mesh();
+  }
+  Answer exact = refinement.answer();
+  if (exact.is_accurate() || !falls_back()) return exact;
+  Answer stepped = on_mesh();
+  return is_watched || stepped.error <= exact.error ? stepped : exact;
 }
 
 }  // namespace detail
@@ -175,27 +240,23 @@ Outputs solve_once(const M& model, Resolution resolution, const std::vector<doub
 /// there is none, and it throws: a SolveFailure if it was stopped.
 template <PhysicsModel M>
 Answer refine(const M& model, Refinement refinement, const MonitorOf<M>& monitor = {}) {
-  try {
-    while (!refinement.is_done()) {
-      if (!detail::add_level(model, refinement, monitor)) return refinement.answer();
-      if (monitor.on_estimate && refinement.has_answer()) monitor.on_estimate(refinement.answer());
-    }
-    detail::find_cause(model, refinement, MonitorOf<M>{.should_stop = monitor.should_stop});
-  } catch (const std::bad_alloc&) {
-    if (!refinement.has_answer()) throw;
-    if (!refinement.is_done()) refinement.give_up("ran out of memory");
-  } catch (const SolveFailure& failure) {
-    if (!refinement.has_answer()) throw;
-    if (!refinement.is_done()) refinement.give_up(detail::text({"failed: ", failure.what()}));
-  }
+  detail::run_levels(model, refinement, monitor);
   return refinement.answer();
 }
 
-/// Chooses the mesh, the ordinates, the scheme and its steps, and refines them until the goal is
-/// met. If it cannot be, the answer has the errors that were reached, and says why.
+/// What solve() tries first; null if the model has no exact method, or none for this goal.
+template <PhysicsModel M>
+std::shared_ptr<const ExactMethod> exact_method_of(const M& model, const Goal& goal) {
+  if constexpr (requires { model.exact_method(goal); }) return model.exact_method(goal);
+  return nullptr;
+}
+
+/// Chooses the method, the mesh, the ordinates, the scheme and its steps, and refines them until
+/// the goal is met. If it cannot be, the answer has the errors that were reached, and says why.
 template <PhysicsModel M>
 Answer solve(const M& model, const Goal& goal = {}, const MonitorOf<M>& monitor = {}) {
-  return refine(model, Refinement(model, goal), monitor);
+  return detail::solve_by(exact_method_of(model, goal), monitor,
+                          [&] { return refine(model, Refinement(model, goal), monitor); });
 }
 
 /// The results of a run at a resolution of your own, with their errors: those of its cells, its

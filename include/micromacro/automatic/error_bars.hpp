@@ -92,7 +92,8 @@ struct ErrorBars {
     // An integral is at best as good as the square of rho, as a variational estimate is.
     const double squared = std::pow(std::min(lists[density].share, 0.01), 2);
     // The worst time of a field may be one of fronts, so it counts for little.
-    least_share = std::max({lists[tallies].share, squared, lists[field].share / 20});
+    least_share =
+        std::max({lists[tallies].share, squared, lists[field].share / 20, scales.least_share});
     for (std::size_t kind = 0; kind < kinds; ++kind) {
       Convergence& list = lists[kind];
       const bool is_norm = kind < left_current;

@@ -24,6 +24,14 @@ struct Goal {
   Options options = {};
   /// Cosines outside at which Solution::leaving() is to have the accuracy, at the last time.
   std::vector<double> cosines = {};
+  /// False asks only for what leaves, what each layer absorbs and the currents at the `depths`. The
+  /// accuracy then applies to those alone.
+  bool profiles = true;
+  /// Values of x at which the currents in each direction are to have the accuracy, at the last
+  /// time.
+  std::vector<double> depths = {};
+  /// In cycles per unit time, in place of `times`: the response to light that is modulated.
+  std::vector<double> frequencies = {};
 };
 
 /// The numerical choices of one solve, for any physics.
@@ -34,6 +42,9 @@ struct Resolution {
   Options options = {};
   /// Its place in an automatic refinement, counted from 0; none if the user has chosen it.
   std::optional<int> level = {};
+  /// Whether exact layers solve it. The mesh is then that of the results, and the scheme is not
+  /// used.
+  bool is_exact = false;
 };
 
 /// One solve in one group, ready for make_solver() or steady_state().

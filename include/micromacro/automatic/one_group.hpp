@@ -19,7 +19,9 @@ class OneGroupModel {
   explicit OneGroupModel(const Problem& problem, const std::optional<Scheme>& scheme = {},
                          Stages stages = &detail::any_stage<>);
 
-  [[nodiscard]] const Features& features(const Goal& /*goal*/) const { return features_; }
+  [[nodiscard]] const Features& features(const Goal& /*goal*/) const { return meshed().features; }
+  /// Exact layers, where they serve the goal better than a mesh. They refer to this model.
+  [[nodiscard]] std::shared_ptr<const ExactMethod> exact_method(const Goal& goal) const;
   [[nodiscard]] Units units() const { return units_; }
   [[nodiscard]] Solution steady_state(const Resolution& resolution) const;
   [[nodiscard]] Solver solver(const Resolution& resolution) const;
@@ -29,8 +31,16 @@ class OneGroupModel {
   [[nodiscard]] Stepping stepping(const Resolution& resolution, double duration) const;
 
  private:
-  Problem problem_;
-  Features features_;
+  struct Meshed {
+    Problem problem;
+    Features features;
+  };
+  /// Refuses a stack with unlike indices.
+  [[nodiscard]] const Meshed& meshed() const;
+
+  std::optional<Stack> stack_;
+  std::optional<Meshed> meshed_;
+  bool has_scheme_;
   Units units_;
   Stages stages_;
 };
@@ -38,6 +48,16 @@ class OneGroupModel {
 /// solve() and assess() of the driver, for that model.
 Answer solve(const Stack& stack, const Goal& goal = {});
 Answer assess(const Problem& problem, const Outputs& run, const Goal& goal = {});
+
+/// What one of many stacks gave: an answer, or the message of the exception that it threw.
+struct Attempt {
+  std::optional<Answer> answer;
+  std::string error;
+};
+
+/// solve() of each stack, such as those of a spectrum, with the same digits. They share the vector
+/// lanes, and up to goal.options.threads threads.
+std::vector<Attempt> solve_each(const std::vector<Stack>& stacks, const Goal& goal = {});
 
 }  // namespace micromacro
 

@@ -12,13 +12,19 @@ enum Kind : int {
   left_current,
   right_current,
   leaving,
+  rightward,
+  leftward,
+  reflected,
+  transmitted,
   tallies,
   eigenvalue,
   kinds
 };
 
 /// A list of numbers for each kind. The currents have one for each output time, and `leaving` one
-/// for each cosine on each wall. The density and the field have one, of their worst time.
+/// for each cosine on each wall. The two flows have one for each depth, and what is reflected and
+/// transmitted a modulus for each frequency. The density and the field have one, of their worst
+/// time.
 using Quantities = std::array<std::vector<double>, kinds>;
 
 /// Among the tallies. After the layers come the quantities that a model has of its own.
@@ -77,7 +83,8 @@ inline std::vector<double> observed_speeds(const Quadrature& velocities) {
 }
 
 /// The results of `run` that are single numbers, for the layers and the cosines of `like`.
-inline Quantities values_of(const Outputs& run, const Solution& like) {
+inline Quantities values_of(const Outputs& run, const Solution& like,
+                            const std::vector<double>& depths) {
   const Solution& last = *run.last;
   const Tally tally = last.tally(metadata_of(like).interfaces);
   Quantities values;
@@ -86,7 +93,7 @@ inline Quantities values_of(const Outputs& run, const Solution& like) {
   for (const std::vector<double>* more : {&tally.absorbed, &run.quantities})
     values[tallies].insert(values[tallies].end(), more->begin(), more->end());
   if (const auto& known = data_of(last).eigenvalue) values[eigenvalue] = {known->value};
-  // The specular part is exact, and may outshine the rest.
+  // The specular part may outshine the rest.
   for (const WallRecord& record : run.walls) {
     values[left_current].push_back(record.left.outgoing - record.parts[0].specular);
     values[right_current].push_back(record.right.outgoing - record.parts[1].specular);
@@ -95,13 +102,22 @@ inline Quantities values_of(const Outputs& run, const Solution& like) {
     const Surface& surface = metadata_of(last).surfaces.at(static_cast<std::size_t>(side));
     // At a ground, it is the light that reaches it that is wanted, and that is the larger.
     const bool is_coated = surface.albedo + surface.specular > 0;
-    for (const double speed : observed_speeds(like.velocities())) {
-      const double cosine = refracted(surface.index, speed);
+    for (const Arrival& ray : arrivals_at(data_of(like), static_cast<int>(side))) {
+      const double cosine = ray.only_observes ? refracted(surface.index, ray.speed) : 0;
       if (cosine == 0) continue;
       values[leaving].push_back(is_coated
                                     ? last.reaching(side, cosine) / (surface.index * surface.index)
                                     : last.leaving(side, cosine));
     }
+  }
+  for (const double x : depths) {
+    const Flows flows = last.flows(x);
+    values[rightward].push_back(flows.rightward.total());
+    values[leftward].push_back(flows.leftward.total());
+  }
+  for (const Harmonic& harmonic : run.harmonics) {
+    values[reflected].push_back(std::abs(harmonic.reflectance));
+    values[transmitted].push_back(std::abs(harmonic.transmittance));
   }
   return values;
 }
@@ -117,6 +133,14 @@ inline double density_distance(const Outputs& run, const Outputs& other, double 
     if (const Frame* same = other.frame_at(frame.time))
       apart = std::max(apart, l1_distance(frame.density, same->density, factor));
   }
+  const std::array<double, 2>& incoming = data_of(*run.last).tally.incoming;
+  for (std::size_t n = 0; n < run.harmonics.size(); ++n) {
+    for (std::size_t part = 0; part < run.harmonics[n].density.size(); ++part) {
+      apart = std::max(apart, std::abs(incoming[0] + incoming[1]) *
+                                  l1_distance(run.harmonics[n].density[part],
+                                              other.harmonics[n].density[part], factor));
+    }
+  }
   return apart;
 }
 
@@ -126,12 +150,31 @@ inline std::vector<double> distances(std::vector<double> a, const std::vector<do
   return a;
 }
 
+/// A run, with its results that are single numbers.
+struct Measured {
+  const Outputs& run;
+  const Quantities& values;
+};
+
 /// Between two runs with the same output times.
-inline Quantities differences(const Outputs& run, const Outputs& other, const Solution& like) {
-  Quantities apart = values_of(run, like);
-  const Quantities theirs = values_of(other, like);
+inline Quantities differences(const Measured& ours, const Measured& theirs) {
+  const Outputs& run = ours.run;
+  const Outputs& other = theirs.run;
+  Quantities apart = ours.values;
   for (std::size_t kind = 0; kind < kinds; ++kind)
-    apart.at(kind) = distances(apart.at(kind), theirs.at(kind));
+    apart.at(kind) = distances(std::move(apart.at(kind)), theirs.values.at(kind));
+  // What a wall mirrors of diffuse light is a sum over the ordinates, and has their error.
+  for (std::size_t n = 0; n < run.walls.size(); ++n) {
+    for (std::size_t side = 0; side < 2; ++side) {
+      apart.at(left_current + side)[n] +=
+          std::abs(run.walls[n].parts.at(side).specular - other.walls[n].parts.at(side).specular);
+    }
+  }
+  for (std::size_t n = 0; n < run.harmonics.size(); ++n) {
+    apart[reflected][n] = std::abs(run.harmonics[n].reflectance - other.harmonics[n].reflectance);
+    apart[transmitted][n] =
+        std::abs(run.harmonics[n].transmittance - other.harmonics[n].transmittance);
+  }
   apart[density] = {density_distance(run, other)};
   for (const auto& [time, fields] : run.fields) {
     const auto same = other.fields.find(time);
@@ -139,7 +182,7 @@ inline Quantities differences(const Outputs& run, const Outputs& other, const So
     apart[field].resize(1);
     apart[field][0] =
         std::max(apart[field][0], relative_distance(fields.at(0), same->second.at(0),
-                                                    metadata_of(like).physics->profile_power));
+                                                    metadata_of(*run.last).physics->profile_power));
   }
   return apart;
 }
@@ -159,11 +202,11 @@ inline bool is_all_finite(const Quantities& quantities) {
   });
 }
 
-inline bool is_all_finite(const Outputs& run) {
+inline bool is_all_finite(const Measured& measured) {
   const auto has_profiles = [](const Frame& frame) {
     return is_finite(frame.density.coefficients().sum() + frame.current.coefficients().sum());
   };
-  return std::ranges::all_of(run.frames, has_profiles) && is_all_finite(values_of(run, *run.last));
+  return std::ranges::all_of(measured.run.frames, has_profiles) && is_all_finite(measured.values);
 }
 
 }  // namespace micromacro::detail

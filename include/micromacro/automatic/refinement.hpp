@@ -34,8 +34,9 @@ class Refinement {
   /// For the library's own use.
   Refinement(const Features& features, const Goal& goal, std::optional<Outputs> subject,
              std::optional<Problem> problem);
+  explicit Refinement(std::shared_ptr<const ExactMethod> method) : sequence_(std::move(method)) {}
 
-  [[nodiscard]] const std::vector<double>& times() const { return sequence_.goal.times; }
+  [[nodiscard]] const std::vector<double>& times() const { return sequence_->goal.times; }
   /// The level of the next solve, which is the number so far with those that were skipped. rung()
   /// is the same.
   [[nodiscard]] int level() const { return level_; }
@@ -70,16 +71,19 @@ class Refinement {
   [[nodiscard]] int solves() const { return static_cast<int>(levels_.runs.size()); }  // 3 at most
   [[nodiscard]] const Outputs& newest() const { return *levels_.runs.front(); }
   [[nodiscard]] const Outputs& subject() const { return subject_ ? *subject_ : newest(); }
+  /// For the layers and the cosines of the subject, or else for its own.
+  [[nodiscard]] detail::Quantities values_of(const Outputs& run) const;
   [[nodiscard]] double excess(std::size_t kind) const;
   [[nodiscard]] std::size_t worst_kind() const;
   [[nodiscard]] std::string obstacle() const;
   [[nodiscard]] std::string cause() const;
 
-  detail::RefinementSequence sequence_;
+  std::shared_ptr<const detail::Sequence> sequence_;
   std::optional<Problem> problem_;
   std::optional<Outputs> subject_;
   detail::Levels levels_;
   detail::Scales scales_;
+  detail::Quantities values_;  // of the last level
   detail::Quantities change_;  // between the last two levels
   detail::Quantities apart_;   // between the subject and the last
   detail::ErrorBars bars_;

@@ -10,7 +10,7 @@ inline void require_times(const Outputs& run, const std::vector<double>& times) 
   const bool fits = run.last && run.last->is_steady()
                         ? times.empty() && run.walls.size() == 1
                         : std::ranges::equal(run.walls, times, {}, &WallRecord::time);
-  if (fits && run.last && !run.frames.empty()) return;
+  if (fits && run.last && (!run.frames.empty() || !run.last->has_profiles())) return;
   refuse({"outputs of ", run.walls.size(), " solutions with ", run.frames.size(),
           " frames are not allowed: they must hold one for each output time, or one steady state, ",
           "and keep a frame at least"});
@@ -36,9 +36,11 @@ inline RefinementSequence sequence_for(const Outputs& run, Features features, Go
   return sequence;
 }
 
-inline Answer answer_of(const Outputs& run, const Quantities& errors, const Scales& scales) {
+inline Answer answer_of(const Measured& measured, const Quantities& errors, const Scales& scales,
+                        const Goal& goal) {
+  const Outputs& run = measured.run;
+  const Quantities& values = measured.values;
   const Tally tally = run.last->tally();
-  const Quantities values = values_of(run, *run.last);
   const auto estimate = [&](std::size_t i) {
     return Estimate{values[tallies][i], errors[tallies][i]};
   };
@@ -62,6 +64,16 @@ inline Answer answer_of(const Outputs& run, const Quantities& errors, const Scal
   answer.current_errors = {std::ranges::max(errors[left_current]),
                            std::ranges::max(errors[right_current])};
   if (!errors[leaving].empty()) answer.leaving_error = std::ranges::max(errors[leaving]);
+  for (std::size_t n = 0; n < goal.depths.size(); ++n) {
+    answer.flows.push_back({goal.depths[n],
+                            {values[rightward][n], errors[rightward][n]},
+                            {values[leftward][n], errors[leftward][n]}});
+  }
+  for (std::size_t n = 0; n < run.harmonics.size(); ++n) {
+    const Harmonic& one = run.harmonics[n];
+    answer.responses.push_back({one.frequency, one.reflectance, one.transmittance,
+                                errors[reflected][n], errors[transmitted][n]});
+  }
   answer.density_error = worst_share(errors[density], scales.shared[density]);
   return answer;
 }
@@ -71,18 +83,17 @@ inline Answer answer_of(const Outputs& run, const Quantities& errors, const Scal
 MICROMACRO_DEFINE Refinement::Refinement(const Features& features, const Goal& goal,
                                          std::optional<Outputs> subject,
                                          std::optional<Problem> problem)
-    : sequence_(subject
-                    ? detail::sequence_for(*subject, features, detail::with_times(goal, *subject))
-                    : detail::RefinementSequence(
-                          features, goal, goal.accuracy,
-                          leaving_speeds(features.left, features.right, goal.cosines))),
+    : sequence_(std::make_shared<const detail::RefinementSequence>(
+          subject ? detail::sequence_for(*subject, features, detail::with_times(goal, *subject))
+                  : detail::RefinementSequence(
+                        features, goal, goal.accuracy,
+                        leaving_speeds(features.left, features.right, goal.cosines)))),
       problem_(std::move(problem)),
       subject_(std::move(subject)) {
   if (subject_ && problem_ && subject_->last->epsilon() != problem_->epsilon)
     detail::refuse({"the solution is of another problem: its epsilon differs"});
-  if (subject_ || !goal.times.empty() || features.switches.empty()) return;
-  detail::refuse({"a steady state is not allowed with data that switch at t = ",
-                  features.switches[0], ": give output times, or leave the data on"});
+  if (!subject_ && goal.times.empty() && !features.switches.empty())
+    detail::refuse_switch(features.switches[0]);
 }
 
 MICROMACRO_DEFINE Refinement::Refinement(const Stack& stack, const Goal& goal,
@@ -94,7 +105,7 @@ MICROMACRO_DEFINE Refinement::Refinement(const Problem& problem, Outputs run, co
     : Refinement(detail::in_one_group(features_of(problem), {}), goal, std::move(run), problem) {}
 
 MICROMACRO_DEFINE Resolution Refinement::resolution(int level) const {
-  return sequence_.resolution(level);
+  return sequence_->resolution(level);
 }
 
 MICROMACRO_DEFINE Plan Refinement::plan(int level) const {
@@ -103,25 +114,29 @@ MICROMACRO_DEFINE Plan Refinement::plan(int level) const {
 }
 
 MICROMACRO_DEFINE bool Refinement::is_within_reach(int level) const {
-  const auto [work, memory] = sequence_.spare_effort(level, sequence_.is_implicit() ? 1 : 1000);
+  const auto [work, memory] = sequence_->spare_effort(level, {});
   return work >= 1 && memory >= 1;
 }
 
 MICROMACRO_DEFINE void Refinement::add(Outputs run, std::int64_t steps) {
   detail::require_times(run, times());
   if (subject_ || solves() > 0) detail::require_same_quantities(run, subject());
-  const Outputs& ours = subject_ ? *subject_ : run;
   // All that may run out of memory comes before the first change, so that the last answer stands.
-  detail::Scales scales = sequence_.scales(ours);
+  detail::Quantities values = values_of(run);
+  const detail::Quantities judged = subject_ ? values_of(*subject_) : detail::Quantities();
+  const detail::Measured ours{subject_ ? *subject_ : run, subject_ ? judged : values};
+  detail::Scales scales = sequence_->scales(ours);
   detail::Quantities change, apart;
-  if (solves() > 0) change = detail::differences(run, newest(), *ours.last);
-  if (subject_) apart = detail::differences(ours, run, *ours.last);
-  const double most_gain = sequence_.most_gain(run.last->velocities());
-  detail::ErrorBars bars(change, change_, scales, most_gain);
+  if (solves() > 0) change = detail::differences({run, values}, {newest(), values_});
+  if (subject_) apart = detail::differences(ours, {run, values});
+  const double most_gain = sequence_->most_gain(run.last->velocities());
+  detail::ErrorBars bars =
+      solves() > 0 ? detail::ErrorBars(change, change_, scales, most_gain) : detail::ErrorBars();
   levels_.runs.insert(levels_.runs.begin(), std::make_shared<const Outputs>(std::move(run)));
   if (levels_.runs.size() > 3) levels_.runs.pop_back();
   std::tie(scales_, change_, apart_, bars_) = std::forward_as_tuple(
       std::move(scales), std::move(change), std::move(apart), std::move(bars));
+  values_ = std::move(values);
   levels_.most_gain = most_gain;
   steps_ = steps;
   ++level_;
@@ -143,16 +158,17 @@ MICROMACRO_DEFINE bool Refinement::is_done() const {
 MICROMACRO_DEFINE Answer Refinement::answer() const {
   if (!has_answer()) detail::refuse({"answer: there have been ", solves(), " solves; it needs 2"});
   const Outputs& run = subject();
-  const double accuracy = sequence_.goal.accuracy;
+  const double accuracy = sequence_->goal.accuracy;
   detail::Quantities errors = bars_.errors;
   for (std::size_t kind = 0; kind < detail::kinds && subject_; ++kind) {
     for (std::size_t i = 0; i < std::min(errors.at(kind).size(), apart_.at(kind).size()); ++i)
       errors.at(kind)[i] += apart_.at(kind)[i];
   }
-  Answer result = detail::answer_of(run, errors, scales_);
+  const detail::Quantities values = subject_ ? values_of(run) : values_;
+  Answer result = detail::answer_of({run, values}, errors, scales_, sequence_->goal);
   result.levels = std::make_shared<const detail::Levels>(
       detail::Levels{levels_.runs, subject_.has_value(), levels_.most_gain, bars_.least_share,
-                     sequence_.rounding()});
+                     sequence_->rounding()});
   for (std::size_t kind = 0; kind < detail::kinds; ++kind)
     result.error =
         std::max(result.error, detail::worst_share(errors.at(kind), scales_.measure.at(kind)));
@@ -161,12 +177,12 @@ MICROMACRO_DEFINE Answer Refinement::answer() const {
         detail::text({"the accuracy ", accuracy, " is not met: the error is ",
                       detail::missed_results(errors, scales_, run, accuracy), ". ", cause()});
   }
-  if (!detail::is_all_finite(run) || !detail::is_all_finite(newest()) ||
+  if (!detail::is_all_finite({run, values}) || !detail::is_all_finite({newest(), values_}) ||
       !detail::is_all_finite(errors)) {
     result.error = detail::infinity;
     result.shortfall = "the accuracy is not met: a result or its error is not a finite number";
   }
-  if (result.shortfall.empty()) result.shortfall = sequence_.blind_spot();
+  if (result.shortfall.empty()) result.shortfall = sequence_->blind_spot();
   // An error of rho within the goal says more than the signs of roughness do.
   const bool is_settled = !subject_ && (result.is_accurate() || excess(detail::density) <= 1);
   result.warnings = is_settled ? data_of(*run.last).warnings : run.last->warnings();
@@ -174,7 +190,9 @@ MICROMACRO_DEFINE Answer Refinement::answer() const {
 }
 
 MICROMACRO_DEFINE std::vector<Resolution> Refinement::probes() const {
-  if (subject_ || !has_answer() || !obstacle_.empty() || excess(worst_kind()) <= 1) return {};
+  if (subject_ || !has_answer() || !obstacle_.empty() || newest().last->is_exact() ||
+      excess(worst_kind()) <= 1)
+    return {};
   const int first = level_ - solves();
   const Resolution finer = resolution(first + 1);
   std::vector<Resolution> path(times().empty() ? 1 : 2, resolution(first));
@@ -190,10 +208,15 @@ MICROMACRO_DEFINE void Refinement::explain_by(const std::vector<Outputs>& probed
   for (std::size_t n = 0; n <= probed.size(); ++n) {
     const Outputs& to = n < probed.size() ? probed[n] : *levels_.runs.end()[-2];
     const detail::Quantities apart =
-        detail::differences(to, *std::exchange(from, &to), *newest().last);
+        detail::differences({to, values_of(to)}, {*from, values_of(*from)});
+    from = &to;
     changes.push_back(detail::worst_share(apart.at(kind), scales_.measure.at(kind)));
   }
   culprits_ = detail::culprits(changes);
+}
+
+MICROMACRO_DEFINE detail::Quantities Refinement::values_of(const Outputs& run) const {
+  return detail::values_of(run, *(subject_ ? *subject_ : run).last, sequence_->goal.depths);
 }
 
 /// The error of a kind of results over what is aimed for. A solve that serves to judge another need
@@ -201,9 +224,9 @@ MICROMACRO_DEFINE void Refinement::explain_by(const std::vector<Outputs>& probed
 MICROMACRO_DEFINE double Refinement::excess(std::size_t kind) const {
   const std::vector<double>& measure = scales_.measure.at(kind);
   const double error = detail::worst_share(bars_.errors.at(kind), measure);
-  if (!subject_) return error / sequence_.goal.accuracy;
+  if (!subject_) return error / sequence_->goal.accuracy;
   return error / std::max({detail::worst_share(apart_.at(kind), measure),
-                           100 * sequence_.rounding(), 1e-10});
+                           100 * sequence_->rounding(), 1e-10});
 }
 
 MICROMACRO_DEFINE std::size_t Refinement::worst_kind() const {
@@ -218,9 +241,9 @@ MICROMACRO_DEFINE std::size_t Refinement::worst_kind() const {
 /// effort, and a transient whose profiles or currents are out of reach a tenth: both round figures.
 MICROMACRO_DEFINE std::string Refinement::obstacle() const {
   if (!obstacle_.empty()) return obstacle_;
-  const auto [work, memory] = sequence_.spare_effort(level_, steps_);
+  const auto [work, memory] = sequence_->spare_effort(level_, steps_);
   const double spare = work * (subject_ ? 0.02 : 1);
-  const double effort = sequence_.goal.effort;
+  const double effort = sequence_->goal.effort;
   if (spare < 1) return detail::text({"needs more than effort = ", effort});
   if (memory < 1) return detail::text({"needs more memory than effort = ", effort, " allows"});
   const double levels = 1 + std::log(spare) / std::log(detail::RefinementSequence::cost_ratio);
@@ -244,10 +267,13 @@ MICROMACRO_DEFINE std::string Refinement::cause() const {
                 ? detail::text({"The last level divided it by ", detail::FormatArg(gain, 2), ". "})
                 : "It did not fall on the last level. ";
   }
-  if (sequence_.order() < 3) seen += "The order is too low for the error to fall fast. ";
   const Solution& last = *newest().last;
-  return detail::text({seen, "A finer solve than that on ", last.mesh().cells(), " cells and ",
-                       last.velocities().size(), " ordinates ", obstacle()});
+  if (!last.is_exact() && last.density().order() < 3)
+    seen += "The order is too low for the error to fall fast. ";
+  return detail::text(
+      {seen, "A finer solve than that on ",
+       last.is_exact() ? "exact layers" : detail::text({last.mesh().cells(), " cells"}), " and ",
+       last.velocities().size(), " ordinates ", obstacle()});
 }
 
 }  // namespace micromacro

@@ -14,6 +14,8 @@ struct Scales {
   Quantities shared;   // the scale of its kind
   Quantities noise;    // what rounding leaves of it
   Quantities measure;  // the scale that the goal asks for
+  /// The share of itself to which a result is known at best.
+  double least_share = 0;
 
   /// What the problem adds to a run.
   struct Setting {
@@ -25,9 +27,12 @@ struct Scales {
   };
 
   Scales() = default;
-  Scales(const Outputs& run, const Goal& goal, const Setting& setting)
-      : sizes(values_of(run, *run.last)) {
-    for (std::vector<double>& list : sizes) list = distances(list, std::vector(list.size(), 0.0));
+  Scales(const Measured& measured, const Goal& goal, const Setting& setting)
+      : sizes(measured.values) {
+    const Outputs& run = measured.run;
+    for (std::vector<double>& list : sizes) {
+      for (double& value : list) value = std::abs(value);
+    }
     sizes[density] = {density_distance(run, run, 0)};
     sizes[field] = {1};
     const Tally tally = run.last->tally();
@@ -65,6 +70,8 @@ struct Scales {
     if (const auto& known = data_of(*run.last).eigenvalue) shared[eigenvalue] = {known->scale};
     std::ranges::fill(shared[left_current], current);
     std::ranges::fill(shared[right_current], current);
+    for (const Kind kind : {rightward, leftward}) std::ranges::fill(shared[kind], current);
+    for (const Kind kind : {reflected, transmitted}) std::ranges::fill(shared[kind], 1);
     double brightest = 4 * current;  // an isotropic f is four times its current
     for (const double f : sizes[leaving]) brightest = std::max(brightest, f);
     std::ranges::fill(shared[leaving], brightest);
@@ -96,6 +103,8 @@ struct Scales {
     const double usual = has_headline ? std::max(goal.accuracy, 1e-4) : goal.accuracy;
     measure[density][0] *= goal.density_accuracy.value_or(usual) / goal.accuracy;
     measure[field][0] = measure[density][0] > 0 ? measure[density][0] / shared[density][0] : 1;
+    if (!goal.profiles)
+      measure[density][0] = measure[field][0] = std::numeric_limits<double>::max();
     for (std::size_t kind = left_current; kind < kinds && goal.relative; ++kind) {
       std::vector<double>& own = measure.at(kind) = sizes.at(kind);
       // Ahead of a front a current is 0, so until its peak it is judged against that.

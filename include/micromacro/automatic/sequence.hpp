@@ -1,7 +1,7 @@
 #pragma once
 
 #include "micromacro/automatic/grading.hpp"
-#include "micromacro/automatic/scales.hpp"
+#include "micromacro/automatic/sequence_base.hpp"
 #include "micromacro/velocity/collision.hpp"
 
 namespace micromacro::detail {
@@ -28,7 +28,7 @@ inline const Features& validated(const Features& features) {
 ///
 /// Ever finer resolutions of one problem. Each level refines the cells, the ordinates and the steps
 /// together, so no part of the error can hide from the difference between two.
-class RefinementSequence {
+class RefinementSequence final : public Sequence {
  public:
   /// About the square root of 2, so that two levels halve the cells.
   static constexpr double ratio = 1.4;
@@ -39,14 +39,18 @@ class RefinementSequence {
   /// Level 1 is chosen for the accuracy `aim`. Every level observes the speeds `observed`.
   RefinementSequence(const Features& features, Goal wanted, double aim,
                      std::vector<double> observed)
-      : goal(std::move(wanted)),
+      : Sequence(std::move(wanted), features.start_time),
         features_(validated(features)),
         span_({features.layers.front().from, features.layers.back().to}),
         grading_(features, span_.rounding()),
         opacities_(opacities_of(features)),
         flight_(shortest_flight(features, goal.times)),
         observed_(std::move(observed)) {
-    require_valid_goal();
+    require_depths(span_);
+    if (!goal.frequencies.empty())
+      refuse(
+          {"frequencies are not allowed on a mesh: only solve() of a stack in one group finds "
+           "them"});
     if (features.velocities) goal.velocities = features.velocities;
     // Against the largest size alone, all levels would cross a tail in the same few long steps.
     if (goal.options.error_scale == ErrorScale::largest)
@@ -70,7 +74,7 @@ class RefinementSequence {
     require_known_limit("automatic refinement", regime_.scheme, goal.options);
   }
 
-  [[nodiscard]] Resolution resolution(int level) const {
+  [[nodiscard]] Resolution resolution(int level) const override {
     require_between("the level of refinement", level, 0, most_levels);
     const double q = first_ * std::pow(ratio, level - 1);
     Resolution result{mesh(regime_, q, level - 1), velocities(q, level), regime_.scheme,
@@ -95,11 +99,10 @@ class RefinementSequence {
   }
 
   [[nodiscard]] const Mesh& span() const { return span_; }
-  /// The largest factor by which one level is believed to divide an error, on these ordinates. On a
-  /// split rule the error changes its sign every few ordinates, so it is 7. It is less still while
-  /// a layer is so thin that only the most grazing ordinates collide in it. The figures are from
-  /// the seeded families of the tests.
-  [[nodiscard]] double most_gain(const Quadrature& velocities) const {
+  /// On a split rule the error changes its sign every few ordinates, so it is 7. It is less still
+  /// while a layer is so thin that only the most grazing ordinates collide in it. The figures are
+  /// from the seeded families of the tests.
+  [[nodiscard]] double most_gain(const Quadrature& velocities) const override {
     double flattest = 1;
     for (Index q = 0; q < velocities.size(); ++q) {
       if (velocities.weights()[q] > 0)
@@ -108,12 +111,11 @@ class RefinementSequence {
     const bool is_grazed = !goal.velocities && has_layer_within(flattest / 10, 30 * flattest);
     return std::min(regime_.most_gain, is_grazed ? 3 : splits() ? 7 : infinity);
   }
-  [[nodiscard]] double rounding() const { return features_.rounding; }
+  [[nodiscard]] double rounding() const override { return features_.rounding; }
   [[nodiscard]] int order() const { return regime_.scheme.order; }
   [[nodiscard]] bool is_implicit() const { return regime_.scheme.partition().streaming; }
 
-  /// What no level can mend, and so no difference shows; empty if there is nothing.
-  [[nodiscard]] std::string blind_spot() const {
+  [[nodiscard]] std::string blind_spot() const override {
     if (grading_.thinnest_cell() * opacities_.second < 0.3) return "";
     return text({"the errors may be understated: the rounding of x allows no cell under ",
                  FormatArg(grading_.thinnest_cell(), 2),
@@ -122,7 +124,7 @@ class RefinementSequence {
                  ". They matter where the light that enters such a layer is not isotropic"});
   }
 
-  [[nodiscard]] Scales scales(const Outputs& run) const {
+  [[nodiscard]] Scales scales(const Measured& run) const override {
     const double duration = goal.times.empty() ? 1 : goal.times.back() - features_.start_time;
     const double free_path = std::min(span_.length(), quotient(1, opacities_.second));
     return {
@@ -131,20 +133,14 @@ class RefinementSequence {
         {duration, free_path, features_.counts_initial, features_.rounding, features_.unresolved}};
   }
 
-  /// How many times over the effort pays for a level.
-  struct Spare {
-    double work, memory;
-  };
-
-  /// Given the steps of the level before. The work is counted and not timed, so that every machine
-  /// gives the same answer.
-  [[nodiscard]] Spare spare_effort(int level, std::int64_t steps) const {
+  [[nodiscard]] Spare spare_effort(int level, std::optional<std::int64_t> before) const override {
+    const std::int64_t steps = before.value_or(is_implicit() ? 1 : 1000);
     if (level > most_levels) return {0, 1};
     const Resolution next = resolution(level);
     const auto ordinates = static_cast<double>(next.velocities.size());
     const auto cells = static_cast<double>(next.mesh.cells());
-    // In units of about 0.3 microseconds on a 2 GHz core. The forms are operation counts and the
-    // weights are rough, since they decide only where the effort runs out: 1e8 units are 30 s.
+    // The forms are operation counts and the weights are rough, since they decide only where the
+    // effort runs out.
     const double modes =
         features_.moments > 1
             ? static_cast<double>(std::min(features_.moments, moments_carried(next.velocities)))
@@ -156,35 +152,11 @@ class RefinementSequence {
         is_implicit() ? plain / 12 + cells * coupled * coupled * (1.0 / 50 + coupled / 5000)
                       : (cells + 16) * (ordinates * (1 + modes / 10) + 20) / 40;
     const double work = step_cost * (1 + (is_implicit() ? 1.4 : 2) * static_cast<double>(steps));
-    // A unit of the factors was measured at about 32 bytes, so these are 2 GB and 6 GB.
-    const double room = std::clamp(6e7 * goal.effort, 6e7, 2e8);
-    return {1e8 * goal.effort / (features_.cost * work),
-            is_implicit() ? room / (features_.memory * factors) : infinity};
+    // A unit of the factors was measured at about 32 bytes.
+    return spare_of(features_.cost * work, is_implicit() ? 32 * features_.memory * factors : 0);
   }
-
-  Goal goal;
 
  private:
-  /// A fineness of 3000, which no effort pays for.
-  static constexpr int most_levels = 25;
-
-  void require_valid_goal() const {
-    require_between("accuracy", goal.accuracy, 1e-10, 0.1);
-    require_between("density_accuracy", goal.density_accuracy.value_or(0.1), 1e-10, 0.1);
-    if (goal.options.limiter != Limiter::none)
-      refuse(
-          {"a limiter is not allowed in a goal, whose errors it would spoil: use Limiter::none"});
-    require_between("effort", goal.effort, 1e-6, 1e6);
-    double before = std::nextafter(features_.start_time, -infinity);
-    for (const double t : goal.times) {
-      if (!(t > before && is_finite(t))) {
-        refuse({"the output time ", t, " is not allowed: they must be finite and increasing, from ",
-                features_.start_time, " on"});
-      }
-      before = t;
-    }
-  }
-
   [[nodiscard]] bool splits() const {
     return std::max(features_.left.surface.index, features_.right.surface.index) > 1;
   }

@@ -20,6 +20,13 @@ inline std::string name_of(std::size_t kind, std::size_t place, const Outputs& r
   if (kind == density) return "the density";
   if (kind == field) return metadata_of(last).physics->field_name;
   if (kind == leaving) return "the light that leaves at the given cosines";
+  if (kind == rightward || kind == leftward)
+    return text(
+        {"the ", kind == rightward ? "right" : "left", "ward current at depths[", place, "]"});
+  if (kind == reflected || kind == transmitted) {
+    return text({"the ", kind == reflected ? "reflectance" : "transmittance", " at the frequency ",
+                 FormatArg(run.harmonics[place].frequency, 6)});
+  }
   if (kind == tallies) return name_of_tally(place, run);
   if (kind == eigenvalue) return data_of(last).eigenvalue->name;
   return text({"the current that leaves on the ", kind == left_current ? "left" : "right",

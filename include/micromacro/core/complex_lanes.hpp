@@ -62,6 +62,16 @@ MICROMACRO_INLINE ComplexLanes splat(const ComplexNumber& a) {
   return {splat(a.real()), splat(a.imag())};
 }
 
+/// Real lanes as either kind.
+template <AnyLanes T>
+MICROMACRO_INLINE T widened(const Lanes& a) {
+  if constexpr (std::same_as<T, Lanes>) {
+    return a;
+  } else {
+    return {a, Lanes{}};
+  }
+}
+
 MICROMACRO_INLINE Lanes real_part(const Lanes& a) { return a; }
 MICROMACRO_INLINE Lanes real_part(const ComplexLanes& a) { return a.re; }
 
@@ -85,6 +95,14 @@ MICROMACRO_INLINE Lanes plus_product(const Lanes& sum, const Lanes& a, const Lan
 MICROMACRO_INLINE ComplexLanes plus_product(const ComplexLanes& sum, const ComplexLanes& a,
                                             const ComplexLanes& b) {
   return {sum.re + a.re * b.re - a.im * b.im, sum.im + a.re * b.im + a.im * b.re};
+}
+
+MICROMACRO_INLINE Lanes minus_product(const Lanes& sum, const Lanes& a, const Lanes& b) {
+  return sum - a * b;
+}
+MICROMACRO_INLINE ComplexLanes minus_product(const ComplexLanes& sum, const ComplexLanes& a,
+                                             const ComplexLanes& b) {
+  return {sum.re - a.re * b.re + a.im * b.im, sum.im - a.re * b.im - a.im * b.re};
 }
 
 /// Swaps a and b in the lanes where `chosen` is not 0.

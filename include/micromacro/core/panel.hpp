@@ -79,6 +79,13 @@ MICROMACRO_INLINE Pack turned(const Pack& pack) {
   }
 }
 
+template <RealOrComplex Scalar>
+MICROMACRO_INLINE typename Panel<Scalar>::Pack scaled(const Scalar& factor,
+                                                      const typename Panel<Scalar>::Pack& pack) {
+  if constexpr (std::same_as<Scalar, double>) return factor * pack;
+  return std::real(factor) * pack + std::imag(factor) * turned(pack);
+}
+
 /// out = base + a b, where b has `inner` rows. `out` is padded. `base` may be `out`, and counts as
 /// zero if it is empty.
 template <RealOrComplex Scalar>

@@ -152,5 +152,5 @@ class Roughness {
 }  // namespace micromacro::detail
 
 MICROMACRO_DEFINE std::vector<micromacro::Warning> micromacro::Solution::warnings() const {
-  return detail::Roughness(*data_).warnings();
+  return is_exact() ? data_->warnings : detail::Roughness(*data_).warnings();
 }

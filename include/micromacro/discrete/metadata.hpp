@@ -23,9 +23,9 @@ MICROMACRO_COLD void add_optics(const Discretisation& slab, Metadata& metadata) 
     for (Index l = 1; l <= slab.ordinates; ++l)
       phase.push_back(slab.phases.kinds[kind].phase.moment(l));
   }
-  for (const auto& [albedo, specular, index] : metadata.surfaces) {
+  for (const Surface& one : metadata.surfaces) {
     if (slab.walls[0].reflects || slab.walls[1].reflects)
-      surfaces.insert(surfaces.end(), {albedo, specular, index});
+      surfaces.insert(surfaces.end(), {one.albedo, one.specular, one.index});
   }
   for (const PlaneSource& plane : problem.planes) {
     planes.push_back(plane.position);

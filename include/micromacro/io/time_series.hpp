@@ -10,7 +10,7 @@
 
 namespace micromacro {
 namespace detail {
-inline constexpr Hdf5File::Format series_format{"micromacro time series", 5};
+inline constexpr Hdf5File::Format series_format{"micromacro time series", 6};
 }  // namespace detail
 
 /// A file that gains a record for each solution appended. Each append replaces it atomically, so
@@ -62,23 +62,22 @@ class TimeSeries {
     return series;
   }
 
-  void append(const Solution& solution) {
-    std::vector<Entry> entries = record(solution);
-    require_fit(File(path_, detail::series_format), solution, entries);
-    const auto put = [](File& file, const std::vector<Entry>& record, Index count) {
-      for (const Entry& entry : record)
-        file.set_records(entry.name, static_cast<hsize_t>(count), entry.array.values.data());
-    };
-    // A copy of a series must not take the other's spare for its own.
-    if (reviser_.use_count() != 1) reviser_ = std::make_shared<detail::Reviser>(path_);
-    reviser_->revise([&](const std::filesystem::path& draft, bool lags) {
-      write(draft, entries, [&](File& file) {
-        if (lags) put(file, last_, count_);
-        put(file, entries, count_ + 1);
-      });
-    });
-    last_ = std::move(entries);
-    ++count_;
+  void append(const Solution& solution) { append(solution, record(solution)); }
+
+  /// Appends each frame of a run, such as the outputs of an answer. A run on a mesh has only the
+  /// last of its beams and of its further physics, and every run only the last g. So if the series
+  /// needs those, a run of several frames is refused.
+  void append_all(const Outputs& run) {
+    const Solution& last = run.last.value();
+    const detail::SolutionData& data = data_of(last).with_profiles("a time series");
+    const bool lacks_beams = data.metadata->uncollided && !data.exact;
+    if (run.frames.size() > 1 &&
+        (lacks_beams || data.metadata->physics->has_state() || content_ == Content::with_micro))
+      detail::refuse({path_.string(), " needs more than the frames hold: append each solution"});
+    for (const Frame& frame : run.frames) {
+      const auto walls = std::ranges::lower_bound(run.walls, frame.time, {}, &WallRecord::time);
+      append(last, record(last, frame, *walls));
+    }
   }
 
   /// The number of records.
@@ -94,6 +93,24 @@ class TimeSeries {
 
   TimeSeries(std::filesystem::path path, Content content)
       : path_(std::move(path)), content_(content) {}
+
+  void append(const Solution& like, std::vector<Entry> entries) {
+    require_fit(File(path_, detail::series_format), like, entries);
+    const auto put = [](File& file, const std::vector<Entry>& record, Index count) {
+      for (const Entry& entry : record)
+        file.set_records(entry.name, static_cast<hsize_t>(count), entry.array.values.data());
+    };
+    // A copy of a series must not take the other's spare for its own.
+    if (reviser_.use_count() != 1) reviser_ = std::make_shared<detail::Reviser>(path_);
+    reviser_->revise([&](const std::filesystem::path& draft, bool lags) {
+      write(draft, entries, [&](File& file) {
+        if (lags) put(file, last_, count_);
+        put(file, entries, count_ + 1);
+      });
+    });
+    last_ = std::move(entries);
+    ++count_;
+  }
 
   static detail::Array modes(const Field& field) {
     const detail::ByColumns& columns = field.coefficients();
@@ -121,31 +138,37 @@ class TimeSeries {
   }
 
   [[nodiscard]] std::vector<Entry> record(const Solution& solution) const {
+    return record(solution, {solution.time(), solution.density(), solution.current()},
+                  walls_of(solution));
+  }
+
+  /// Of a frame at the time of the solution, or before it.
+  [[nodiscard]] std::vector<Entry> record(const Solution& solution, const Frame& frame,
+                                          const WallRecord& walls) const {
     using detail::array_of;
-    const WallCurrents left = solution.wall_currents(Side::left);
-    const WallCurrents right = solution.wall_currents(Side::right);
+    const auto& [time, left, right, parts] = walls;
     std::vector<Entry> entries{
-        {"density", array_of(solution.density().cell_averages()), "[time, cell]: averages of rho"},
-        {"current", array_of(solution.current().cell_averages()),
-         "[time, cell]: averages of <v g>"},
-        {"density_modes", modes(solution.density()),
-         "[time, cell, mode]: Legendre coefficients of rho"},
-        {"current_modes", modes(solution.current()),
+        {"density", array_of(frame.density.cell_averages()), "[time, cell]: averages of rho"},
+        {"current", array_of(frame.current.cell_averages()), "[time, cell]: averages of <v g>"},
+        {"density_modes", modes(frame.density), "[time, cell, mode]: Legendre coefficients of rho"},
+        {"current_modes", modes(frame.current),
          "[time, cell, mode]: Legendre coefficients of <v g>"},
         {"wall_currents",
          {{2, 3},
           {left.incoming, left.outgoing, left.net, right.incoming, right.outgoing, right.net}},
          "[time, left or right, incoming or outgoing or net]"}};
     if (version_ > 2) {
-      const Parts a = solution.outgoing_parts(Side::left);
-      const Parts b = solution.outgoing_parts(Side::right);
+      const auto& [a, b] = parts;
       entries.push_back(
           {"wall_parts",
            {{2, 3}, {a.specular, a.direct, a.diffuse, b.specular, b.direct, b.diffuse}},
            "[time, left or right, specular or direct or diffuse]: what goes out"});
     }
     if (metadata_of(solution).uncollided) {
-      entries.push_back({"beam_modes", modes(solution.beam_density()),
+      const Field beams = time == solution.time()
+                              ? solution.beam_density()
+                              : Field(solution.mesh(), data_of(solution).exact->beam_density(time));
+      entries.push_back({"beam_modes", modes(beams),
                          "[time, cell, mode]: the part of density_modes that the beams carry"});
     }
     if (const auto& physics = metadata_of(solution).physics; physics->has_state()) {
@@ -159,7 +182,7 @@ class TimeSeries {
       entries.push_back({"micro_modes", modes(micro),
                          "[time, ordinate, cell, mode]: Legendre coefficients of g"});
     }
-    entries.push_back({"time", {{}, {solution.time()}}, "the time of each record"});
+    entries.push_back({"time", {{}, {time}}, "the time of each record"});
     return entries;
   }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <complex>
 #include <map>
 
 #include "micromacro/model/solution.hpp"
@@ -18,6 +19,21 @@ struct WallRecord {
   std::array<Parts, 2> parts{};
 };
 
+inline WallRecord walls_of(const Solution& now) {
+  return {now.time(), now.wall_currents(Side::left), now.wall_currents(Side::right),
+          data_of(now).parts};
+}
+
+/// integral of R(t) exp(-2 pi i frequency t) dt
+///
+/// The response to a unit impulse of the light, with its specular and direct parts.
+struct Harmonic {
+  double frequency;
+  std::complex<double> reflectance, transmittance;
+  /// The real and the imaginary part of the same for rho; none if there are no profiles.
+  std::vector<Field> density = {};
+};
+
 /// What a run gave at its output times. To save memory, all frames but one may be left out.
 struct Outputs {
   std::vector<Frame> frames;
@@ -28,16 +44,15 @@ struct Outputs {
   /// The further profiles of a physics, by output time: the temperature and the energy of matter.
   /// They may be left out with their frames.
   std::map<double, std::vector<Field>> fields;
+  /// At each of the goal's frequencies. The other members are then of the steady state.
+  std::vector<Harmonic> harmonics;
 
   Outputs() = default;
   Outputs(const Solution& only) { add(only); }
 
   void add(const Solution& now) {
-    frames.push_back({now.time(), now.density(), now.current()});
-    walls.push_back({now.time(),
-                     now.wall_currents(Side::left),
-                     now.wall_currents(Side::right),
-                     {now.outgoing_parts(Side::left), now.outgoing_parts(Side::right)}});
+    if (now.has_profiles()) frames.push_back({now.time(), now.density(), now.current()});
+    walls.push_back(walls_of(now));
     std::vector<Field> further = metadata_of(now).physics->fields(data_of(now).state);
     if (!further.empty()) fields[now.time()] = std::move(further);
     last = now;
@@ -57,6 +72,19 @@ struct Estimate {
 
   /// Whether the value is below its error, so that not even its sign is known.
   [[nodiscard]] bool is_noise() const { return std::abs(value) < error; }
+};
+
+/// The whole currents through one of the goal's depths.
+struct DepthFlows {
+  double x;
+  Estimate rightward, leftward;
+};
+
+/// A Harmonic's two results, and for each the radius of its error in the complex plane.
+struct FrequencyResponse {
+  double frequency;
+  std::complex<double> reflectance, transmittance;
+  double reflectance_error, transmittance_error;
 };
 
 /// The results of a run, each with its estimated error.
@@ -87,6 +115,9 @@ struct Answer {
   std::array<std::vector<Estimate>, 2> currents;
   /// For the library's own use: the runs that estimate_of(), curve_of() and error_of() compare.
   std::shared_ptr<const detail::Levels> levels;
+  /// At each of the goal's depths, at the last time; and at each of its frequencies.
+  std::vector<DepthFlows> flows;
+  std::vector<FrequencyResponse> responses;
 
   [[nodiscard]] bool is_accurate() const { return shortfall.empty(); }
   /// At the last time.

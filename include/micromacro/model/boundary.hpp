@@ -142,6 +142,10 @@ inline void require_plain(const char* side, const Boundary& wall, const char* ph
     refuse({side, ".index = ", wall.surface.index, " is not allowed with ", physics,
             ": leave it at 1"});
   }
+  if (wall.surface.outside_index != 1) {
+    refuse({side, ".outside_index = ", wall.surface.outside_index, " is not allowed with ", physics,
+            ": leave it at 1"});
+  }
   if (wall.wall != Wall::upwind) refuse({side, ": only the upwind wall is allowed with ", physics});
 }
 

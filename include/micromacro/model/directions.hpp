@@ -14,15 +14,20 @@ inline Field plus(Field field, const Eigen::MatrixXd& beams) {
   return {field.mesh(), std::move(sum)};
 }
 
-/// What passes x from the left (0) or from the right (1). On an edge it takes the upwind values,
-/// which are far more accurate than the others.
-inline Flow flow_at(const SolutionData& data, int from, double x) {
+/// What the rays of exact layers carry past x, which is that edge of the mesh or none.
+inline double exact_flow(const SolutionData& data, int from, double x, Index edge) {
+  if (edge >= 0) return data.exact->on_edges[from][edge];
+  if (data.has_profiles()) return data.exact->flows.begin()[from](x);
+  refuse({"flows(", x, ") is not allowed after a solve with profiles = false: ",
+          "x must be on an interface, or among the goal's depths"});
+}
+
+/// The same for the ordinates of a mesh. On an edge it takes the upwind values, which are far more
+/// accurate than the others.
+inline double ordinate_flow(const SolutionData& data, int from, double x, Index edge) {
   const Mesh& mesh = data.density.mesh();
   const Index j = mesh.locate(x);
-  const Index edge = mesh.edge_at(x);
-  Flow flow;
-  if (data.metadata->uncollided)
-    flow = data.metadata->uncollided(from, edge < 0 ? x : mesh.edge(edge), data.sampled);
+  double flow = 0;
   for (Index k = 0; k < data.velocities.size(); ++k) {
     const Index q = data.velocities.ascending(k);
     const double speed = (from == 0 ? 1 : -1) * data.velocities.nodes()[q];
@@ -31,9 +36,38 @@ inline Flow flow_at(const SolutionData& data, int from, double x) {
     Legendre basis(2 * (x - mesh.centre(j)) / mesh.width(j));
     for (int i = 0; i < data.density.order() && edge < 0; ++i, basis.raise())
       f += data.mode(q, j, i) * basis.value();
-    flow.diffuse += data.velocities.weights()[q] * speed * f;
+    flow += data.velocities.weights()[q] * speed * f;
   }
   return flow;
+}
+
+inline Flows flows_at(const SolutionData& data, double x) {
+  const Mesh& mesh = data.density.mesh();
+  const Index edge = mesh.edge_at(x);
+  if (edge < 0) static_cast<void>(mesh.locate(x));  // refuses an x outside
+  const auto passing = [&](int from) {
+    Flow flow;
+    if (data.metadata->uncollided)
+      flow = data.metadata->uncollided(from, edge < 0 ? x : mesh.edge(edge), data.sampled);
+    flow.diffuse += (data.exact ? exact_flow : ordinate_flow)(data, from, x, edge);
+    return flow;
+  };
+  return {passing(0), passing(1)};
+}
+
+/// The rays that come to a wall, by their speed.
+inline Buffer<Arrival> arrivals_at(const SolutionData& data, int side) {
+  if (data.exact) return data.exact->arrivals[side];
+  Buffer<Arrival> arrivals;
+  for (Index n = 0; n < data.velocities.size(); ++n) {
+    const Index k = side == 0 ? data.velocities.size() - 1 - n : n;
+    const Index q = data.velocities.ascending(k);
+    const double v = (side == 0 ? -1 : 1) * data.velocities.nodes()[q];
+    if (v > 0)
+      arrivals.push_back({v, data.arriving(k, side * data.density.mesh().cells()),
+                          data.velocities.weights()[q] == 0});
+  }
+  return arrivals;
 }
 
 /// f just inside a wall, on the ray that has this cosine outside. It is smooth in the lesser of the
@@ -44,21 +78,15 @@ inline double reaching_at(const SolutionData& data, int side, double cosine) {
   const Surface& surface = data.metadata->surfaces.at(static_cast<std::size_t>(side));
   const double inner = surface.inner_cosine(cosine);
   if (inner == 0) return 0;
-  const Index wall = side * data.density.mesh().cells();
   struct Point {
     double offset, f;
   };
   std::vector<Point> points;
-  for (Index n = 0; n < data.velocities.size(); ++n) {
-    const Index k = side == 0 ? data.velocities.size() - 1 - n : n;
-    const Index q = data.velocities.ascending(k);
-    const double v = (side == 0 ? -1 : 1) * data.velocities.nodes()[q];
-    if (v <= 0) continue;
-    if (std::abs(v - inner) <= 1e-12 * v) return data.arriving(k, wall);
+  for (const auto& [v, f, only_observes] : arrivals_at(data, side)) {
+    if (std::abs(v - inner) <= 1e-12 * v) return f;
     const double outer = refracted(surface.index, v);
-    const Point point{std::min(v, outer) - std::min(inner, cosine), data.arriving(k, wall)};
-    if (outer > 0 && data.velocities.weights()[q] > 0 &&
-        (points.empty() || points.back().offset != point.offset))
+    const Point point{std::min(v, outer) - std::min(inner, cosine), f};
+    if (outer > 0 && !only_observes && (points.empty() || points.back().offset != point.offset))
       points.push_back(point);
   }
   // Three on each side, where there are so many.

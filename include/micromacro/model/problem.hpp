@@ -34,29 +34,39 @@ inline const Boundary& wall_of(const Problem& problem, int side) {
   return side == 0 ? problem.left : problem.right;
 }
 
+MICROMACRO_COLD void require_valid(const Boundary& left, const Boundary& right) {
+  const bool left_periodic = left.kind == Boundary::Kind::periodic;
+  if (left_periodic != (right.kind == Boundary::Kind::periodic)) {
+    refuse(
+        {left_periodic ? "left" : "right", " is periodic() but ", left_periodic ? "right" : "left",
+         " is not; make both periodic, or give both a wall: vacuum(), reflective() or inflow()"});
+  }
+  require_valid(left, "left");
+  require_valid(right, "right");
+}
+
+inline void require_inside(const PlaneSource& plane, const Mesh& mesh) {
+  if (plane.position > mesh.left() + mesh.rounding() &&
+      plane.position < mesh.right() - mesh.rounding())
+    return;
+  refuse({"a plane source at position = ", plane.position,
+          " is not allowed: it must be inside the slab, between ", mesh.left(), " and ",
+          mesh.right()});
+}
+
 /// Checks all that needs no call to the user's functions.
 MICROMACRO_COLD const Problem& validated(const Problem& problem, int order) {
   require_between("epsilon", problem.epsilon, 1e-100, 1e100);
   require_between("the number of unknowns (cells x order x ordinates)",
                   std::int64_t{problem.mesh.cells()} * order * problem.velocities.size(), 1,
                   limits::unknowns);
-  const bool left_periodic = problem.left.kind == Boundary::Kind::periodic;
-  if (left_periodic != (problem.right.kind == Boundary::Kind::periodic)) {
-    refuse(
-        {left_periodic ? "left" : "right", " is periodic() but ", left_periodic ? "right" : "left",
-         " is not; make both periodic, or give both a wall: vacuum(), reflective() or inflow()"});
+  require_valid(problem.left, problem.right);
+  for (const Boundary* wall : {&problem.left, &problem.right}) {
+    if (wall->surface.outside_index == 1) continue;
+    refuse({"outside_index = ", wall->surface.outside_index, " is not allowed in a Problem, whose ",
+            "slab has no index of its own: give the surface the ratio of the two as its index"});
   }
-  require_valid(problem.left, "left");
-  require_valid(problem.right, "right");
-  for (const PlaneSource& plane : problem.planes) {
-    const Mesh& mesh = problem.mesh;
-    if (plane.position > mesh.left() + mesh.rounding() &&
-        plane.position < mesh.right() - mesh.rounding())
-      continue;
-    refuse({"a plane source at position = ", plane.position,
-            " is not allowed: it must be inside the slab, between ", mesh.left(), " and ",
-            mesh.right()});
-  }
+  for (const PlaneSource& plane : problem.planes) require_inside(plane, problem.mesh);
   for (const double x : problem.empty_layers) {
     if (!problem.mesh.contains(x))
       refuse({"empty_layers: ", x, " is not allowed: it must be in the slab"});

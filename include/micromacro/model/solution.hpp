@@ -68,14 +68,18 @@ class Solution {
   [[nodiscard]] Quadrature velocities() && { return data_->velocities; }
 
   /// rho = <f>, with the beams.
-  [[nodiscard]] Field density() const { return detail::plus(data_->density, data_->beam_density); }
+  [[nodiscard]] Field density() const {
+    return detail::plus(data_->with_profiles("density()").density, data_->beam_density);
+  }
   /// <v g>, with the beams.
-  [[nodiscard]] Field current() const { return detail::plus(data_->current, data_->beam_current); }
+  [[nodiscard]] Field current() const {
+    return detail::plus(data_->with_profiles("current()").current, data_->beam_current);
+  }
 
   /// The part of density() that the beams carry, with the forward peak that delta-M leaves in them.
   /// The ordinates carry the rest, and micro(), distribution() and energy() are of that alone.
   [[nodiscard]] Field beam_density() const {
-    const Field& rest = data_->density;
+    const Field& rest = data_->with_profiles("beam_density()").density;
     return detail::plus({mesh(), Eigen::MatrixXd::Zero(rest.order(), mesh().cells())},
                         data_->beam_density);
   }
@@ -83,7 +87,7 @@ class Solution {
   /// g at velocities().nodes()[q].
   [[nodiscard]] Field micro(Index q) const {
     detail::require_between("the ordinate q", q, 0, data_->velocities.size() - 1);
-    return {mesh(), data_->micro[q]};
+    return {mesh(), data_->with_profiles("f or g").micro[q]};
   }
 
   /// f at velocities().nodes()[q].
@@ -111,9 +115,7 @@ class Solution {
 
   /// The currents through x in each direction; on a wall, just inside it. For a beam that is a
   /// function of time, this calls a copy of that function.
-  [[nodiscard]] Flows flows(double x) const {
-    return {detail::flow_at(*data_, 0, x), detail::flow_at(*data_, 1, x)};
-  }
+  [[nodiscard]] Flows flows(double x) const { return detail::flows_at(*data_, x); }
 
   /// f of the diffuse light that comes out by a wall, at a cosine outside. It is interpolated,
   /// unless an ordinate leaves at that cosine.
@@ -128,6 +130,10 @@ class Solution {
   }
 
   [[nodiscard]] bool is_steady() const { return data_->metadata->is_steady; }
+  /// Whether it comes from exact layers, with no steps and no error in space at the edges.
+  [[nodiscard]] bool is_exact() const { return static_cast<bool>(data_->exact); }
+  /// If not, what needs rho or f inside the slab is refused.
+  [[nodiscard]] bool has_profiles() const { return data_->has_profiles(); }
 
   /// Where the particles have come from and gone. The layers are those of the problem's Piecewise
   /// data, as far as their interfaces lie on edges of the mesh.
@@ -135,7 +141,7 @@ class Solution {
 
   /// The same for the layers between these edges of the mesh.
   [[nodiscard]] Tally tally(const std::vector<double>& interfaces) const {
-    return detail::by_layers(data_->tally, mesh(), interfaces);
+    return detail::by_layers(data_->tally, data_->density.mesh(), interfaces);
   }
 
   /// Where the mesh or the ordinates fail to resolve this solution or its data. None is no proof
@@ -151,6 +157,28 @@ class Solution {
  private:
   std::shared_ptr<const detail::SolutionData> data_;
 };
+
+/// That of a transient, from its tally. Solver::balance() keeps more digits at a small epsilon.
+inline Balance balance_of(const Solution& now) {
+  const Tally tally = now.tally({}).times(1 / now.epsilon());
+  Balance balance{.initial = tally.initial,
+                  .content = tally.content,
+                  .absorbed = tally.absorbed[0],
+                  .emitted = tally.emitted,
+                  .produced = tally.produced};
+  for (std::size_t side = 0; side < 2; ++side) {
+    const double net = balance.leakage.at(side) = tally.outgoing.at(side) - tally.incoming.at(side);
+    (net > 0 ? balance.left : balance.entered) += std::abs(net);
+  }
+  double largest = 1e-300;
+  for (const double term : {balance.initial, balance.entered, balance.emitted, balance.produced,
+                            -balance.content, -balance.left, -balance.absorbed}) {
+    balance.residual += term;
+    largest = std::max(largest, std::abs(term));
+  }
+  balance.residual = std::abs(balance.residual) / largest;
+  return balance;
+}
 
 }  // namespace micromacro
 

@@ -57,6 +57,24 @@ struct Metadata {
   }
 };
 
+/// A ray that comes to a wall from inside.
+struct Arrival {
+  double speed, f;
+  bool only_observes;
+};
+
+/// What exact layers give in place of the sums over one set of ordinates, since each index has its
+/// own. The currents leave the beams out, and are rightward and then leftward.
+struct ExactData {
+  FixedArray<Buffer<double>, 2> on_edges;
+  /// None if there are no profiles.
+  std::vector<Field> flows;
+  /// At each wall, by their speed.
+  FixedArray<Buffer<Arrival>, 2> arrivals;
+  /// At any time up to that of the solution.
+  std::function<Eigen::MatrixXd(double t)> beam_density;
+};
+
 struct SolutionData {
   double time;
   double epsilon;
@@ -74,6 +92,15 @@ struct SolutionData {
   double sampled = 0;        // the time of the data, which at a breakpoint is just before it
   Buffer<Lanes> state = {};  // of the further physics
   std::optional<Eigenvalue> eigenvalue = {};
+  std::shared_ptr<const ExactData> exact = {};
+
+  [[nodiscard]] bool has_profiles() const { return !exact || !exact->flows.empty(); }
+
+  /// This, unless it has no profiles.
+  [[nodiscard]] const SolutionData& with_profiles(const char* wanted) const {
+    if (has_profiles()) return *this;
+    refuse({wanted, " is not allowed after a solve with profiles = false, which has not found it"});
+  }
 
   [[nodiscard]] std::vector<Field> profiles() const { return metadata->physics->profiles(state); }
 

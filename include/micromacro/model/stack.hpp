@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "micromacro/model/layer_edges.hpp"
@@ -39,6 +40,8 @@ struct Layer {
   Window source_on = {};
   std::string name = {};
   Phase phase = {};
+  /// Its refractive index. If any layer has one, the stack's speed is that in a vacuum.
+  double index = 1;
 };
 
 /// f_t / c + v f_x = Sigma_s (K f - f) - Sigma_a f + Q, in layers from left to right
@@ -63,7 +66,7 @@ struct Stack {
   [[nodiscard]] std::vector<double> edges() const;
   /// One cell for each of the other layers.
   [[nodiscard]] Mesh mesh() const;
-  /// The same slab on a mesh of one's own, which must span it.
+  /// The same slab on a mesh of one's own, which must span it. Its layers must have one index.
   [[nodiscard]] Problem problem(const Mesh& mesh, const Quadrature& velocities) const;
 };
 
@@ -92,7 +95,6 @@ inline void add_switches(const std::string& name, const Window& on, std::vector<
 inline Boundary switched(const char* name, Boundary wall, const Window& on,
                          std::vector<double>& times) {
   if (on.is_always()) return wall;
-  if (wall.kind != Boundary::Kind::open) refuse({name, " is not allowed: that wall has no inflow"});
   add_switches(name, on, times);
   wall.beam.current = wall.beam.current.during(on);
   if (wall.data.is_constant() && wall.data(0, 0) == 0) return wall;
@@ -102,18 +104,82 @@ inline Boundary switched(const char* name, Boundary wall, const Window& on,
   return wall;
 }
 
+/// Sigma_s and Sigma_a.
+inline std::pair<double, double> snapped_cross_sections(const Layer& layer) {
+  const double scattering = snap_cross_section(layer.scattering, layer.absorption, layer.thickness);
+  return {scattering, snap_cross_section(layer.absorption, scattering, layer.thickness)};
+}
+
 inline Layer snapped(Layer layer) {
-  layer.scattering = snap_cross_section(layer.scattering, layer.absorption, layer.thickness);
-  layer.absorption = snap_cross_section(layer.absorption, layer.scattering, layer.thickness);
+  std::tie(layer.scattering, layer.absorption) = snapped_cross_sections(layer);
   return layer;
 }
 
-inline void require_valid(const Layer& layer, const std::string& name) {
-  require_between((name + ".thickness").c_str(), layer.thickness, -1e300, 1e300);
-  require_between((name + ".scattering").c_str(), layer.scattering, 0, 1e300);
-  require_between((name + ".absorption").c_str(), layer.absorption, 0, 1e300);
-  require_between((name + ".source").c_str(), layer.source, -1e300, 1e300);
-  require_between((name + ".initial").c_str(), layer.initial, -1e300, 1e300);
+inline void require_valid(const Layer& layer, std::size_t place) {
+  const auto require = [&](const char* member, double value, double least, double most = 1e300) {
+    if (!is_between(value, least, most))
+      require_between(text({"layers[", place, "].", member}).c_str(), value, least, most);
+  };
+  const auto [scattering, absorption] = snapped_cross_sections(layer);
+  require("thickness", layer.thickness, -1e300);
+  require("scattering", scattering, 0);
+  require("absorption", absorption, 0);
+  require("source", layer.source, -1e300);
+  require("initial", layer.initial, -1e300);
+  require("index", layer.index, least_index, most_index);
+}
+
+/// That of the stack's Problem, where the index is 1.
+inline double scaled_epsilon(const Stack& stack) {
+  if (stack.speed == 1) return stack.epsilon;
+  return with_speed(stack.speed,
+                    {.mesh = Mesh({0, 1}), .velocities = telegraph(), .epsilon = stack.epsilon})
+      .epsilon;
+}
+
+MICROMACRO_COLD void require_valid_walls(const Stack& stack) {
+  require_valid(stack.left, stack.right);
+  const auto own =
+      std::ranges::find_if(stack.layers, [](const Layer& layer) { return layer.index != 1; });
+  for (const auto& [side, wall, on] : {std::tuple("left", &stack.left, stack.left_on),
+                                       std::tuple("right", &stack.right, stack.right_on)}) {
+    if (!on.is_always() && wall->kind != Boundary::Kind::open)
+      refuse({side, "_on is not allowed: that wall has no inflow"});
+    if (!on.is_always()) require_valid(on, text({side, "_on"}));
+    if (wall->surface.index == 1 || (own == stack.layers.end() && wall->surface.outside_index == 1))
+      continue;
+    refuse({side, ".index = ", wall->surface.index, " is not allowed beside ",
+            own == stack.layers.end() ? "an outside_index" : "a layer's own index",
+            ": give the layers their indices, and the wall only its outside_index"});
+  }
+  if (own != stack.layers.end() && stack.epsilon != 1)
+    refuse({"epsilon = ", stack.epsilon, " is not allowed with a layer's index: give a speed"});
+}
+
+/// The first layer whose index is not that of those before it; none if they are all alike.
+inline std::optional<std::size_t> unlike_index(const Stack& stack,
+                                               const std::vector<double>& edges) {
+  std::optional<double> index;
+  for (std::size_t i = 0; i < stack.layers.size(); ++i) {
+    if (edges[i] == edges[i + 1]) continue;
+    if (stack.layers[i].index != index.value_or(stack.layers[i].index)) return i;
+    index = stack.layers[i].index;
+  }
+  return {};
+}
+
+inline void require_one_index(const Stack& stack, const std::vector<double>& edges) {
+  if (const auto i = unlike_index(stack, edges)) {
+    refuse({"layers[", *i, "].index = ", stack.layers[*i].index, " is not allowed on a mesh, ",
+            "where all the layers must have one index: solve() takes unlike indices"});
+  }
+}
+
+/// With the slab's index over that outside, as a Problem has it.
+inline Boundary beside_index(Boundary wall, double inside) {
+  if (wall.kind == Boundary::Kind::open)
+    wall.surface.index *= inside / std::exchange(wall.surface.outside_index, 1);
+  return wall;
 }
 
 /// Refuses a layer whose collisions or particles the rounding of its edges would change.
@@ -143,8 +209,7 @@ inline std::vector<double> Stack::edges() const {
   detail::require_between("origin", origin, -1e300, 1e300);
   std::vector<double> thicknesses;
   for (const Layer& layer : layers) {
-    detail::require_valid(detail::snapped(layer),
-                          detail::text({"layers[", thicknesses.size(), "]"}));
+    detail::require_valid(layer, thicknesses.size());
     thicknesses.push_back(layer.thickness);
   }
   std::vector<double> x = detail::edges_of(origin, thicknesses);
@@ -165,6 +230,8 @@ inline Problem Stack::problem(const Mesh& mesh, const Quadrature& velocities) co
                     " is not allowed: it must span the layers, from ", x.front(), " to ",
                     x.back()});
   }
+  detail::require_valid_walls(*this);
+  detail::require_one_index(*this, x);
   std::vector<Layer> kept;
   std::vector<double> interfaces;
   std::vector<double> empty;
@@ -185,26 +252,28 @@ inline Problem Stack::problem(const Mesh& mesh, const Quadrature& velocities) co
     std::ranges::transform(kept, values.begin(), member);
     return Piecewise(interfaces, values);
   };
+  const double index = kept[0].index;
   Source source = 0.0;
   if (std::ranges::any_of(kept, [](const Layer& layer) { return layer.source != 0; }))
     source = piecewise(&Layer::source);
   if (!switches.empty()) source = detail::SwitchedSource{interfaces, kept};
-  Problem result{.mesh = mesh,
-                 .velocities = velocities,
-                 .epsilon = epsilon,
-                 .scattering = piecewise(&Layer::scattering),
-                 .absorption = piecewise(&Layer::absorption),
-                 .source = source,
-                 .left = detail::switched("left_on", left, left_on, switches),
-                 .right = detail::switched("right_on", right, right_on, switches),
-                 .initial = piecewise(&Layer::initial),
-                 .breakpoints = switches,
-                 .planes = planes,
-                 .empty_layers = empty};
+  Problem result{
+      .mesh = mesh,
+      .velocities = velocities,
+      .epsilon = epsilon,
+      .scattering = piecewise(&Layer::scattering),
+      .absorption = piecewise(&Layer::absorption),
+      .source = source,
+      .left = detail::switched("left_on", detail::beside_index(left, index), left_on, switches),
+      .right = detail::switched("right_on", detail::beside_index(right, index), right_on, switches),
+      .initial = piecewise(&Layer::initial),
+      .breakpoints = switches,
+      .planes = planes,
+      .empty_layers = empty};
   std::vector<Phase> phases(kept.size());
   std::ranges::transform(kept, phases.begin(), &Layer::phase);
   result.phase = {interfaces, phases};
-  return speed == 1 ? result : with_speed(speed, result);
+  return speed == 1 && index == 1 ? result : with_speed(speed / index, result);
 }
 
 }  // namespace micromacro

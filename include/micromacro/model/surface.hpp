@@ -16,6 +16,8 @@ struct Surface {
   double specular = 0;
   /// The refractive index of the slab over that outside.
   double index = 1;
+  /// In its place, for a Stack whose layers have indices of their own: the index outside.
+  double outside_index = 1;
 
   /// The cosine inside the slab of a ray with that cosine outside; 0 if it cannot enter.
   [[nodiscard]] double inner_cosine(double outer) const {
@@ -40,6 +42,7 @@ inline void require_valid(const Surface& surface, const std::string& side) {
   require_between((side + ".albedo").c_str(), surface.albedo, 0, 1);
   require_between((side + ".specular").c_str(), surface.specular, 0, 1);
   require_index((side + ".index").c_str(), surface.index);
+  require_index((side + ".outside_index").c_str(), surface.outside_index);
   if (surface.albedo + surface.specular <= 1 + 4 * round_off) return;
   refuse({side, ".albedo = ", surface.albedo, " with specular = ", surface.specular,
           " is not allowed: their sum must be at most 1, or the wall returns more than it gets"});

@@ -10,9 +10,8 @@ namespace micromacro::detail {
 /// The number of Legendre moments that a set of ordinates can carry: no more than it has nodes, and
 /// only those that it integrates. A high one adds little, and so must be integrated the more
 /// closely.
-inline Index moments_carried(const Quadrature& velocities) {
-  constexpr Index most = 256;
-  Buffer<double> means(most);
+inline Index moments_carried(const Quadrature& velocities, Index most = 256) {
+  Buffer<double> means(std::min(most, velocities.size()));
   Index nodes = 0;
   double previous = -2;
   for (Index k = 0; k < velocities.size(); ++k) {
@@ -21,7 +20,7 @@ inline Index moments_carried(const Quadrature& velocities) {
     if (w == 0) continue;
     if (v != std::exchange(previous, v)) ++nodes;
     Legendre polynomial(v);
-    for (Index l = 0; l < std::min(most, velocities.size()); ++l, polynomial.raise())
+    for (Index l = 0; l < means.count(); ++l, polynomial.raise())
       means[l] += w * polynomial.value();
   }
   const Index limit = std::min(most, nodes);
@@ -30,31 +29,64 @@ inline Index moments_carried(const Quadrature& velocities) {
   return count;
 }
 
+/// B_l on the ordinates, ascending: P_l less what the rule sees in it of 1 and v.
+inline Columns legendre_basis(const Quadrature& velocities, Index count) {
+  Columns basis = zero_columns(velocities.size(), count);
+  for (Index k = 0; k < velocities.size(); ++k) {
+    Legendre polynomial(velocities.nodes()[velocities.ascending(k)]);
+    for (Index l = 0; l < count; ++l, polynomial.raise()) basis[l][k] = polynomial.value();
+  }
+  for (Index l = 2; l < count; ++l) {
+    const Buffer<double>& first = basis[l % 2];
+    double norm = 0;
+    double shared = 0;
+    for (Index k = 0; k < velocities.size(); ++k) {
+      const double weighted = velocities.weights()[velocities.ascending(k)] * first[k];
+      norm += weighted * first[k];
+      shared += weighted * basis[l][k];
+    }
+    add_multiple(basis[l], -shared / norm, first);
+  }
+  return basis;
+}
+
+/// The share of collisions that delta-M takes for no turn, from the last moment that is kept and
+/// the next. The moments of a backward peak alternate, and it must stay.
+inline double forward_peak(double last, double next) {
+  const double peak = std::max(0.0, std::min(last, next));
+  return peak == 1 ? 0 : peak;
+}
+
+/// The even and the odd part of a phase function between two cosines, with all its moments.
+inline FixedArray<double, 2> whole_phase(const Phase& phase, double from, double to) {
+  FixedArray<double, 2> parts{};
+  Legendre a(from);
+  Legendre b(to);
+  for (Index l = 0; l < phase.size(); ++l, a.raise(), b.raise())
+    parts[l % 2] += static_cast<double>(2 * l + 1) * phase.moment(l) * a.value() * b.value();
+  return parts;
+}
+/// With more moments than this round figure, that would take too long.
+inline constexpr Index longest_series = 1'000'000;
+
 /// K f = peak f + sum_l strength_l B_l <B_l f>, for f with <f> = 0
 ///
 /// A phase function cut to the moments that the ordinates carry, by Wiscombe's delta-M: what
-/// remains of a forward peak counts as no turn at all. B_l is P_l less what the rule sees in it of
-/// 1 and v. So a collision conserves particles on any rule, and takes exactly 1 - g of the current.
+/// remains of a forward peak counts as no turn at all. B_l is that of legendre_basis(), so a
+/// collision conserves particles on any rule, and takes exactly 1 - g of the current.
 class Truncation {
  public:
   Truncation(const Phase& phase, const Quadrature& velocities) : phase_(phase) {
     const Index count = std::min(moments_carried(velocities), phase.size());
-    // The moments of a backward peak alternate, and it must stay.
-    peak = std::max(0.0, std::min(phase.moment(count - 1), phase.moment(count)));
-    if (peak == 1) peak = 0;
-    basis = zero_columns(velocities.size(), count);
+    peak = forward_peak(phase.moment(count - 1), phase.moment(count));
+    basis = legendre_basis(velocities, count);
     for (Index k = 0; k < velocities.size(); ++k) {
       nodes_.push_back(velocities.nodes()[velocities.ascending(k)]);
       weights.push_back(velocities.weights()[velocities.ascending(k)]);
-      Legendre polynomial(nodes_[k]);
-      for (Index l = 0; l < count; ++l, polynomial.raise()) basis[l][k] = polynomial.value();
     }
     for (Index l = 0; l < count; ++l) {
-      const Buffer<double>& first = basis[l % 2];
-      const double norm = mean(first, first);
-      if (l > 1) add_multiple(basis[l], -mean(first, basis[l]) / norm, first);
       strength.push_back(l > 1 ? static_cast<double>(2 * l + 1) * (phase.moment(l) - peak)
-                               : (phase.moment(1) - peak) / norm);
+                               : (phase.moment(1) - peak) / mean(basis[l], basis[l]));
     }
   }
 
@@ -74,8 +106,10 @@ class Truncation {
       beam.raise();
       add_multiple(result, strength[l] * beam.value() / (1 - peak), basis[l]);
     }
-    for (Index k = 0; k < result.count() && phase_.size() < 1'000'000; ++k) {
-      if (weights[k] == 0) result[k] = whole(cosine, nodes_[k]) / (1 - peak) - 1;
+    for (Index k = 0; k < result.count() && phase_.size() < longest_series; ++k) {
+      if (weights[k] > 0) continue;
+      const FixedArray<double, 2> parts = whole_phase(phase_, cosine, nodes_[k]);
+      result[k] = (parts[0] + parts[1]) / (1 - peak) - 1;
     }
     return result;
   }
@@ -85,15 +119,6 @@ class Truncation {
   Buffer<double> strength, weights;
 
  private:
-  [[nodiscard]] double whole(double from, double to) const {
-    double total = 0;
-    Legendre a(from);
-    Legendre b(to);
-    for (Index l = 0; l < phase_.size(); ++l, a.raise(), b.raise())
-      total += static_cast<double>(2 * l + 1) * phase_.moment(l) * a.value() * b.value();
-    return total;
-  }
-
   Phase phase_;
   Buffer<double> nodes_;
 };

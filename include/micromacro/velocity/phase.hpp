@@ -1,7 +1,7 @@
 #pragma once
 
+#include "micromacro/core/buffer.hpp"
 #include "micromacro/core/errors.hpp"
-#include "micromacro/core/limits.hpp"
 #include "micromacro/velocity/rounding.hpp"
 
 namespace micromacro {
@@ -26,6 +26,16 @@ class Phase {
   [[nodiscard]] bool is_isotropic() const { return size() == 1; }
 
   friend bool operator==(const Phase&, const Phase&) = default;
+
+  /// For the library's own use: chi_0 to before chi_count.
+  friend detail::Buffer<double> first_moments(const Phase& phase, Index count) {
+    detail::Buffer<double> moments(count);
+    std::copy_n(phase.moments_.begin(), std::min(count, std::ssize(phase.moments_)),
+                moments.begin());
+    for (Index l = 0; l < count && phase.moments_.empty(); ++l)
+      moments[l] = l == 0 ? 1 : moments[l - 1] * phase.ratio_;
+    return moments;
+  }
 
  private:
   friend Phase henyey_greenstein(double anisotropy);

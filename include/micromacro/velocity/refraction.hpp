@@ -9,8 +9,11 @@
 namespace micromacro {
 namespace detail {
 
+inline constexpr double least_index = 0.01;
+inline constexpr double most_index = 100;
+
 inline void require_index(const char* name, double index) {
-  require_between(name, index, 0.01, 100);
+  require_between(name, index, least_index, most_index);
 }
 
 inline void require_cosine(const char* name, double cosine) {

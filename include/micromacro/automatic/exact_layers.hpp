@@ -1,0 +1,188 @@
+#pragma once
+
+#include "micromacro/automatic/layer_sequence.hpp"
+#include "micromacro/layers/layer_results.hpp"
+
+namespace micromacro::detail {
+
+/// (Sigma_a + z / c) f + v f_x = Sigma_s (K f - f) + Q
+///
+/// A stack of uniform layers, solved exactly in space: at z = 0 for a steady state, at z = 2 pi i f
+/// for a frequency, and along a Bromwich line for a transient. The stack must outlive it.
+class ExactLayers final : public LayerSequence {
+ public:
+  ExactLayers(const Stack& stack, const Goal& wanted) : LayerSequence(stack, wanted) {
+    require_between("threads", goal.options.threads, 1, 1024);
+    for (const double cosine : goal.cosines) require_cosine("cosines: a cosine", cosine);
+    if (!goal.frequencies.empty()) admit_frequencies();
+    for (const Drive& drive : slab_.drives) {
+      if (!is_transient() && drive.schedule.first_switch() > 0)
+        refuse_switch(drive.schedule.first_switch());
+    }
+    for (const Window& on : {stack.left_on, stack.right_on}) {
+      if (is_steady() && !on.is_always()) refuse_switch(on.from > 0 ? on.from : on.until);
+    }
+    if (const auto i = unlike_index(stack, slab_.edges))
+      necessity =
+          text({"layers[", *i, "].index = ", stack.layers[*i].index, " beside another index"});
+  }
+
+  [[nodiscard]] bool is_steady() const { return !is_transient() && goal.frequencies.empty(); }
+
+  /// What exact layers cannot take; empty if there is nothing.
+  [[nodiscard]] std::string obstacle() const {
+    const Options& options = goal.options;
+    const Options usual;
+    const std::array<std::pair<bool, const char*>, 10> obstacles{{
+        {slab_.stack.left.kind == Boundary::Kind::periodic, "a periodic end"},
+        {slab_.has_free_signal, "a strength that is a function of t, and not a Piecewise,"},
+        {!is_transient() && !slab_.loses_particles(),
+         "a steady state in which nothing absorbs or leaks"},
+        {goal.velocities.has_value(), "a given set of velocities"},
+        {options.time_step || options.tolerance || options.step_share,
+         "a time_step, a step_share or a tolerance"},
+        {options.flux != usual.flux || options.mirrored_fluxes || options.nodal_cross_sections,
+         "a choice of flux"},
+        {options.start != usual.start || options.implicit_absorption ||
+             options.step_budget != usual.step_budget,
+         "an option of the time loop"},
+        {is_transient() && goal.times[0] == 0 &&
+             std::ranges::count(slab_.drives, Drive::Kind::initial, &Drive::kind) > 0,
+         "an output at t = 0 of initial data"},
+        // Doubling would start from so thin a layer that rounding shows.
+        {flattest_extra(slab_, goal.cosines) < 1e-6, "a beam or a cosine under 1e-6"},
+        {optical_depth() > 1e15, "an optical depth above 1e15"},
+    }};
+    const auto* found = std::ranges::find(obstacles, true, &std::pair<bool, const char*>::first);
+    return found == obstacles.end() ? "" : found->second;
+  }
+
+  /// Where both can solve it, whether a mesh is the better start.
+  [[nodiscard]] bool is_better_on_mesh() const {
+    // Only the mesh's own checks find a peak in f(v) that the ordinates miss. And its unknowns keep
+    // the digits of the current in a profile, which is here the difference of two flows.
+    const bool has_function =
+        !slab_.stack.left.data.is_constant() || !slab_.stack.right.data.is_constant();
+    if (has_function || slab_.stack.epsilon < 1e-6 || (goal.profiles && optical_depth() > 1e9))
+      return true;
+    if (!is_transient()) return false;
+    // No inversion follows a front. After 10 transport mean free paths, 5e-5 of it is left.
+    const bool sees_fronts = std::ranges::any_of(slab_.sublayers, [&](const Sublayer& part) {
+      return part.transport() < 10 / least_flight();
+    });
+    const auto [work, memory] = spare_effort(2, {});
+    return sees_fronts || work < 1 || memory < 1;
+  }
+
+  [[nodiscard]] std::optional<Outputs> solve(
+      int level, const std::function<bool()>& should_stop) const override {
+    if (should_stop && should_stop()) return {};
+    if (level < std::ssize(ready_)) return std::move(ready_.begin()[level]);
+    if (is_steady()) return steady_state(level);
+    const RaySlab slab(slab_, choices(level), goal.cosines);
+    if (!is_transient()) return by_frequency(slab, level);
+    const LayerResults results(slab, goal.times.back());
+    const std::optional<ReadingsInTime> history =
+        history_of(slab, goal.times, goal.relative, should_stop);
+    if (!history) return {};
+    return results.transient(goal.times, *history);
+  }
+
+  /// Solves the first levels of these steady states together, for solve() to hand out. Their layers
+  /// then share the lanes.
+  static void prepare(std::span<const ExactLayers* const> all) {
+    for (int level = 0; level < 3; ++level) {
+      std::vector<Outputs> runs = steady_states(all, level);
+      for (std::size_t n = 0; n < all.size(); ++n) all[n]->ready_.push_back(std::move(runs[n]));
+    }
+  }
+
+ private:
+  static std::vector<Outputs> steady_states(std::span<const ExactLayers* const> all, int level) {
+    std::vector<RaySlab> slabs;
+    std::vector<Adding<double>> addings;
+    slabs.reserve(all.size());
+    for (const ExactLayers* one : all)
+      addings.emplace_back(slabs.emplace_back(one->slab_, one->choices(level), one->goal.cosines),
+                           true);
+    Doubling<double> doubling;
+    factor_all<double>(addings, std::vector(all.size(), 0.0), doubling);
+    std::vector<Outputs> runs;
+    Buffer<double> values;
+    for (std::size_t n = 0; n < all.size(); ++n) {
+      addings[n].solve(LayerResults::steady_drives(all[n]->slab_));
+      read(slabs[n], addings[n], values);
+      runs.push_back(LayerResults(slabs[n], {}).steady(values));
+    }
+    return runs;
+  }
+
+  [[nodiscard]] Outputs steady_state(int level) const {
+    const ExactLayers* alone = this;
+    return std::move(steady_states({&alone, 1}, level)[0]);
+  }
+
+  [[nodiscard]] Outputs by_frequency(const RaySlab& slab, int level) const {
+    Outputs run = steady_state(level);
+    const LayerResults results(slab, {});
+    const std::vector<Drive> drives = LayerResults::steady_drives(slab_);
+    Buffer<ComplexNumber> z;
+    for (const double frequency : goal.frequencies)
+      z.push_back({0, 2 * std::numbers::pi * frequency});
+    Buffer<ComplexNumber> values;
+    Transforms<ComplexNumber>(slab, true)
+        .for_each(z, [&](Index n, Adding<ComplexNumber>& adding, bool /*fine*/) {
+          adding.solve(drives);
+          read(slab, adding, values);
+          run.harmonics.push_back(results.harmonic(goal.frequencies.begin()[n], values));
+        });
+    return run;
+  }
+
+  /// The response is that to the light alone, however it is switched.
+  void admit_frequencies() {
+    necessity = "frequencies";
+    if (is_transient())
+      refuse({"frequencies are not allowed beside output times: give one or the other"});
+    double flight = 0;
+    for (const Sublayer& part : slab_.sublayers) flight += part.slowness * part.thickness;
+    // Beyond a million periods in one crossing, rounding would show in the phase.
+    for (const double frequency : goal.frequencies)
+      require_between("a frequency", frequency, 0, 1e6 / flight);
+    const auto is_other = [&](const Drive& drive) {
+      return !drive.is_light() || drive.place != slab_.drives[0].place ||
+             drive.schedule.boxes.empty();
+    };
+    if (!slab_.has_free_signal &&
+        (slab_.drives.empty() || std::ranges::any_of(slab_.drives, is_other))) {
+      refuse(
+          {"frequencies are not allowed unless light falls on one wall alone, with no source and ",
+           "no initial data: they give its reflectance and its transmittance"});
+    }
+    for (Drive& drive : slab_.drives) drive.schedule.hold();
+  }
+
+  [[nodiscard]] double optical_depth() const {
+    double depth = 0;
+    for (const Sublayer& part : slab_.sublayers)
+      depth += (part.scattering + part.absorption) * part.thickness;
+    return depth;
+  }
+
+  mutable std::vector<Outputs> ready_;
+};
+
+/// Exact layers, unless a mesh is to solve it. `mesh_only` names something more that they cannot
+/// take.
+inline std::shared_ptr<const ExactLayers> exact_layers(const Stack& stack, const Goal& goal,
+                                                       const std::string& mesh_only = "") {
+  auto layers = std::make_shared<const ExactLayers>(stack, goal);
+  const std::string obstacle = mesh_only.empty() ? layers->obstacle() : mesh_only;
+  if (layers->necessity.empty())
+    return obstacle.empty() && !layers->is_better_on_mesh() ? layers : nullptr;
+  if (obstacle.empty()) return layers;
+  refuse({obstacle, " is not allowed with ", layers->necessity,
+          ", which only exact layers can solve"});
+}
+
+}  // namespace micromacro::detail

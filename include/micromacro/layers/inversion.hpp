@@ -1,0 +1,214 @@
+#pragma once
+
+#include <functional>
+#include <map>
+
+#include "micromacro/layers/bromwich.hpp"
+#include "micromacro/layers/transforms.hpp"
+
+namespace micromacro::detail {
+
+/// The Readings of a transient.
+struct ReadingsInTime {
+  /// At each output time, from Readings::leaving to before Readings::faces.
+  Buffer<Buffer<double>> curves;
+  /// All of them at the last time; and their integrals since the start, to before the density.
+  Buffer<double> last, integrals;
+  /// For each time and wall, the sum of the sizes of the terms that make up what leaves.
+  Buffer<FixedArray<double, 2>> sizes;
+};
+
+/// result(t) = sum over boxes of value [S(t - from) - S(t - until)],    S = inverse of H(z) / z
+///
+/// Readings against time, from their transforms H. Drives that switch together are solved together.
+/// The lags since the jumps fall into spans that shrink by a factor of 4, and each span that is
+/// needed has a BromwichLine. A late one is moved left by the decay rate, so that a tail keeps its
+/// digits. It then passes the pole at 0, and inverts (H(z) - H(0)) / z.
+class Inversion {
+ public:
+  /// The most spans that these times need, for the cost.
+  static Index spans(const LayeredSlab& slab, const std::vector<double>& times) {
+    std::vector<double> found;
+    for (const Drive& drive : slab.drives) {
+      for (const Schedule::Box& box : drive.schedule.boxes) {
+        for (const double jump : {box.from, box.until}) {
+          for (auto t = std::ranges::upper_bound(times, jump); t != times.end();) {
+            const int span = span_of(*t - jump, times.back());
+            if (has_begun(*t - jump, *t)) add_once(found, span);
+            t = std::upper_bound(t + 1, times.end(), jump + latest_of(span, times.back()));
+          }
+        }
+      }
+    }
+    return std::ssize(found) + 1;
+  }
+
+  /// Lines are moved left only if `decay` is above 0.
+  Inversion(const RaySlab& slab, const std::vector<double>& times, double decay, bool with_profile)
+      : slab_(slab), times_(times), decay_(decay), has_profile_(with_profile) {
+    for (const Drive& drive : slab.slab.drives) {
+      auto group = std::ranges::find_if(groups_, [&](const std::vector<Drive>& some) {
+        return some[0].schedule == drive.schedule && is_flash(some[0]) == is_flash(drive);
+      });
+      if (group == groups_.end()) group = groups_.emplace(group);
+      group->push_back(drive);
+    }
+    const Index count = std::ssize(times);
+    settled_ = zero_columns(count, groups_.count());
+    from_steady_ = settled_;
+    for (Index group = 0; group < groups_.count(); ++group) {
+      for (Index output = 0; output <= count; ++output) add_terms(group, output);
+    }
+  }
+
+  /// None if it was stopped.
+  std::optional<ReadingsInTime> run(const std::function<bool()>& should_stop) {
+    const Readings& at = slab_.readings;
+    const Index count = std::ssize(times_);
+    history_ = {zero_columns(has_profile_ ? at.faces - at.leaving : 2, count),
+                Buffer<double>(at.size), Buffer<double>(at.density),
+                Buffer<FixedArray<double, 2>>(count)};
+    Transforms<ComplexNumber> transforms(slab_, has_profile_);
+    for (const auto& [key, terms] : terms_) {
+      if (should_stop && should_stop()) return {};
+      add_span(transforms, key.first, key.second, terms);
+    }
+    if (terms_.empty() ||
+        !std::ranges::any_of(terms_, [](const auto& span) { return span.first.second; }))
+      return std::move(history_);
+    transforms.for_each(Buffer<ComplexNumber>(1),
+                        [&](Index /*place*/, Adding<ComplexNumber>& steady, bool /*fine*/) {
+                          for (Index group = 0; group < groups_.count(); ++group) {
+                            solve(steady, group);
+                            for (Index n = 0; n < count; ++n)
+                              add(n, settled_[group][n] + from_steady_[group][n]);
+                          }
+                        });
+    return std::move(history_);
+  }
+
+ private:
+  /// A jump by `value` that long ago; a box of that `width` about then; or a flash, of width < 0.
+  /// The output after the last stands for the integrals.
+  struct Term {
+    Index group, output;
+    double lag, width, value;
+  };
+
+  static bool is_flash(const Drive& drive) { return drive.kind == Drive::Kind::initial; }
+  static bool has_begun(double lag, double t) { return lag > 4 * round_off * t; }
+  static int span_of(double lag, double last) {
+    return std::max(0, static_cast<int>(std::log(last / lag) / std::log(BromwichLine::span)));
+  }
+  static double latest_of(int span, double last) {
+    return last * std::pow(BromwichLine::span, -span);
+  }
+
+  void add_terms(Index group, Index output) {
+    const bool is_integral = output == std::ssize(times_);
+    const double t = is_integral ? times_.back() : times_.begin()[output];
+    const auto add_term = [&](double lag, double width, double value) {
+      if (!has_begun(lag, t)) return;
+      const int span = span_of(lag, times_.back());
+      const bool is_moved = !is_integral && decay_ * latest_of(span, times_.back()) > 2;
+      terms_[{span, is_moved}].push_back({group, output, lag, width, value});
+      if (is_moved && width == 0) settled_[group][output] += value;
+    };
+    const Drive& drive = groups_[group][0];
+    if (is_flash(drive)) return add_term(t, -1, 1);
+    for (const auto& [from, until, value] : drive.schedule.boxes) {
+      // The two jumps of a short box would cancel. It is short if Euler's sum cannot tell them
+      // apart.
+      if (is_finite(until) && 8 * (until - from) < t - until) {
+        add_term(t - std::midpoint(from, until), until - from, value);
+        continue;
+      }
+      add_term(t - from, 0, value);
+      if (is_finite(until)) add_term(t - until, 0, -value);
+    }
+  }
+
+  void add_span(Transforms<ComplexNumber>& transforms, int span, bool is_moved,
+                const Buffer<Term>& terms) {
+    const BromwichLine line(latest_of(span, times_.back()), is_moved ? decay_ : 0,
+                            slab_.resolution.frequencies, slab_.resolution.aliasing);
+    const Buffer<ComplexNumber> z = line.nodes();
+    Buffer<Buffer<ComplexNumber>> weights;
+    Buffer<ComplexNumber> shape(z.count());
+    for (std::optional<double> width; const Term& term : terms) {
+      for (Index k = 0; k < z.count() && width != term.width; ++k)
+        shape[k] = term.width < 0
+                       ? 1
+                       : (term.width == 0 ? 1 : 2.0 * std::sinh(term.width / 2 * z[k])) / z[k];
+      width = term.width;
+      weights.push_back(line.weights(term.lag));
+      for (Index k = 0; k < z.count(); ++k) {
+        ComplexNumber& weight = weights.back()[k];
+        weight *= term.value * shape[k];
+        if (term.output == std::ssize(times_)) weight /= z[k];
+        if (is_moved && term.width == 0) from_steady_[term.group][term.output] -= weight.real();
+      }
+    }
+    transforms.for_each(z, [&](Index k, Adding<ComplexNumber>& slab, bool /*is_subcritical*/) {
+      for (Index n = 0; n < terms.count(); ++n) {
+        if (n == 0 || terms[n].group != terms[n - 1].group) solve(slab, terms[n].group);
+        add(terms[n].output, weights[n][k]);
+      }
+    });
+  }
+
+  void solve(Adding<ComplexNumber>& slab, Index group) {
+    slab.solve(groups_[group]);
+    read(slab_, slab, values_);
+  }
+
+  void add(Index output, ComplexNumber weight) {
+    const auto add_to = [&](Buffer<double>& sums, Index first) {
+      for (Index i = 0; i < sums.count(); ++i)
+        sums[i] +=
+            weight.real() * values_[first + i].real() - weight.imag() * values_[first + i].imag();
+    };
+    if (output == std::ssize(times_)) return add_to(history_.integrals, 0);
+    if (output + 1 == std::ssize(times_)) add_to(history_.last, 0);
+    add_to(history_.curves[output], slab_.readings.leaving);
+    for (int side = 0; side < 2; ++side)
+      history_.sizes[output][side] +=
+          std::abs((weight * values_[slab_.readings.leaving + side]).real());
+  }
+
+  const RaySlab& slab_;
+  const std::vector<double>& times_;
+  double decay_;
+  bool has_profile_;
+  Buffer<std::vector<Drive>> groups_;
+  /// By their span, and whether its line is moved. They are in the order of their groups.
+  std::map<std::pair<int, bool>, Buffer<Term>> terms_;
+  /// The weight of H(0) in each output of each group: the jumps, which cancel exactly when the data
+  /// are off again, and what the lines take of them.
+  Columns settled_, from_steady_;
+  Buffer<ComplexNumber> values_;
+  ReadingsInTime history_;
+};
+
+/// Far behind the front of a pulse, moving the line left loses the digits that it wins in a tail.
+/// So for `relative` digits both lines are summed, and each current is taken from that with the
+/// smaller terms.
+inline std::optional<ReadingsInTime> history_of(const RaySlab& slab,
+                                                const std::vector<double>& times, bool relative,
+                                                const std::function<bool()>& should_stop) {
+  const double decay = decay_rate(slab, times.back());
+  std::optional<ReadingsInTime> history =
+      Inversion(slab, times, decay, slab.subdivision.points > 0).run(should_stop);
+  if (!history || !relative || decay * times.back() <= 2) return history;
+  const std::optional<ReadingsInTime> plain = Inversion(slab, times, 0, false).run(should_stop);
+  if (!plain) return {};
+  for (Index n = 0; n < history->curves.count(); ++n) {
+    for (int side = 0; side < 2; ++side) {
+      if (plain->sizes[n][side] < history->sizes[n][side])
+        history->curves[n][side] = plain->curves[n][side];
+    }
+  }
+  return history;
+}
+
+}  // namespace micromacro::detail
