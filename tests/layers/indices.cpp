@@ -8,7 +8,7 @@
 
 namespace {
 
-mm::Stack stack_of(const PhotonSlab& slab) {
+mm::Stack photon_stack(const PhotonSlab& slab) {
   mm::Stack stack{.layers = {},
                   .left = slab.cosine > 0 ? mm::beam(1.0, slab.cosine) : mm::inflow_current(1.0),
                   .speed = slab.speed};
@@ -62,7 +62,7 @@ const PhotonSlab between_slides{{{0.1, 0, 0, 0, 1.5},
 TEST_CASE("Stacks of unlike indices have the known reflectance and transmittance", "[accuracy]") {
   const auto check = [](const PhotonSlab& slab, double reflectance, double transmittance) {
     for (const mm::Goal& goal : {mm::Goal{}, mm::Goal{.accuracy = 1e-5, .profiles = false}}) {
-      const mm::Answer answer = mm::solve(stack_of(slab), goal);
+      const mm::Answer answer = mm::solve(photon_stack(slab), goal);
       CHECK(answer.is_accurate());
       CHECK_THAT(answer.reflectance->value, WithinAbs(reflectance, 1e-5));
       CHECK_THAT(answer.transmittance->value, WithinAbs(transmittance, 1e-5));
@@ -81,14 +81,14 @@ TEST_CASE("Unlike indices conserve energy and are reciprocal", "[accuracy]") {
   for (int n = 0, count = trials(16, 300); n < count; ++n) {
     CAPTURE(n);
     PhotonSlab slab = random_indices(n);
-    const mm::Answer answer = mm::solve(stack_of(slab), {.profiles = false});
+    const mm::Answer answer = mm::solve(photon_stack(slab), {.profiles = false});
     double found = answer.reflectance->value + answer.transmittance->value;
     for (const mm::Estimate& absorbed : answer.absorbed) found += absorbed.value;
     lost = std::max(lost, std::abs(found - 1));
 
     // n^2 T of isotropic light is the same both ways.
     slab.cosine = 0;
-    const mm::Stack forth = stack_of(slab);
+    const mm::Stack forth = photon_stack(slab);
     mm::Stack back = forth;
     back.left = mm::surface(forth.left.surface);
     back.right = mm::inflow_current(1.0).with(forth.right.surface);
@@ -107,7 +107,7 @@ TEST_CASE("Unlike indices conserve energy and are reciprocal", "[accuracy]") {
 }
 
 TEST_CASE("In equilibrium f is n^2 in every layer", "[accuracy]") {
-  mm::Stack stack = stack_of(between_slides);
+  mm::Stack stack = photon_stack(between_slides);
   stack.left = mm::inflow(1.0);
   stack.right = mm::inflow(1.2 * 1.2).with(stack.right.surface);
   for (mm::Layer& layer : stack.layers) layer.source = layer.absorption * layer.index * layer.index;
@@ -125,13 +125,13 @@ TEST_CASE("Monte Carlo agrees on random stacks of unlike indices", "[accuracy]")
     CAPTURE(n);
     const PhotonSlab slab = random_indices(n);
     const std::vector fates = follow_photons(slab, 100'000, static_cast<std::uint64_t>(n));
-    const mm::Answer answer = mm::solve(stack_of(slab));
+    const mm::Answer answer = mm::solve(photon_stack(slab));
     CHECK(answer.is_accurate());
     check_share(*answer.reflectance, fates,
                 [](const PhotonFate& fate) { return fate.kind == PhotonFate::reflected; });
     check_share(*answer.transmittance, fates,
                 [](const PhotonFate& fate) { return fate.kind == PhotonFate::transmitted; });
-    const std::vector<double> x = stack_of(slab).edges();
+    const std::vector<double> x = photon_stack(slab).edges();
     const mm::Field density = answer.solution().density();
     for (std::size_t i = 0; i < slab.layers.size(); ++i) {
       // The profile gives what the first third of each layer absorbs.
@@ -149,7 +149,7 @@ TEST_CASE("Monte Carlo agrees on random stacks of unlike indices", "[accuracy]")
 TEST_CASE("Monte Carlo agrees in time and by frequency, between slides", "[accuracy]") {
   const std::vector fates = follow_photons(between_slides, trials(200'000, 4'000'000), 1);
   // What leaves at t of a light that stays on is all that a flash has sent out by then.
-  const mm::Stack stack = stack_of(between_slides);
+  const mm::Stack stack = photon_stack(between_slides);
   const std::vector times{0.4, 1.0, 1.5, 2.5, 5.0};
   const mm::Answer answer =
       mm::solve(stack, {.accuracy = 1e-3, .times = times, .effort = 0.1, .profiles = false});
@@ -178,7 +178,7 @@ TEST_CASE("Monte Carlo agrees in time and by frequency, between slides", "[accur
 TEST_CASE("A frequency of 0 gives the steady state", "[accuracy]") {
   for (int n = 0, count = trials(4, 100); n < count; ++n) {
     CAPTURE(n);
-    const mm::Answer answer = mm::solve(stack_of(random_indices(n)), {.frequencies = {0}});
+    const mm::Answer answer = mm::solve(photon_stack(random_indices(n)), {.frequencies = {0}});
     CHECK(std::abs(answer.responses[0].reflectance - answer.reflectance->value) < 1e-10);
     CHECK(std::abs(answer.responses[0].transmittance - answer.transmittance->value) < 1e-10);
     const mm::Field steady = answer.solution().density();
@@ -193,7 +193,7 @@ TEST_CASE("Random stacks of unlike indices state their errors", "[accuracy]") {
   Honesty honesty("unlike indices, steady and by frequency");
   for (int n = 0, count = trials(6, 300); n < count; ++n) {
     CAPTURE(n);
-    const mm::Stack stack = stack_of(random_indices(n));
+    const mm::Stack stack = photon_stack(random_indices(n));
     mm::Goal goal{.accuracy = accuracy_of(n % 4), .profiles = false};
     if (n % 3 == 0) goal.frequencies = {0.003, 0.03};
     const mm::Answer answer = mm::solve(stack, goal);

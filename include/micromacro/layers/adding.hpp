@@ -206,7 +206,7 @@ class Adding {
 
   /// Replaces r R by (1 - r R)^-1, given the sums of the columns of 1 - r R, weighted by sqrt(e).
   /// Returns whether no pivot is negative.
-  bool invert_echo(const View& echo, const View& sums) const {
+  [[nodiscard]] bool invert_echo(const View& echo, const View& sums) const {
     const Buffer<double>& roots = slab_.rays.roots;
     subtract_from_identity(echo, n_);
     bool is_positive = true;

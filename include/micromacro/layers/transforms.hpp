@@ -74,7 +74,7 @@ class Transforms {
  public:
   Transforms(const RaySlab& slab, bool with_profile) {
     // Many sublayers fill the lanes by themselves, and take less memory so.
-    const int copies = slab.sublayers() > 4 * lane_count ? 1 : lane_count;
+    const int copies = slab.sublayers() > Index{4} * lane_count ? 1 : lane_count;
     for (int n = 0; n < copies; ++n) slabs_.emplace_back(slab, with_profile);
   }
 
