@@ -198,6 +198,7 @@ TEST_CASE("Random stacks of unlike indices state their errors", "[accuracy]") {
     if (n % 3 == 0) goal.frequencies = {0.003, 0.03};
     const mm::Answer answer = mm::solve(stack, goal);
     honesty.begin(answer, std::exchange(goal.accuracy, goal.accuracy / 300));
+    goal.effort = 0.1;  // Short of that accuracy, its error is still its doubt.
     const mm::Answer fine = mm::solve(stack, goal);
     const auto add = [&](const mm::Estimate& stated, const mm::Estimate& exact) {
       honesty.add("a share of the light", stated, exact.value, exact.error, 1);

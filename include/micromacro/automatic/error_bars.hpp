@@ -28,6 +28,12 @@ class Convergence {
       differences_[i] = std::max(differences_[i], least * std::min(sizes_[i], scales[i]));
   }
 
+  /// A result whose own difference has risen does not converge yet, whatever the others do.
+  void weigh_rises(const std::vector<double>& before, double weight) {
+    for (std::size_t i = 0; i < std::min(before.size(), differences_.size()); ++i)
+      differences_[i] *= differences_[i] > before[i] ? weight : 1;
+  }
+
   /// For results in no order. Each takes a quarter of the relative difference of any larger one,
   /// unless that one is only rounding.
   void pool(const std::vector<double>& scales, const std::vector<double>& noise) {
@@ -98,7 +104,10 @@ struct ErrorBars {
       Convergence& list = lists[kind];
       const bool is_norm = kind < left_current;
       if (!is_norm && kind < tallies) list.spread(fade_along(last.at(kind).size()));
-      if (kind == tallies) list.pool(scales.shared[tallies], scales.noise[tallies]);
+      if (kind == tallies) {
+        list.weigh_rises(before[tallies], scales.rise_weight);
+        list.pool(scales.shared[tallies], scales.noise[tallies]);
+      }
       // An eigenvalue heeds its mode only so far, since that may be ill-determined.
       const double least =
           kind == eigenvalue ? std::min(least_share / 2, 10 * list.share) : least_share;

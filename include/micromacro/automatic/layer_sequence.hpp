@@ -58,8 +58,11 @@ class LayerSequence : public ExactMethod {
     for (const Sublayer& part : slab_.sublayers)
       path = std::min(path, quotient(1, part.scattering + part.absorption));
     Scales found(run, goal, {is_transient() ? goal.times.back() : 1, path, true, rounding(), {}});
+    if (is_transient()) return found;
     // Levels may double from the same start, or all miss the grazing rays of a very thin layer.
-    if (!is_transient()) found.least_share = std::min(goal.accuracy, 1e-4) / 10;
+    found.least_share = std::min(goal.accuracy, 1e-4) / 10;
+    // What a near void absorbs moves the most only once the rays are flat enough to see it.
+    found.rise_weight = 2;
     return found;
   }
 

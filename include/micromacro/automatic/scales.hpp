@@ -16,6 +16,8 @@ struct Scales {
   Quantities measure;  // the scale that the goal asks for
   /// The share of itself to which a result is known at best.
   double least_share = 0;
+  /// For how many times itself the difference of a tally counts, if it has risen.
+  double rise_weight = 1;
 
   /// What the problem adds to a run.
   struct Setting {
@@ -90,6 +92,9 @@ struct Scales {
       noise[left_current][n] += std::abs(run.walls[n].left.incoming);
       noise[right_current][n] += std::abs(run.walls[n].right.incoming);
     }
+    // On a mesh, each of the two flows at a depth has the rounding of the other.
+    for (std::size_t n = 0; n < sizes[rightward].size() && !run.last->is_exact(); ++n)
+      noise[rightward][n] = noise[leftward][n] = sizes[rightward][n] + sizes[leftward][n];
     // A solve keeps nothing below 1e-280 of its data.
     for (std::size_t kind = 0; kind < kinds; ++kind) {
       for (std::size_t i = 0; i < noise.at(kind).size(); ++i)
