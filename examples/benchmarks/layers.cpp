@@ -19,8 +19,12 @@ std::string time_solve(Suite& suite, const std::string& name, const mm::Stack& s
   return suite.time(name, [=]() -> Suite::Work { return [=] { mm::solve(stack, goal); }; });
 }
 
+/// At 51 levels, however many layers there are.
 mm::Goal fluxes_of(const mm::Stack& stack, double accuracy) {
-  return {.accuracy = accuracy, .profiles = false, .depths = stack.edges()};
+  const std::vector<double> edges = stack.edges();
+  mm::Goal goal{.accuracy = accuracy, .profiles = false};
+  for (std::size_t n = 0; n < edges.size(); n += edges.size() / 50) goal.depths.push_back(edges[n]);
+  return goal;
 }
 
 /// The slab of tissue, with absorptions from 0.01 to 1.

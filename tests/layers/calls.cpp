@@ -157,3 +157,34 @@ TEST_CASE("What cannot take indices or frequencies refuses them by name", "[unit
   CHECK_THAT(refused(box), mentions("no unique steady state"));
   CHECK_THAT(refused(plain, {.depths = {2}}), mentions("the depth 2"));
 }
+
+TEST_CASE("Cutting a layer into many thin ones changes nothing", "[accuracy]") {
+  const auto cut = [](int count, mm::Layer layer) {
+    layer.thickness /= count;
+    return mm::Stack{.layers = std::vector(static_cast<std::size_t>(count), layer),
+                     .left = mm::beam(1.0, 0.6),
+                     .right = mm::surface({.specular = 0.9})};
+  };
+  // At these frequencies some light comes back in antiphase.
+  const mm::Layer haze{
+      .thickness = 1, .scattering = 0.5, .absorption = 0.01, .phase = mm::henyey_greenstein(0.7)};
+  const mm::Goal waves{.profiles = false, .frequencies = {0.15, 0.3}};
+  const mm::Answer whole = mm::solve(cut(1, haze), waves);
+  const mm::Answer parts = mm::solve(cut(400, haze), waves);
+  CHECK(parts.is_accurate());
+  for (std::size_t n = 0; n < 2; ++n) {
+    CHECK(std::abs(parts.responses[n].reflectance - whole.responses[n].reflectance) <=
+          parts.responses[n].reflectance_error + whole.responses[n].reflectance_error);
+  }
+  const mm::Answer air = mm::solve(support::atmosphere(0.02, 20000), {.profiles = false});
+  double found = air.reflectance->value + air.transmittance->value;
+  for (const mm::Estimate& absorbed : air.absorbed) found += absorbed.value;
+  CHECK_THAT(found, WithinAbs(1, 1e-10));
+  // With no absorption, the little that passes a thick stack keeps its digits too.
+  const mm::Goal digits{.accuracy = 1e-6, .relative = true, .profiles = false};
+  for (const double depth : {1e3, 1e5, 1e9}) {
+    const mm::Estimate one = *mm::solve(cut(1, {1, depth}), digits).transmittance;
+    CHECK_THAT(mm::solve(cut(1000, {1, depth}), digits).transmittance->value,
+               WithinRel(one.value, 1e-6));
+  }
+}

@@ -10,7 +10,7 @@ namespace micromacro::detail {
 ///
 /// A slab at one value z of the Laplace variable, by adding. Its links are the walls, the
 /// sublayers, the changes of index and the plane sources. Each is put before all those on its
-/// right, which reflect R. What they do not return is carried along too, and the pivots are made
+/// right, which reflect R. What they do not return is carried along too, and small pivots are made
 /// from that, as in Bordered. The resolvent's Chain keeps those digits by its ports, which rays do
 /// not have.
 template <RealOrComplex Scalar>
@@ -211,8 +211,13 @@ class Adding {
     subtract_from_identity(echo, n_);
     bool is_positive = true;
     for (Index k = 0; k < n_; ++k) {
-      Scalar weighted = sums(k, 0);
-      for (Index i = k + 1; i < n_; ++i) weighted -= roots[i] * echo(i, k);
+      Scalar weighted = roots[k] * echo(k, k);
+      // A pivot from the sums keeps its digits, but also takes up the rounding of R, which over
+      // many thin layers could then grow. So it replaces only one that has lost a bit or more.
+      if (std::norm(echo(k, k)) < 0.25) {
+        weighted = sums(k, 0);
+        for (Index i = k + 1; i < n_; ++i) weighted -= roots[i] * echo(i, k);
+      }
       // A ray that is trapped for ever is one that nothing feeds.
       if (weighted == 0.0) weighted = roots[k];
       is_positive &= std::real(weighted) > 0;
