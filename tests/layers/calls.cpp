@@ -137,6 +137,10 @@ TEST_CASE("What cannot take indices or frequencies refuses them by name", "[unit
   CHECK_THAT(refused(with(covered, [](auto& s) { s.layers[0].index = 0; })),
              mentions("layers[0].index = 0"));
   CHECK_THAT(refused(with(covered, [](auto& s) { s.epsilon = 0.1; })), mentions("epsilon"));
+  mm::Stack graded = plain;
+  for (int n = 1; n < 1000; ++n)
+    graded.layers.push_back({.thickness = 1, .scattering = 1, .index = 1 + 1e-3 * n});
+  CHECK_THAT(refused(graded), mentions("1000 indices") && mentions("memory"));
   CHECK_THAT(refusal([] {
                return mm::steady_state<2>({.mesh = mm::Mesh({0, 1}),
                                            .left = mm::surface({.outside_index = 1.3}),

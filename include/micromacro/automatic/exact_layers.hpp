@@ -57,6 +57,16 @@ class ExactLayers final : public LayerSequence {
     return found == obstacles.end() ? "" : found->second;
   }
 
+  /// The first three levels run whatever the effort, but not with over four times its memory.
+  void require_room() const {
+    const auto [work, memory] = spare_effort(2, {});
+    if (work > 0 && memory >= 0.25) return;
+    refuse({"a stack of ", slab_.sublayers.count(), " layers and ", Rays::bands(slab_, {}).size(),
+            " indices is not allowed with ", necessity, " at effort = ", goal.effort,
+            ": exact layers would need too much memory or too many rays. Each index adds rays, so ",
+            "give fewer of them, or fewer layers or profiles"});
+  }
+
   /// Where both can solve it, whether a mesh is the better start.
   [[nodiscard]] bool is_better_on_mesh() const {
     // Only the mesh's own checks find a peak in f(v) that the ordinates miss. And its unknowns keep
@@ -180,9 +190,12 @@ inline std::shared_ptr<const ExactLayers> exact_layers(const Stack& stack, const
   const std::string obstacle = mesh_only.empty() ? layers->obstacle() : mesh_only;
   if (layers->necessity.empty())
     return obstacle.empty() && !layers->is_better_on_mesh() ? layers : nullptr;
-  if (obstacle.empty()) return layers;
-  refuse({obstacle, " is not allowed with ", layers->necessity,
-          ", which only exact layers can solve"});
+  if (!obstacle.empty()) {
+    refuse({obstacle, " is not allowed with ", layers->necessity,
+            ", which only exact layers can solve"});
+  }
+  layers->require_room();
+  return layers;
 }
 
 }  // namespace micromacro::detail

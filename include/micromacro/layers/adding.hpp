@@ -26,7 +26,7 @@ class Adding {
     Index columns = 0;
     for (Index k = 0; k < sublayers.count(); ++k) {
       if (k == 0 || sublayers[k].index != sublayers[k - 1].index) links_.push_back({Link::face, k});
-      if (slab.slab.has(Drive::Kind::plane, k)) links_.push_back({Link::plane, k});
+      if (sublayers[k].begins_at_plane) links_.push_back({Link::plane, k});
       places_.push_back(links_.count());
       links_.push_back({Link::layer, k});
       columns += scales(k) * (2 * n_ + 1);

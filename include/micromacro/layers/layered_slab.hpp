@@ -15,6 +15,7 @@ struct Sublayer {
   /// No ray with n sin(theta) above this is ever in it. It is less than the index in a clear layer
   /// that nothing feeds with trapped light, such as a slide.
   double reach = 0;
+  bool begins_at_plane = false;
 
   [[nodiscard]] double transport() const {
     return absorption + (1 - phase->moment(1)) * scattering;
@@ -62,6 +63,7 @@ struct LayeredSlab {
       const auto after = std::ranges::find_if(sublayers, [&](const Sublayer& part) {
         return std::midpoint(part.from, part.to) > plane.position;
       });
+      after->begins_at_plane = true;
       add_signal(Drive::Kind::plane, after - sublayers.begin(), plane.strength, stack.epsilon);
     }
     clear_the_dark();
@@ -77,9 +79,10 @@ struct LayeredSlab {
   }
   [[nodiscard]] Mesh span() const { return Mesh({edges.front(), edges.back()}); }
 
-  [[nodiscard]] bool has(Drive::Kind kind, Index place) const {
-    return std::ranges::any_of(
-        drives, [&](const Drive& drive) { return drive.kind == kind && drive.place == place; });
+  [[nodiscard]] bool has_beam(int side) const {
+    return std::ranges::any_of(drives, [&](const Drive& drive) {
+      return drive.kind == Drive::Kind::beam && drive.place == side;
+    });
   }
 
   [[nodiscard]] bool loses_particles() const {

@@ -25,7 +25,7 @@ inline double flattest_extra(const LayeredSlab& slab, const std::vector<double>&
   double least = 1;
   for (int side = 0; side < 2; ++side) {
     std::vector<double> cosines = observed;
-    if (slab.has(Drive::Kind::beam, side)) cosines.push_back(slab.wall(side).beam.cosine);
+    if (slab.has_beam(side)) cosines.push_back(slab.wall(side).beam.cosine);
     for (const double outside : cosines) {
       for (const Sublayer& part : slab.sublayers) {
         const double cosine = Ray{slab.outside[side], outside, 0}.cosine_in(part.index);
@@ -198,7 +198,7 @@ class Rays {
     }
     first_beam = rays.count();
     for (int side = 0; side < 2; ++side) {
-      if (!slab.has(Drive::Kind::beam, side)) continue;
+      if (!slab.has_beam(side)) continue;
       beams[side] = rays.count();
       rays.push_back({slab.outside[side], slab.wall(side).beam.cosine, weightless});
     }
