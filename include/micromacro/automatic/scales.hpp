@@ -72,8 +72,8 @@ struct Scales {
     if (const auto& known = data_of(*run.last).eigenvalue) shared[eigenvalue] = {known->scale};
     std::ranges::fill(shared[left_current], current);
     std::ranges::fill(shared[right_current], current);
-    for (const Kind kind : {rightward, leftward}) std::ranges::fill(shared[kind], current);
-    for (const Kind kind : {reflected, transmitted}) std::ranges::fill(shared[kind], 1);
+    for (const Kind kind : {rightward, leftward}) std::ranges::fill(shared.begin()[kind], current);
+    for (const Kind kind : {reflected, transmitted}) std::ranges::fill(shared.begin()[kind], 1);
     double brightest = 4 * current;  // an isotropic f is four times its current
     for (const double f : sizes[leaving]) brightest = std::max(brightest, f);
     std::ranges::fill(shared[leaving], brightest);

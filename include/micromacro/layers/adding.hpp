@@ -124,23 +124,23 @@ class Adding {
     Index loaded = last;
     while (loaded > 0 && !links_[loaded].emits) --loaded;
     for (Index link = std::min(loaded, last - 1); link >= 0; --link) {
-      apply(inner, vector(link, emitted), r(link), vector(link + 1, leftward));
-      apply(vector(link, returned), vector(link + 1, leftward), s(link), inner);
-      apply(vector(link, leftward), vector(link, emitted), t(link), vector(link, returned));
+      apply(inner, vector(link, emitted), r(link), vector(link + 1, going_left));
+      apply(vector(link, returned), vector(link + 1, going_left), s(link), inner);
+      apply(vector(link, going_left), vector(link, emitted), t(link), vector(link, returned));
     }
     for (Index link = 0; link < last; ++link) {
-      apply(inner, {}, t(link), vector(link, rightward));
-      apply(vector(link + 1, leftward), vector(link, returned), s(link), inner);
+      apply(inner, {}, t(link), vector(link, going_right));
+      apply(vector(link + 1, going_left), vector(link, returned), s(link), inner);
       for (Index p = 0; p < sum.height; ++p)
         sum.set_pack(p, 0, inner.pack(p, 0) + vector(link, emitted).pack(p, 0));
-      apply(vector(link + 1, rightward), sum, r(link), vector(link + 1, leftward));
+      apply(vector(link + 1, going_right), sum, r(link), vector(link + 1, going_left));
     }
     for (Index k = 0; k < responses_.count() && has_profile_; ++k) bisect(k);
   }
 
   /// psi going right (0) or left (1), at the start (0) or the end (1) of a sublayer.
   [[nodiscard]] View on_face(Index sublayer, int end, int way) const {
-    return vector(places_[sublayer] + end, way == 0 ? rightward : leftward);
+    return vector(places_[sublayer] + end, way == 0 ? going_right : going_left);
   }
   [[nodiscard]] View at_point(Index point, int way) const { return points_.from(2 * point + way); }
   [[nodiscard]] bool has_profile() const { return has_profile_; }
@@ -161,7 +161,7 @@ class Adding {
     bool emits = false;
   };
   /// Those of a link: psi on its left face, what it emits each way, and what then comes back to it.
-  enum Vector : Index { rightward, leftward, emitted, returned, vector_count };
+  enum Vector : Index { going_right, going_left, emitted, returned, vector_count };
 
   [[nodiscard]] int scales(Index k) const {
     return has_profile_ ? slab_.subdivision.parts[k].scales : 0;
@@ -256,7 +256,7 @@ class Adding {
       for (Index j = 0; j < n_; ++j)
         to.set(j, 0, to(j, 0) + source * (is_plane ? medium.density[j] : t(link)(j, n_)));
     }
-    vector(links_.count() - 1, leftward).assign(vector(links_.count() - 1, emitted), 1);
+    vector(links_.count() - 1, going_left).assign(vector(links_.count() - 1, emitted), 1);
   }
 
   /// In the middle, psi+ + psi- and psi+ - psi- each follow from the same of what enters.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <span>
 
 #include "micromacro/layers/ray_slab.hpp"
 #include "micromacro/model/solution_data.hpp"
