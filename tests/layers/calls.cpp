@@ -15,6 +15,7 @@ TEST_CASE("Many stacks in one call have the digits of each alone, and a bad one 
           "[unit]") {
   std::vector<mm::Stack> stacks;
   support::Random random(5);
+  stacks.reserve(24);
   for (int n = 0; n < 24; ++n) stacks.push_back(random_optics(random, 3, 1e3));
   stacks[3].layers[0].absorption = -1;
   stacks[9] = {
