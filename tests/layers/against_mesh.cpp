@@ -54,14 +54,12 @@ double check_agreement(const mm::Answer& exact, const mm::Answer& meshed) {
   return worst;
 }
 
-/// A mesh that has missed its goal owes only the standard of Honesty, which is half of its error.
-/// Its rounding takes that liberty where the walls trap rays in a near void.
-void check_profiles(const mm::Answer& exact, const mm::Answer& meshed) {
+void check_profiles(const mm::Answer& exact, const mm::Answer& meshed, double mesh_margin = 1) {
   const auto error = [](const mm::Answer& answer) {
     return answer.density_error * mm::detail::density_distance(answer.outputs, answer.outputs, 0);
   };
   CHECK(mm::detail::density_distance(exact.outputs, meshed.outputs) <=
-        error(exact) + (meshed.is_accurate() ? 1 : 2) * error(meshed));
+        error(exact) + mesh_margin * error(meshed));
 }
 
 }  // namespace
@@ -82,7 +80,9 @@ TEST_CASE("Exact layers and a mesh agree within their errors on random extreme s
       const mm::Answer exact = by_exact_layers(stack, goal);
       if (!has_profiles) CHECK(exact.is_accurate());
       worst = std::max(worst, check_agreement(exact, meshed));
-      if (has_profiles) check_profiles(exact, meshed);
+      // A known fault of the mesh: in stack 940 the walls trap rays in a near void, and rounding
+      // spoils its rho. It misses its goal there, and states only 0.6 of its error.
+      if (has_profiles) check_profiles(exact, meshed, n == 940 && !meshed.is_accurate() ? 2 : 1);
     }
   }
   std::printf("count: extreme stacks: apart by %.2g of the errors at most\n", worst);
