@@ -1,5 +1,5 @@
 // All else that needs only Eigen: the paper's stage and its Schur complement at every order, the
-// time loop, beams and thermal radiation.
+// time loop, beams, fans and thermal radiation.
 #include <micromacro/diagnostics/roughness.hpp>
 #include <micromacro/imex/imex_stage.hpp>
 #include <micromacro/imex/schur_complement_impl.hpp>
@@ -9,9 +9,11 @@
 #include <micromacro/stepping/steady.hpp>
 #include <micromacro/thermal/thermal_impl.hpp>
 #include <micromacro/uncollided/beams.hpp>
+#include <micromacro/uncollided/fans.hpp>
 
 namespace micromacro::detail {
 template std::unique_ptr<Uncollided> make_beams<void>(const Discretisation&, bool);
+template std::unique_ptr<Uncollided> make_fans<void>(const Discretisation&, bool);
 template std::unique_ptr<Stage> make_imex_stage<1>(const Discretisation&);
 template std::unique_ptr<Stage> make_imex_stage<2>(const Discretisation&);
 template std::unique_ptr<Stage> make_imex_stage<3>(const Discretisation&);

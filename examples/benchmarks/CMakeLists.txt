@@ -17,7 +17,7 @@ endif()
 
 function(micromacro_add_benchmarks name library)
   add_executable(${name} main.cpp suite.cpp steps.cpp implicit.cpp layers.cpp light.cpp thermal.cpp memory.cpp
-                 time_to_error.cpp ../support/figure.cpp)
+                 time_to_error.cpp transients.cpp ../support/figure.cpp)
   target_link_libraries(${name} PRIVATE ${library} program_settings benchmark::benchmark)
 endfunction()
 micromacro_add_benchmarks(benchmarks micromacro::compiled)

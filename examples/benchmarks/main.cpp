@@ -1,5 +1,5 @@
-// Usage: benchmarks [steps] [implicit] [layers] [light] [groups] [thermal] [scaling] [memory]
-// [time_to_error], and Google's flags.
+// Usage: benchmarks [steps] [implicit] [layers] [transients] [light] [groups] [thermal] [scaling]
+// [memory] [time_to_error], and Google's flags.
 #include <benchmark/benchmark.h>
 
 #include <Eigen/Core>
@@ -16,6 +16,7 @@ int main(int argc, char** argv) try {
       {"steps", bench::add_steps},
       {"implicit", bench::add_implicit},
       {"layers", bench::add_layers},
+      {"transients", bench::add_transients},
       {"light", bench::add_light},
 #ifdef MICROMACRO_TIMES_GROUPS
       {"groups", bench::add_groups},
@@ -27,8 +28,8 @@ int main(int argc, char** argv) try {
   std::vector<std::string> chosen(argv + 1, argv + argc);
   const bool is_named = !chosen.empty();
   if (!is_named)
-    chosen = {"memory", "steps",   "implicit", "layers",       "light",
-              "groups", "thermal", "scaling",  "time_to_error"};
+    chosen = {"memory", "steps",  "implicit", "layers",  "transients",
+              "light",  "groups", "thermal",  "scaling", "time_to_error"};
   for (const std::string& name : chosen) {
     if (!groups.contains(name)) {
       if (!is_named) continue;

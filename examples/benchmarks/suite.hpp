@@ -46,6 +46,7 @@ double resident_bytes(const std::string& counter);
 void add_steps(Suite& suite);
 void add_implicit(Suite& suite);
 void add_layers(Suite& suite);
+void add_transients(Suite& suite);
 void add_light(Suite& suite);
 void add_groups(Suite& suite);
 void add_thermal(Suite& suite);

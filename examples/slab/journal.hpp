@@ -29,25 +29,33 @@ class Journal {
             " holds an earlier run: give --resume to go on with it, or --fresh to start again"});
   }
 
-  /// The level of the refinement that the checkpoint belongs to. A file that does not say is of an
-  /// earlier version, whose levels were a little different. It goes on as it began, in place of the
-  /// first level that is as fine.
+  /// The level of the refinement that the checkpoint belongs to, with the cells, the ordinates and
+  /// the steps that it began with. Those differ if it had other output times, or if it is of an
+  /// earlier version. Such a file may name no level, and takes the first that has as many cells.
   [[nodiscard]] mm::Resolution level(const mm::Refinement& refinement) const {
     const mm::CheckpointInfo saved = mm::read_checkpoint_info(storage_.checkpoint());
-    for (int n = 1; !saved.level && (n < 3 || refinement.is_within_reach(n)); ++n) {
-      mm::Resolution at = refinement.resolution(n);
-      if (at.mesh.cells() < saved.cells || at.velocities.size() != saved.ordinates ||
-          at.options.tolerance > (1 + 1e-9) * saved.tolerance.value_or(0))
-        continue;
-      std::tie(at.mesh, at.velocities) = std::tie(saved.mesh, saved.velocities);
-      std::tie(at.options.time_step, at.options.tolerance) =
-          std::tie(saved.time_step, saved.tolerance);
-      at.options.error_scale = mm::ErrorScale::largest;
-      at.options.step_share.reset();
-      return at;
+    int level = saved.level.value_or(1);
+    while (!saved.level && refinement.resolution(level).mesh.cells() < saved.cells &&
+           (level < 2 || refinement.is_within_reach(level + 1)))
+      ++level;
+    mm::Resolution at = refinement.resolution(level);
+    // If it is of another slab, or the case gives other ordinates, loading it names what differs.
+    if (at.mesh.left() != saved.mesh.left() || at.mesh.right() != saved.mesh.right()) return at;
+    const auto ordinates_on = [&](int n) { return refinement.resolution(n).velocities.size(); };
+    if (at.velocities.size() != saved.ordinates && ordinates_on(0) != ordinates_on(3))
+      at.velocities = saved.velocities;
+    at.mesh = saved.mesh;
+    mm::Options& options = at.options;
+    std::tie(options.time_step, options.tolerance) = std::tie(saved.time_step, saved.tolerance);
+    options.exact_uncollided = saved.exact_uncollided;
+    if (at.scheme.partition().streaming && saved.strategy == mm::StrategyKind::strategy3) {
+      at.scheme = {3, saved.strategy};
+      options.first_step_share.reset();
     }
-    // If it is of no level at all, loading it names what differs.
-    return refinement.resolution(saved.level.value_or(1));
+    if (saved.level) return at;
+    options.error_scale = mm::ErrorScale::largest;
+    options.step_share = options.first_step_share = {};
+    return at;
   }
 
   /// With the checkpoint's step and tolerance, unless one of those is given.

@@ -49,6 +49,29 @@ class Run {
   }
 
   void finish(Results results) {
+    report(results);
+    if (watcher_.solver)
+      watcher_.recorder->journal.finish(*watcher_.solver, results.resolution.level);
+    if (given_.has_pictures) draw_pictures(given_, storage_, results);
+  }
+
+  /// After a signal. The checkpoint and the time series stay those of the level that was stopped.
+  void keep_best_answer() {
+    if (!watcher_.best) return;
+    Results& results = *watcher_.best;
+    results.warnings.push_back(
+        text({"the run was stopped, and these are the results of level ", *results.resolution.level,
+              ", with an error of ", show(results.answer->error, 2)}));
+    watcher_.solver.reset();
+    watcher_.recorder.emplace(given_, storage_);
+    watcher_.recorder->store_profiles(results.outputs);
+    print_scheme(results.resolution);
+    watcher_.recorder->commit();
+    report(results);
+  }
+
+ private:
+  void report(Results& results) {
     const std::optional<mm::Solver>& solver = watcher_.solver;
     if (!given_.is_steady())
       results.balance = solver ? solver->balance() : mm::balance_of(results.last());
@@ -63,11 +86,8 @@ class Run {
                             watcher_.warnings.end());
     write_tables(given_, storage_, results);
     write_summary(given_, storage_, results);
-    if (solver) watcher_.recorder->journal.finish(*solver, results.resolution.level);
-    if (given_.has_pictures) draw_pictures(given_, storage_, results);
   }
 
- private:
   Results solve_on_given_cells(mm::Resolution at) {
     print_scheme(at);
     if (!given_.is_steady()) {
@@ -85,7 +105,8 @@ class Run {
     watcher_.outputs = mm::solve_once(physics_, at, given_.goal.times, watcher_.storing());
     if (given_.is_steady()) watcher_.store_all();
     watcher_.recorder->commit();
-    Results results{at, watcher_.outputs, given_.estimates ? assess() : std::nullopt};
+    std::optional<mm::Answer> answer = given_.estimates ? assess() : std::nullopt;
+    Results results{at, std::move(watcher_.outputs), std::move(answer)};
     if (results.answer && given_.has_accuracy && !results.answer->is_accurate())
       results.warnings.push_back("on the cells that are given, " + results.answer->shortfall);
     for (const mm::Warning& warning : results.last().warnings())
@@ -156,17 +177,20 @@ class Run {
 
 /// Solves a case and writes its results. Returns the exit status: 0, or 128 plus the number of the
 /// signal that stopped it.
-int run(const Case& given, const Storage& storage) try {
+int run(const Case& given, const Storage& storage) {
   if (storage.resume && given.is_steady())
     refuse({"--resume is not allowed with a steady state or a mode"});
   const Claim claim(storage);
   Journal(storage).admit();
   if (!given.is_steady()) catch_signals();
   Run run(given, storage);
-  run.finish(run.solve());
+  try {
+    run.finish(run.solve());
+  } catch (const Stopped&) {
+    run.keep_best_answer();
+    return 128 + stop_signal;
+  }
   return 0;
-} catch (const Stopped&) {
-  return 128 + stop_signal;
 }
 
 }  // namespace

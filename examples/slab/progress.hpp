@@ -12,7 +12,8 @@ namespace slab {
 /// A line on standard error that shows how far a run has come, if that is a terminal.
 class Progress {
  public:
-  Progress(double start, double end) : start_(start), end_(end) {}
+  Progress(double start, double end, std::string label = "")
+      : start_(start), end_(end), label_(std::move(label)) {}
   ~Progress() { clear(); }
   Progress(const Progress&) = delete;
   Progress& operator=(const Progress&) = delete;
@@ -20,11 +21,15 @@ class Progress {
   void update(double time) {
     if (!is_due()) return;
     const double left = shown_at_ * (end_ - time) / (time - start_);
-    std::cerr << "\rt = " << show(time) << ", " << std::floor(100 * time / end_) << "%, about "
-              << in_words(left) << " left\033[K" << std::flush;
+    std::cerr << '\r' << label_ << "t = " << show(time) << ", " << std::floor(100 * time / end_)
+              << "%, about " << in_words(left) << " left\033[K" << std::flush;
   }
 
-  /// For a solve that takes no steps.
+  /// These two are for a solve that takes no steps.
+  void wait() {
+    if (is_due())
+      std::cerr << '\r' << label_ << in_words(shown_at_) << " so far\033[K" << std::flush;
+  }
   void count(std::int64_t passes) {
     if (is_due()) std::cerr << "\r" << passes << " passes over the groups\033[K" << std::flush;
   }
@@ -47,6 +52,7 @@ class Progress {
   }
 
   double start_, end_;
+  std::string label_;
   bool on_terminal_ = isatty(STDERR_FILENO) != 0;
   support::Stopwatch watch_;
   double shown_at_ = 0;

@@ -39,6 +39,11 @@ class Recorder {
   void store_all(const mm::Outputs& outputs) {
     if (given_.goal.profiles) journal.record_all(outputs);
     if (!given_.goal.profiles) storage_.clear(false);
+    store_profiles(outputs);
+  }
+
+  /// In NAME.csv alone.
+  void store_profiles(const mm::Outputs& outputs) {
     for (const mm::Frame& frame : outputs.frames) write_rows(outputs, frame);
   }
 

@@ -36,7 +36,7 @@ class Watcher {
 
   /// For solves of which nothing is stored.
   mm::Monitor<> quiet() {
-    return {.on_start = [this](const mm::Solver& now, mm::Outputs&) { show_progress(now); },
+    return {.on_start = [this](const mm::Solver& now, mm::Outputs&) { show_progress(now.time()); },
             .on_step = [this](const mm::Solver& now) { step(now); },
             .on_end = [this](const mm::Solver&, const mm::Outputs&) { end(); },
             .should_stop = [] { return stop_signal != 0; }};
@@ -49,10 +49,18 @@ class Watcher {
     monitor.on_start = [this](mm::Solver& now, mm::Outputs& before) { start(now, before); };
     monitor.on_output = [this](mm::Outputs& so_far) { store(so_far); };
     monitor.on_end = [this](mm::Solver& now, const mm::Outputs& all) {
-      if (is_storing_) std::tie(solver, outputs) = std::forward_as_tuple(std::move(now), all);
+      if (is_storing_) solver = std::move(now);
+      if (is_storing_ && resolution->level) outputs = all;
       end();
     };
-    monitor.on_estimate = [this](const mm::Answer&) { whole_ = begun_; };
+    monitor.on_estimate = [this](const mm::Answer& answer) {
+      whole_ = begun_;
+      if (!best || answer.error <= best->answer->error) best = {*whole_, answer.outputs, answer};
+    };
+    monitor.should_stop = [this] {
+      if (progress_ && begun_->is_exact) progress_->wait();
+      return stop_signal != 0;
+    };
     monitor.allows_inversion = true;
     return monitor;
   }
@@ -60,7 +68,7 @@ class Watcher {
   /// Loads the checkpoint, which is to be of a solve at this resolution.
   void load(const mm::Resolution& at) {
     loaded_ = given_.physics->solver(at);
-    loaded_level_ = at.level;
+    loaded_at_ = at;
     Journal(storage_).load(*loaded_);
     if (given_.goal.times.back() < loaded_->time()) {
       refuse({"the last output time, ", given_.goal.times.back(),
@@ -119,22 +127,30 @@ class Watcher {
   std::optional<mm::Solver> solver;
   mm::Outputs outputs;
   std::optional<Recorder> recorder;
+  /// Of the levels that have ended, the one with the least error.
+  std::optional<Results> best;
   /// Those that have been printed.
   std::vector<std::string> warnings;
 
  private:
-  void show_progress(const mm::Solver& now) {
-    progress_.emplace(now.time(), given_.goal.times.back());
+  void show_progress(double start) {
+    const std::string error = best ? ", error so far " + show(best->answer->error, 2) : "";
+    progress_.emplace(start, given_.goal.times.back(),
+                      begun_ && begun_->level ? text({"level ", *begun_->level, error, ": "}) : "");
   }
 
-  void begin(const mm::Resolution& at) {
+  void begin(const mm::Resolution& usual) {
+    const mm::Resolution& at = loaded_ && usual.level == loaded_at_->level ? *loaded_at_ : usual;
     begun_ = at;
-    // Every answer needs two solves.
-    if (at.level == 0 && !at.is_exact && !given_.is_steady()) {
+    progress_.reset();
+    if (at.is_exact && !given_.is_steady()) show_progress(0);
+    // Every answer needs two solves. Only steps that have a limit can be too many.
+    const bool has_limit = !at.scheme.partition().streaming || at.options.time_step < 1e300;
+    if (at.level == 0 && has_limit && !at.is_exact && !given_.is_steady()) {
       const mm::Refinement refinement(*given_.physics, given_.goal);
       require_budget(given_.physics->solver(refinement.resolution(1)), given_.goal.times);
     }
-    if (loaded_ && at.level != loaded_level_) return;
+    if (loaded_ && at.level != loaded_at_->level) return;
     resolution = at;
     if (at.level) std::cout << "  " << describe(given_, at) << std::endl;
   }
@@ -142,7 +158,7 @@ class Watcher {
   void start(mm::Solver& now, mm::Outputs& before) {
     const bool resumes = resolution && loaded_;
     if (resumes) now = *std::exchange(loaded_, {});
-    show_progress(now);
+    show_progress(now.time());
     if (!resolution) return;
     require_budget(now, given_.goal.times);
     solver.reset();
@@ -188,7 +204,7 @@ class Watcher {
   const Case& given_;
   const Storage& storage_;
   std::optional<mm::Solver> loaded_;
-  std::optional<int> loaded_level_;
+  std::optional<mm::Resolution> loaded_at_;
   std::optional<mm::Resolution> begun_, whole_;  // the last level to begin, and to end
   std::optional<Progress> progress_;
   support::Stopwatch since_checkpoint_;

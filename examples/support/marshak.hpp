@@ -22,4 +22,13 @@ struct Marshak {
   }
 };
 
+/// A foil in the same units, which a heat wave burns through at 2.67 ns.
+inline micromacro::thermal::Stack foil() {
+  namespace thermal = micromacro::thermal;
+  return {.layers = {{0.1, thermal::power_law(0.2, -3.5), thermal::heat_capacity(0.004), 2.6e-5}},
+          .left = thermal::black_body(0.19),
+          .speed = 29.98,
+          .radiation_constant = 0.01372};
+}
+
 }  // namespace support

@@ -121,11 +121,29 @@ inline mm::Stack tissue_pulse(double absorption = 0.01) {
   return stack;
 }
 
-/// The times 10, 20, ..., 2000.
-inline std::vector<double> tissue_pulse_times() {
+/// That many output times, from `spacing` on.
+inline std::vector<double> evenly_spaced(double spacing, int count) {
   std::vector<double> times;
-  for (int n = 1; n <= 200; ++n) times.push_back(10.0 * n);
+  for (int n = 1; n <= count; ++n) times.push_back(spacing * n);
   return times;
+}
+
+inline std::vector<double> tissue_pulse_times() { return evenly_spaced(10, 200); }
+
+/// A lamp that is switched on before two mean free paths.
+inline mm::Stack lamp() { return {.layers = {{2, 1, 0.1}}, .left = mm::inflow(1.0)}; }
+
+/// Particles that start beside a mirror.
+inline mm::Stack hot_spot() {
+  return {.layers = {{.thickness = 0.5, .scattering = 1, .initial = 1}, {2, 1}},
+          .left = mm::reflective()};
+}
+
+/// A pulse on two scatterers with a void between them.
+inline mm::Stack gap() {
+  return {.layers = {{0.5, 2, 0.1}, {3}, {1, 5, 0.5}},
+          .left = mm::inflow_current(1.0),
+          .left_on = {0, 0.5}};
 }
 
 /// 50 km of air, haze and an absorbing gas, with a cloud from 2 to 4 km, over ground. The sun has

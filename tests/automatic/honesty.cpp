@@ -143,8 +143,11 @@ TEST_CASE("Random pulses state the error of each point of their curves", "[accur
 
 TEST_CASE("Random transients meet the default goal or say that they do not", "[accuracy]") {
   Honesty honesty("transients at the default goal");
-  for (int n = 0, count = trials(5, 50); n < count; ++n) {
-    // Of the first three, one has fronts, one absorbs and one diffuses.
+  const int count = trials(7, 50);
+  for (int trial = 0; trial < count; ++trial) {
+    // Of the first three, one has fronts, one absorbs and one diffuses. The quick form ends with
+    // two whose errors are large enough for the reference to see.
+    const int n = count < 50 && trial >= 5 ? std::array{11, 28}.begin()[trial - 5] : trial;
     support::Random random(
         static_cast<std::uint64_t>(n < 3 ? std::array{19, 7, 13}.begin()[n] : 100 + n));
     mm::Stack stack = random_layers(random, 3, 1e4);
@@ -164,6 +167,7 @@ TEST_CASE("Random transients meet the default goal or say that they do not", "[a
     add_shares(honesty, answer, {values.col(2), doubts.col(2)});
   }
   honesty.check();
+  CHECK(honesty.met() >= count - count * 3 / 50);
 }
 
 TEST_CASE("The error of a mesh of one's own is found however coarse it is", "[accuracy]") {

@@ -29,3 +29,26 @@ TEST_CASE("A slab that is supercritical only on the coarsest level has a steady 
   near.fission_scale = 1.1 / k;
   CHECK_THAT(refusal([&] { return mm::groups::solve(near); }), mentions("supercritical"));
 }
+
+TEST_CASE("Fast neutrons that are gone by the first output cost few steps", "[accuracy]") {
+  const groups::Stack block{.layers = {{10, support::moderator(8, 1, 1, 0.02)}},
+                            .left = mm::inflow_current(1.0),
+                            .left_on = {0, 1e-6}};
+  const mm::Goal goal{.accuracy = 1e-2, .times = {1e-6, 1e-5, 1e-4}};
+  mm::Resolution last{mm::Mesh({0, 1})};
+  std::int64_t steps = 0;
+  const mm::Monitor<> monitor{
+      .on_level = [&](const mm::Resolution& at) { last = at; },
+      .on_end = [&](const mm::Solver& solver, const mm::Outputs&) { steps = solver.steps(); }};
+  const groups::Model model(block);
+  const mm::Answer answer = mm::solve(model, goal, monitor);
+  CHECK(answer.is_accurate());
+  const std::int64_t few = steps;
+  // The same solve, with a tolerance that holds at every step.
+  mm::Resolution careful = last;
+  careful.options.first_step_share.reset();
+  const mm::Outputs resolved = mm::solve_once(model, careful, goal.times, monitor);
+  CHECK(3 * few < steps);
+  for (std::size_t n = 0; n < goal.times.size(); ++n)
+    CHECK_THAT(answer.currents[0][n].value, WithinRel(resolved.walls[n].left.outgoing, 1e-3));
+}

@@ -165,11 +165,11 @@ TEST_CASE("A checkpoint that is truncated or damaged or newer is refused by name
   put_bytes(path, whole);
   {
     const mm::detail::Hdf5Id file(H5Fopen(path.c_str(), H5F_ACC_RDWR, H5P_DEFAULT));
-    const int newer = 9;
+    const int newer = 10;
     REQUIRE(H5Awrite(mm::detail::Hdf5Id(H5Aopen(file, "version", H5P_DEFAULT)), H5T_NATIVE_INT,
                      &newer) >= 0);
   }
-  CHECK_THAT(why(), mentions("run.h5 has the newer format version 9"));
+  CHECK_THAT(why(), mentions("run.h5 has the newer format version 10"));
 
   mm::TimeSeries::create(path, saved.solution());
   CHECK_THAT(why(), mentions("run.h5 is not a micromacro checkpoint"));
@@ -212,4 +212,27 @@ TEST_CASE("A run resumes bit for bit from any step of an undeclared pulse", "[un
       check_identical(resumed, whole);
     }
   }
+}
+
+TEST_CASE("A run that aims at its outputs, with uncollided particles, resumes bit for bit",
+          "[unit]") {
+  const mm::Problem problem{.mesh = mm::Mesh::uniform(0, 1, 4),
+                            .velocities = mm::double_gauss(56),
+                            .left = mm::beam(mm::Signal(1.0).during({0, 0.01})),
+                            .right = mm::reflective(),
+                            .initial = mm::Piecewise({0.5}, {0, 1})};
+  const auto fresh = [&] {
+    return mm::make_solver({3, fully_implicit}, problem,
+                           {.tolerance = 1e-3, .first_step_share = 0.2, .exact_uncollided = true});
+  };
+  const Scratch scratch;
+  mm::Solver whole = fresh();
+  whole.advance_to(0.8, [&](const mm::Solver& now) {
+    if (now.steps() == 3) mm::save_checkpoint(scratch / "run.h5", now);
+  });
+  whole.advance_to(3);
+  mm::Solver resumed = fresh();
+  mm::load_checkpoint(scratch / "run.h5", resumed);
+  for (const double t : {0.8, 3.0}) resumed.advance_to(t);
+  check_identical(whole, resumed);
 }

@@ -1,5 +1,5 @@
-// The files in io/data were written by releases 1.0.0 (v1), 1.1.0 (v2 to v6) and 1.2.0 (v7, v8, and
-// the series v6). They stay as they are.
+// The files in io/data were written by releases 1.0.0 (v1), 1.1.0 (v2 to v6) and 1.2.0 (v7 to v9,
+// and the series v6). They stay as they are.
 #include <micromacro/io/hdf5.hpp>
 
 #include "support/own_schemes.hpp"
@@ -53,6 +53,28 @@ TEST_CASE("A checkpoint of version 7, with a user's scheme, goes on to the exact
   run.solver.advance_to(0.5);
   CHECK(run.error(run.solver.density(), 0.5) < 2e-4);
   CHECK(run.solver.balance().residual < 1e-13);
+}
+
+TEST_CASE("A checkpoint of version 9, with uncollided particles, goes on to the exact solution",
+          "[unit]") {
+  // Half of a box was full at the start, and it was saved at t = 0.25.
+  const mm::Problem problem{.mesh = mm::Mesh::uniform(0, 1, 2),
+                            .velocities = mm::double_gauss(2),
+                            .absorption = 1.0,
+                            .left = mm::reflective(),
+                            .right = mm::reflective(),
+                            .initial = mm::Piecewise({0.5}, {2, 0})};
+  const std::string path = data_folder + "/checkpoint_v9.h5";
+  CHECK(mm::read_checkpoint_info(path).exact_uncollided);
+  mm::Solver solver =
+      mm::make_solver({2, fully_implicit}, problem, {.time_step = 0.025, .exact_uncollided = true});
+  mm::load_checkpoint(path, solver);
+  CHECK(solver.time() == 0.25);
+  solver.advance_to(0.5);
+  CHECK_THAT(solver.density().integral(), WithinRel(std::exp(-0.5), 1e-6));
+  CHECK(solver.balance().residual < 1e-13);
+  solver = mm::make_solver({2, fully_implicit}, problem, {.time_step = 0.025});
+  CHECK_THAT(refusal([&] { mm::load_checkpoint(path, solver); }), mentions("exact_uncollided"));
 }
 
 TEST_CASE("A checkpoint says which solve it belongs to, from version 8 by its level", "[unit]") {

@@ -1,6 +1,7 @@
 """slab's time series and checkpoints."""
 import os
 import pathlib
+import pty
 import random
 import signal
 import subprocess
@@ -104,6 +105,37 @@ class Restart(SlabTest):
         self.assertIn("Resumed:        at t = 20", self.solve(flags + "--times 20 21 --resume"))
         self.assertEqual(self.summary()["time"], 21)
         assert_allclose(self.summary()["content"], 1, rtol=1e-3)
+
+    def test_a_released_checkpoint_of_a_solve_with_fronts_goes_on_as_it_began(self):
+        # Release 1.1.0 wrote it by Strategy 3, with these flags, --times 0.5 and --keep-checkpoint.
+        flags = "--region thickness=1 scattering=0 absorption=1 --left 1 --accuracy 0.1 "
+        self.write("slab.checkpoint.h5", (DATA / "slab_v6_fronts.checkpoint.h5").read_bytes())
+        out = self.solve(flags + "--times 0.5 40 --resume")
+        self.assertIn("Resumed:        at t = 0.5", out)
+        self.assertIn("BDF3-DG3-S3", out)
+        assert_allclose(self.table("slab_walls.csv")["right_outgoing"][-1], 0.21938393 / 4, rtol=1e-3)  # 2 E_3(1)
+
+    def test_an_interrupt_keeps_the_best_answer_and_a_terminal_shows_its_error(self):
+        flags = "--region thickness=1 scattering=3 --left current=1 until=0.01 --accuracy 1e-7 --times 0.7 1.2"
+        screen, terminal = pty.openpty()
+        self.addCleanup(os.close, screen)
+        process = self.start(flags, stderr=terminal)
+        os.close(terminal)
+        shown = b""
+        while b"% " not in shown.partition(b"error so far")[2].replace(b",", b""):
+            shown += os.read(screen, 4096)
+        process.send_signal(signal.SIGINT)
+        process.communicate()
+        self.assertEqual(process.returncode, 128 + signal.SIGINT)
+        self.assertRegex(shown.decode(), r"level \d, error so far [0-9.e-]+: t = [0-9.e-]+, \d+%")
+        kept = self.summary()
+        self.assertEqual((kept["time"], kept["accurate"]), (1.2, False))
+        self.assertIn("the run was stopped", kept["warnings"][-1])
+        self.assertEqual(set(self.table("slab.csv")["time"]), {0.7, 1.2})
+        self.assertLess(self.checkpoint_time(), 1.2)
+        self.solve(flags.replace("1e-7", "1e-2") + " --name rough")
+        rough = self.summary("rough")
+        assert_allclose(kept["reflectance"], rough["reflectance"], rtol=0, atol=kept["error"] + rough["error"])
 
     def test_a_released_checkpoint_resumes(self):
         # Release 1.0.0 wrote both files, with these flags, --times 0.5 and --keep-checkpoint.

@@ -43,8 +43,8 @@ class ExactLayers final : public LayerSequence {
          "a time_step, a step_share or a tolerance"},
         {options.flux != usual.flux || options.mirrored_fluxes || options.nodal_cross_sections,
          "a choice of flux"},
-        {options.start != usual.start || options.implicit_absorption ||
-             options.step_budget != usual.step_budget,
+        {options.start != usual.start || options.implicit_absorption || options.exact_uncollided ||
+             options.first_step_share || options.step_budget != usual.step_budget,
          "an option of the time loop"},
         {is_transient() && goal.times[0] == 0 &&
              std::ranges::count(slab_.drives, Drive::Kind::initial, &Drive::kind) > 0,
@@ -76,9 +76,10 @@ class ExactLayers final : public LayerSequence {
     if (has_function || slab_.stack.epsilon < 1e-6 || (goal.profiles && optical_depth() > 1e9))
       return true;
     if (!is_transient()) return false;
-    // No inversion follows a front. After 10 transport mean free paths, 5e-5 of it is left.
+    // No inversion follows the fronts of uncollided particles. After 10 mean free paths, 5e-5 of
+    // them are left.
     const bool sees_fronts = std::ranges::any_of(slab_.sublayers, [&](const Sublayer& part) {
-      return part.transport() < 10 / least_flight();
+      return part.scattering + part.absorption < 10 / least_flight();
     });
     const auto [work, memory] = spare_effort(2, {});
     return sees_fronts || work < 1 || memory < 1;

@@ -1,18 +1,11 @@
 #pragma once
 
 #include "micromacro/automatic/model.hpp"
+#include "micromacro/model/emitters.hpp"
 
 // The features of transport in one group, from its cross sections and its data.
 namespace micromacro {
 namespace detail {
-
-/// Whether all the data are known to be constant between the interfaces.
-inline bool is_layered(const Problem& problem) {
-  const InitialParts& initial = parts_of(problem.initial);
-  return layers_of(problem.scattering) != nullptr && layers_of(problem.absorption) != nullptr &&
-         layers_of(problem.source) != nullptr && initial.layers.get() != nullptr && !initial.f &&
-         !initial.g && !initial.solution;
-}
 
 inline LayerScales scales_between(const Problem& problem, double from, double to) {
   LayerScales layer{from, to};
@@ -23,6 +16,7 @@ inline LayerScales scales_between(const Problem& problem, double from, double to
     const double total = scattering + absorption;
     layer.total = std::max(layer.total, total);
     const double transport = (1 - problem.phase(x).moment(1)) * scattering + absorption;
+    layer.transport = std::max(layer.transport.value_or(0), transport);
     layer.decay_rate =
         std::max(layer.decay_rate, std::min(total, std::sqrt(3 * absorption * transport)));
   }
@@ -35,6 +29,32 @@ inline LayerScales scales_between(const Problem& problem, double from, double to
   for (const PlaneSource& plane : problem.planes)
     layer.has_source |= std::abs(plane.position - x) <= (to - from) / 2 + problem.mesh.rounding();
   return layer;
+}
+
+/// Those of the beams, and of the emitters if they are known.
+inline std::vector<Front> fronts_of(const Problem& problem) {
+  std::vector<Front> fronts;
+  for (const int side : {0, 1}) {
+    const Boundary& wall = wall_of(problem, side);
+    const double cosine = wall.surface.inner_cosine(wall.beam.cosine);
+    if (wall.beam.current.is_zero() || cosine == 0) continue;
+    std::vector<double> jumps = jumps_of(wall.beam.current);
+    add_once(jumps, problem.start_time);
+    for (const double t : jumps)
+      fronts.push_back(
+          {problem.mesh.edge(side * problem.mesh.cells()), t, (1 - 2 * side) * cosine});
+  }
+  if (!obstacle_to_emitters(problem).empty()) return fronts;
+  for (const Emitter& emitter : emitters_of(problem)) {
+    for (const double t : {emitter.on.from, emitter.on.until}) {
+      for (const double cosine : {-1.0, 1.0}) {
+        if (!is_finite(t)) continue;
+        fronts.push_back({emitter.from, t, cosine});
+        if (emitter.is_layer()) fronts.push_back({emitter.to, t, cosine});
+      }
+    }
+  }
+  return fronts;
 }
 
 }  // namespace detail
@@ -66,6 +86,23 @@ MICROMACRO_DEFINE Features features_of(const Stack& stack) {
   features.is_stepwise = !stack.left.data.depends_on_time() && !stack.right.data.depends_on_time();
   for (const Signal* signal : detail::signals_in(problem))
     features.is_stepwise &= is_stepwise(*signal);
+  return features;
+}
+
+MICROMACRO_DEFINE Features detail::in_one_group(const Problem& problem,
+                                                const std::optional<Scheme>& scheme) {
+  Features features = features_of(problem);
+  features.scheme = scheme;
+  features.allows_explicit = true;
+  features.fronts = fronts_of(problem);
+  features.uncollided = obstacle_to_emitters(problem).empty();
+  return features;
+}
+
+MICROMACRO_DEFINE Features detail::in_one_group(const Stack& stack,
+                                                const std::optional<Scheme>& scheme) {
+  Features features = in_one_group(stack.problem(stack.mesh(), double_gauss(2)), scheme);
+  features.is_stepwise = features_of(stack).is_stepwise;
   return features;
 }
 

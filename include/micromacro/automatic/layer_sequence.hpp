@@ -1,5 +1,6 @@
 #pragma once
 
+#include "micromacro/automatic/fronts.hpp"
 #include "micromacro/automatic/grading.hpp"
 #include "micromacro/automatic/sequence_base.hpp"
 #include "micromacro/layers/inversion.hpp"
@@ -22,10 +23,11 @@ class LayerSequence : public ExactMethod {
     require_depths(slab_.span());
     if (is_transient()) spans_ = Inversion::spans(slab_, goal.times);
     if (goal.profiles) features_ = features();
+    if (goal.profiles) fronts_.emplace(*features_, goal.times);
     // Fewer rays than those for 1e-4 would save little, and could agree by chance.
     const double digits = std::max(-std::log10(goal.accuracy), 4.0);
     first_ = is_transient()
-                 ? 12
+                 ? (sees_fronts() ? 13 : 12)
                  : std::max(4.4, 6.8 * std::pow(1.48, digits - 4 + std::log10(scattered_share())));
     // A few layers have few results by which to check each other, and their rays cost little.
     if (slab_.sublayers.count() < 10) first_ = std::max(first_, 9.0);
@@ -81,7 +83,8 @@ class LayerSequence : public ExactMethod {
     // A complex solve is four real ones. The weights are those of a dozen doublings, measured.
     const double solves =
         1 + 4 * (static_cast<double>(goal.frequencies.size()) +
-                 static_cast<double>(spans_) * frequencies * (goal.relative ? 2 : 1));
+                 static_cast<double>(spans_ + (sees_fronts() ? early_share - 1 : 0)) * frequencies *
+                     (goal.relative ? 2 : 1));
     const double work = solves * rays * rays * ((sublayers + 1) * (rays + 10) / 60 + cells / 100) +
                         times * frequencies * (0.3 + cells / 20);
     const double matrices = 3 * sublayers + 100 + (next.profile ? 30 * sublayers : 0);
@@ -104,6 +107,8 @@ class LayerSequence : public ExactMethod {
         start_tolerance(level)};
     if (is_transient()) {
       chosen.frequencies = 4 * std::lround(5 * q + level);
+      chosen.early_frequencies = early_share * chosen.frequencies;
+      chosen.early = fronts_ ? 1.01 * fronts_->longest_life() : 0;
       // Below 1e-10 rounding would show. Neighbouring levels still differ there.
       chosen.aliasing = std::max(1e-2 * std::min(goal.accuracy, 1e-3) / std::pow(3.0, level),
                                  1e-10 * (1 + level % 2));
@@ -152,12 +157,14 @@ class LayerSequence : public ExactMethod {
       const double total = loss + part.scattering;
       found.layers.push_back(
           {part.from, part.to, total, std::min(total, std::sqrt(3 * loss * transport))});
+      found.layers.back().transport = transport;
       found.speed = std::min(found.speed, 1 / part.slowness);
     }
     for (const Drive& drive : slab_.drives) {
       for (const Schedule::Box& box : drive.schedule.boxes) {
         add_once(found.switches, box.from);
         if (is_finite(box.until)) add_once(found.switches, box.until);
+        for (const double t : {box.from, box.until}) add_fronts(drive, t, found.fronts);
       }
       if (!drive.is_light()) found.layers.begin()[drive.place].has_source = true;
       if (drive.kind == Drive::Kind::plane) found.layers.begin()[drive.place - 1].has_source = true;
@@ -165,22 +172,42 @@ class LayerSequence : public ExactMethod {
     return found;
   }
 
+  void add_fronts(const Drive& drive, double t, std::vector<Front>& fronts) const {
+    const auto side = static_cast<int>(drive.place);
+    const double cosine = drive.kind == Drive::Kind::beam
+                              ? slab_.surfaces[side].inner_cosine(slab_.wall(side).beam.cosine)
+                              : 1;
+    for (const Index face : slab_.faces_of(drive).entries) {
+      const double x = face == 0 ? slab_.edges.front() : slab_.sublayers[face - 1].to;
+      if (cosine > 0) fronts.insert(fronts.end(), {{x, t, -cosine}, {x, t, cosine}});
+    }
+  }
+
   /// Graded as a mesh is. Its points need no more than to be interpolated.
   [[nodiscard]] Mesh profile(double q) const {
     const Mesh span = slab_.span();
     const double accuracy = std::min(goal.density_accuracy.value_or(goal.accuracy), 1e-4);
     const double fineness = q * std::pow(1e-4 / accuracy, 0.07);
-    return Mesh(Grading(*features_, span.rounding())
-                    .edges({.growth = 1.2 / fineness,
-                            .depth = 0.2 * std::min(1.0, 4 * flattest_extra(slab_, {})) /
-                                     std::pow(fineness, 3),
-                            .finest = 0.3 * std::min(span.length(), 3 * least_flight()) / fineness,
-                            .widest = (is_transient() ? 0.3 : 1) * span.length() / fineness,
-                            .decay = 2.5 / fineness,
-                            .cutoff = goal.relative ? 650.0 : 70.0}));
+    const Mesh graded(
+        Grading(*features_, span.rounding())
+            .edges({.growth = 1.2 / fineness,
+                    .depth =
+                        0.2 * std::min(1.0, 4 * flattest_extra(slab_, {})) / std::pow(fineness, 3),
+                    .finest = 0.3 * std::min(span.length(), 3 * least_flight()) / fineness,
+                    .widest = (is_transient() ? 0.3 : 1) * span.length() / fineness,
+                    .decay = 2.5 / fineness,
+                    .cutoff = goal.relative ? 650.0 : 70.0}));
+    return fronts_->added_to(graded, 0.02 / fineness, 1e-4 * span.length());
   }
 
-  std::optional<Features> features_;  // if there are profiles
+  [[nodiscard]] bool sees_fronts() const { return fronts_ && fronts_->longest_life() > 0; }
+
+  /// Light that has hardly been turned still runs as a steep front, and takes so many times the
+  /// frequencies. It was measured on tissue, at two transport mean free paths.
+  static constexpr Index early_share = 6;
+
+  std::optional<Features> features_;  // these two are there if there are profiles
+  std::optional<StandingFronts> fronts_;
   Index spans_ = 0;
   double first_ = 1, crowding_ = 0;
 };

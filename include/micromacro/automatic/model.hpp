@@ -1,5 +1,6 @@
 #pragma once
 
+#include "micromacro/automatic/focus.hpp"
 #include "micromacro/automatic/goal.hpp"
 #include "micromacro/automatic/regimes.hpp"
 #include "micromacro/model/answer.hpp"
@@ -20,7 +21,16 @@ struct LayerScales {
   /// For the library's own use: for each end, the depths of a boundary layer that `total` does not
   /// tell of, at the first and at the last output time; 0 if there is none.
   detail::FixedArray<detail::FixedArray<double, 2>, 2> skins{};
+  /// Likewise: Sigma_t less the share g of the scattering, which does not wear a front down.
+  std::optional<double> transport = {};
 };
+
+namespace detail {
+/// The first particles that set out from x after a jump in the data. Its cosine has a sign.
+struct Front {
+  double x, time, cosine;
+};
+}  // namespace detail
 
 /// What the meshes, the ordinates and the steps must resolve. A poor guess costs more solves.
 struct Features {
@@ -28,7 +38,7 @@ struct Features {
   std::vector<LayerScales> layers;
   Boundary left = vacuum();
   Boundary right = vacuum();
-  /// That of the slowest particles.
+  /// That of the slowest particles that the data bring.
   double speed = 1;
   double start_time = 0;
   /// The times at which the data jump, and whether they are constant in between.
@@ -41,7 +51,7 @@ struct Features {
   /// These are kept on every level, if they are given.
   std::optional<Quadrature> velocities = {};
   std::optional<Scheme> scheme = {};
-  /// Whether a scheme with explicit streaming may be chosen, to follow fronts.
+  /// Whether a scheme and a mesh for fronts of uncollided particles may be chosen.
   bool allows_explicit = false;
   /// Whether the initial content counts as supplied, in the measure of Goal::accuracy.
   bool counts_initial = true;
@@ -54,6 +64,10 @@ struct Features {
   std::array<double, 2> unresolved{};
   /// For the library's own use: in place of the usual rates of refinement.
   const detail::Regime* regime = nullptr;
+  /// Likewise: where fronts set out, and whether their particles can be followed exactly.
+  std::vector<detail::Front> fronts = {};
+  ExactUncollided uncollided = {};
+  detail::Survey survey = {};
 };
 
 /// Those of transport in one group. Another physics may start from them, and change the scales.
@@ -101,10 +115,21 @@ concept PhysicsModel =
 
 namespace detail {
 
+/// features_of(), with what only transport in one group can make use of.
+Features in_one_group(const Stack& stack, const std::optional<Scheme>& scheme);
+Features in_one_group(const Problem& problem, const std::optional<Scheme>& scheme);
+
 /// The stepping of a model for which no one step is the usual one.
 inline Stepping by_tolerance(Options options, double tolerance) {
   if (!options.time_step && !options.tolerance) options.tolerance = tolerance;
   return {options, {options.time_step.value_or(infinity), -1, "the given time_step"}};
+}
+
+/// x at both walls, and wherever two layers meet.
+inline std::vector<double> edges_of(const Features& features) {
+  std::vector<double> x{features.layers.front().from};
+  for (const LayerScales& layer : features.layers) x.push_back(layer.to);
+  return x;
 }
 
 /// The place among a stack's layers, which have these edges, of one of its features' layers.

@@ -20,14 +20,13 @@ MICROMACRO_DEFINE OneGroupModel::OneGroupModel(const Stack& stack,
     detail::require_valid_walls(stack);
     return;
   }
-  meshed_ = {stack.problem(stack.mesh(), telegraph()),
-             detail::in_one_group(features_of(stack), scheme)};
+  meshed_ = {stack.problem(stack.mesh(), telegraph()), detail::in_one_group(stack, scheme)};
   if (stack.epsilon == 1) units_.current = meshed_->problem.epsilon;
 }
 
 MICROMACRO_DEFINE OneGroupModel::OneGroupModel(const Problem& problem,
                                                const std::optional<Scheme>& scheme, Stages stages)
-    : meshed_({problem, detail::in_one_group(features_of(problem), scheme)}),
+    : meshed_({problem, detail::in_one_group(problem, scheme)}),
       has_scheme_(scheme),
       stages_(stages) {
   if (detail::is_telegraph(problem.velocities)) meshed_->features.velocities = problem.velocities;

@@ -104,13 +104,6 @@ inline Problem problem_at(Problem problem, const Resolution& resolution) {
   return problem;
 }
 
-/// The same features, for one group.
-inline Features in_one_group(Features features, const std::optional<Scheme>& scheme) {
-  features.scheme = scheme;
-  features.allows_explicit = true;
-  return features;
-}
-
 }  // namespace detail
 }  // namespace micromacro
 

@@ -98,11 +98,11 @@ MICROMACRO_DEFINE Refinement::Refinement(const Features& features, const Goal& g
 
 MICROMACRO_DEFINE Refinement::Refinement(const Stack& stack, const Goal& goal,
                                          const std::optional<Scheme>& scheme)
-    : Refinement(detail::in_one_group(features_of(stack), scheme), goal, {},
+    : Refinement(detail::in_one_group(stack, scheme), goal, {},
                  stack.problem(stack.mesh(), telegraph())) {}
 
 MICROMACRO_DEFINE Refinement::Refinement(const Problem& problem, Outputs run, const Goal& goal)
-    : Refinement(detail::in_one_group(features_of(problem), {}), goal, std::move(run), problem) {}
+    : Refinement(detail::in_one_group(problem, {}), goal, std::move(run), problem) {}
 
 MICROMACRO_DEFINE Resolution Refinement::resolution(int level) const {
   return sequence_->resolution(level);
@@ -238,11 +238,14 @@ MICROMACRO_DEFINE std::size_t Refinement::worst_kind() const {
 }
 
 /// Why there can be no further level; empty if there can. The judging of a run gets 2% of the
-/// effort, and a transient whose profiles or currents are out of reach a tenth: both round figures.
+/// effort, or a tenth while that run has the more cells. So does a transient whose profiles or
+/// currents are out of reach. These are round figures.
 MICROMACRO_DEFINE std::string Refinement::obstacle() const {
   if (!obstacle_.empty()) return obstacle_;
   const auto [work, memory] = sequence_->spare_effort(level_, steps_);
-  const double spare = work * (subject_ ? 0.02 : 1);
+  const bool is_outdone =
+      subject_ && solves() > 0 && subject_->last->mesh().cells() > newest().last->mesh().cells();
+  const double spare = work * (!subject_ ? 1 : is_outdone ? 0.1 : 0.02);
   const double effort = sequence_->goal.effort;
   if (spare < 1) return detail::text({"needs more than effort = ", effort});
   if (memory < 1) return detail::text({"needs more memory than effort = ", effort, " allows"});

@@ -1,8 +1,9 @@
 #pragma once
 
-#include "micromacro/automatic/grading.hpp"
+#include "micromacro/automatic/effort.hpp"
+#include "micromacro/automatic/flights.hpp"
+#include "micromacro/automatic/fronts.hpp"
 #include "micromacro/automatic/sequence_base.hpp"
-#include "micromacro/velocity/collision.hpp"
 
 namespace micromacro::detail {
 
@@ -44,9 +45,11 @@ class RefinementSequence final : public Sequence {
         span_({features.layers.front().from, features.layers.back().to}),
         grading_(features, span_.rounding()),
         opacities_(opacities_of(features)),
-        flight_(shortest_flight(features, goal.times)),
-        observed_(std::move(observed)) {
+        flights_(features, goal.times),
+        observed_(std::move(observed)),
+        fronts_(features, goal.times) {
     require_depths(span_);
+    require_between("first_step_share", goal.options.first_step_share.value_or(1), 1e-6, 1);
     if (!goal.frequencies.empty())
       refuse(
           {"frequencies are not allowed on a mesh: only solve() of a stack in one group finds "
@@ -64,13 +67,7 @@ class RefinementSequence final : public Sequence {
     // A finer goal starts higher, but not so high that three levels overshoot it. The power, set
     // by hand, adds about a level for every two digits.
     first_ = std::pow(1e-2 / std::clamp(aim, goal.times.empty() ? 0 : 1e-4, 1e-2), 0.07);
-    const std::optional<Scheme>& scheme = features.scheme;
-    regime_ = goal.times.empty() ? steady_regime : smooth_regime;
-    if (scheme ? !validated(*scheme).partition().streaming && !goal.times.empty()
-               : can_follow_fronts())
-      regime_ = front_regime;
-    if (features.regime != nullptr) regime_ = *features.regime;
-    if (scheme) regime_.scheme = *scheme;
+    choose_regime();
     require_known_limit("automatic refinement", regime_.scheme, goal.options);
   }
 
@@ -88,10 +85,9 @@ class RefinementSequence final : public Sequence {
     const double given = goal.options.tolerance.value_or(1) * std::pow(3.0, -level);
     result.options.tolerance =
         goal.options.tolerance ? std::clamp(given, 1e-12, tolerance) : tolerance;
-    // So do the steps that no tolerance binds: from half of their cap, and as fast as the cells.
-    const double share =
-        std::max(goal.options.step_share.value_or(0.5) * std::pow(ratio, -level), 1e-6);
+    const double share = step_share(level);
     result.options.step_share = share;
+    result.options.first_step_share = first_step_share(q, level);
     // Unlike the automatic step, this cap makes the first step the same in all units.
     const double step = longest_step(level);
     result.options.time_step = goal.options.time_step.value_or(step < no_cap ? step / share : step);
@@ -134,29 +130,79 @@ class RefinementSequence final : public Sequence {
   }
 
   [[nodiscard]] Spare spare_effort(int level, std::optional<std::int64_t> before) const override {
-    const std::int64_t steps = before.value_or(is_implicit() ? 1 : 1000);
     if (level > most_levels) return {0, 1};
-    const Resolution next = resolution(level);
-    const auto ordinates = static_cast<double>(next.velocities.size());
-    const auto cells = static_cast<double>(next.mesh.cells());
-    // The forms are operation counts and the weights are rough, since they decide only where the
-    // effort runs out.
-    const double modes =
-        features_.moments > 1
-            ? static_cast<double>(std::min(features_.moments, moments_carried(next.velocities)))
-            : 0;
-    const double coupled = modes * order();
-    const double plain = cells * (ordinates * ordinates + 200);
-    const double factors = plain + cells * coupled * coupled / (goal.times.empty() ? 6 : 2);
-    const double step_cost =
-        is_implicit() ? plain / 12 + cells * coupled * coupled * (1.0 / 50 + coupled / 5000)
-                      : (cells + 16) * (ordinates * (1 + modes / 10) + 20) / 40;
-    const double work = step_cost * (1 + (is_implicit() ? 1.4 : 2) * static_cast<double>(steps));
-    // A unit of the factors was measured at about 32 bytes.
-    return spare_of(features_.cost * work, is_implicit() ? 32 * features_.memory * factors : 0);
+    const Effort next = effort_of(resolution(level), features_.moments, goal.times.empty(),
+                                  before.value_or(is_implicit() ? 1 : 1000));
+    return spare_of(features_.cost * next.work, features_.memory * next.bytes);
   }
 
  private:
+  /// What the rules for the uncollided particles were measured to leave in doubt, at most.
+  static constexpr double uncollided_rounding = 1e-8;
+  /// So many Flights::passes cost about what a step does. Beyond four times as many, the ordinates
+  /// carry the uncollided particles too.
+  static constexpr double passes_per_step = 32;
+
+  void choose_regime() {
+    const std::optional<Scheme>& scheme = features_.scheme;
+    const bool is_explicit = scheme && !validated(*scheme).partition().streaming;
+    const bool is_isotropic = features_.moments == 1;
+    const bool follows_fronts = sees_fronts() && !goal.velocities && features_.is_stepwise &&
+                                features_.left.kind != Boundary::Kind::periodic;
+    ExactUncollided& exact = goal.options.exact_uncollided;
+    if (follows_fronts && !exact.is_given() && flights_.passes <= 4 * passes_per_step &&
+        (is_isotropic || !is_explicit))
+      exact = features_.uncollided;
+    if (exact) {
+      features_.cost *= 1 + flights_.passes / passes_per_step;
+      features_.rounding = std::max(features_.rounding, uncollided_rounding);
+    }
+    if (goal.times.empty()) {
+      regime_ = steady_regime;
+    } else if (features_.regime != nullptr) {
+      regime_ = *features_.regime;
+    } else if (follows_fronts && !is_explicit) {
+      regime_ = is_isotropic ? collided_regime : anisotropic_regime;
+      if (is_isotropic) afford_ordinates();
+    } else {
+      regime_ =
+          is_explicit || (!scheme && can_stream_explicitly()) ? explicit_regime : smooth_regime;
+    }
+    if (scheme) regime_.scheme = *scheme;
+  }
+
+  /// Adds ordinates for a long flight, and takes them away until the effort pays for three levels.
+  void afford_ordinates() {
+    double& first = regime_.ordinates.first;
+    first += 2 * std::min(flights_.crossings(), 32.0);
+    const std::int64_t steps = 60 + 2 * std::ssize(goal.times);  // as is usual on level 1
+    const auto is_too_dear = [&] {
+      const Spare spare = spare_effort(2, steps);
+      return std::min(spare.work, spare.memory) < 1;
+    };
+    while (first > 12 && is_too_dear()) first /= ratio;
+  }
+
+  [[nodiscard]] bool sees_fronts() const {
+    return features_.allows_explicit && flights_.show_fronts();
+  }
+
+  /// The steps that no tolerance binds shrink as fast as the cells: from half of their cap.
+  [[nodiscard]] double step_share(int level) const {
+    return std::max(goal.options.step_share.value_or(0.5) * std::pow(ratio, -level), 1e-6);
+  }
+
+  /// Likewise the first steps toward each output. Unasked, they skip an initial layer only if the
+  /// data are constant, and the goal holds for no faint result and names no tolerance.
+  [[nodiscard]] std::optional<double> first_step_share(double q, int level) const {
+    const double usual = std::min(regime_.first_step(q), step_share(level) / 2);
+    if (const std::optional<double> given = goal.options.first_step_share)
+      return std::max(*given * std::pow(ratio, -level), 1e-6);
+    const bool may_skip = features_.is_stepwise && !goal.relative && !goal.options.tolerance &&
+                          regime_.scheme.time.family == TimeFamily::radau;
+    return may_skip && usual >= 1e-6 ? std::optional(usual) : std::nullopt;
+  }
+
   [[nodiscard]] bool splits() const {
     return std::max(features_.left.surface.index, features_.right.surface.index) > 1;
   }
@@ -202,15 +248,12 @@ class RefinementSequence final : public Sequence {
     return is_even && fills_run ? gap / std::round(std::pow(ratio, level)) : no_cap;
   }
 
-  /// Whether an output sees particles that have not collided, and the whole run is few flights
-  /// across a cell. After 10 mean free paths, 5e-5 of them are left; 3e5 cell steps is a round
-  /// figure.
-  [[nodiscard]] bool can_follow_fronts() const {
-    if (goal.times.empty() || !features_.allows_explicit || !(flight_ * opacities_.first < 10))
-      return false;
-    const Mesh cells = mesh(front_regime, 2, 0);
-    const double flight = (goal.times.back() - features_.start_time) * features_.speed;
-    return flight / cells.widths().minCoeff() * static_cast<double>(cells.cells()) < 3e5;
+  /// Whether there are fronts, and the whole run is few flights across a cell: 3e5 cell steps, a
+  /// round figure.
+  [[nodiscard]] bool can_stream_explicitly() const {
+    if (!sees_fronts()) return false;
+    const Mesh cells = mesh(explicit_regime, 2, 0);
+    return flights_.longest / cells.widths().minCoeff() * static_cast<double>(cells.cells()) < 3e5;
   }
 
   [[nodiscard]] Mesh mesh(const Regime& regime, double q, int level) const {
@@ -218,11 +261,20 @@ class RefinementSequence final : public Sequence {
     Mesh graded(
         grading_.edges({.growth = regime.growth(q),
                         .depth = regime.depth(q) * slant_,
-                        .finest = regime.finest(q) * std::min(length, 3 * flight_),
+                        .finest = regime.finest(q) * std::min(length, 3 * flights_.shortest),
                         .widest = regime.widest(q) * length,
                         .decay = 2 * regime.growth(q),
                         // exp(-650) is near the least double, and exp(-70) far below rounding.
                         .cutoff = goal.relative ? 650.0 : 70.0}));
+    const double thinnest = 1e3 * grading_.thinnest_cell();
+    if (regime.front.first > 0) graded = fronts_.added_to(graded, regime.front(q), thinnest);
+    if (!features_.survey.stretches.empty()) {
+      // Cells grow by about a third from a front. Where nothing happens they may quadruple, unless
+      // a faint result may come from there.
+      graded = features_.survey.applied_to(
+          graded, edges_of(features_),
+          {regime.front(q), 0.35 / q, regime.widest(q), goal.relative ? 0 : 3 / q}, thinnest);
+    }
     if (!features_.mesh) return graded;
     // Only the user's mesh knows what the functions need. The grading adds to it, but no slivers.
     const Mesh own =
@@ -242,11 +294,12 @@ class RefinementSequence final : public Sequence {
   Mesh span_;  // of one cell
   Grading grading_;
   std::pair<double, double> opacities_;
-  double flight_;
+  Flights flights_;
   Regime regime_{};
   double first_ = 1;
   double slant_ = 1;  // by how much a grazing beam shortens the first cells
   std::vector<double> observed_;
+  StandingFronts fronts_;
 };
 
 }  // namespace micromacro::detail

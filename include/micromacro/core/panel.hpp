@@ -86,6 +86,18 @@ MICROMACRO_INLINE typename Panel<Scalar>::Pack scaled(const Scalar& factor,
   return std::real(factor) * pack + std::imag(factor) * turned(pack);
 }
 
+/// The products of the entries of two packs.
+template <RealOrComplex Scalar, class Pack = typename Panel<Scalar>::Pack>
+MICROMACRO_INLINE Pack entrywise(const Pack& a, const Pack& b) {
+  if constexpr (std::same_as<Scalar, double> || !std::same_as<Pack, Lanes>) {
+    return a * b;
+  } else {
+    return [&]<int... Lane>(std::integer_sequence<int, Lane...>) {
+      return Pack{a[Lane & ~1]...} * b + Pack{a[Lane | 1]...} * turned(b);
+    }(std::make_integer_sequence<int, lane_count>());
+  }
+}
+
 /// out = base + a b, where b has `inner` rows. `out` is padded. `base` may be `out`, and counts as
 /// zero if it is empty.
 template <RealOrComplex Scalar>

@@ -157,14 +157,15 @@ MICROMACRO_COLD void audit_optics(const Discretisation& slab, std::vector<Warnin
   }
 }
 
-/// Warns of a beam that the steps have not followed through the slab.
+/// Warns of a beam or of fans that the steps have not followed through the slab.
 inline void audit_flight(const Discretisation& slab, double error, double entered,
                          std::vector<Warning>& warnings) {
   if (is_nan(error) || is_nan(entered) || std::abs(error) <= 0.01 * std::abs(entered)) return;
   const double share = std::min(1.0, quotient(std::abs(error), std::abs(entered)));
   warnings.push_back({Warning::Kind::time, slab.problem.mesh.left(), slab.problem.mesh.right(),
                       share,
-                      text({"the steps misjudge a beam by ", FormatArg(100 * share, 3),
+                      text({"the steps misjudge ", slab.has_fans ? "the uncollided flux" : "a beam",
+                            " by ", FormatArg(100 * share, 3),
                             "% on its way through the slab: use shorter steps, or a tolerance"})});
 }
 

@@ -35,9 +35,10 @@ class Probe {
       if (slab.is_driven(s)) readings[s] = inflow(slab, s, t);
     }
     if (slab.problem.source.depends_on_time()) readings[source_signal] = emission(slab, t);
-    const PerWall<double> exact =
-        slab.uncollided ? slab.uncollided->entering(slab, t) : PerWall<double>{};
-    for (int s = 0; s < 2; ++s) readings[s] += exact[s] / slab.half_speed;
+    for (const Cloned<Uncollided>& part : slab.uncollided) {
+      const PerWall<double> exact = part->entering(slab, t);
+      for (int s = 0; s < 2; ++s) readings[s] += exact[s] / slab.half_speed;
+    }
     for (Index n = 0; const PlaneSource& plane : slab.problem.planes)
       readings[source_signal] += uneven_weight(++n) * Discretisation::strength(plane, t);
     return readings;

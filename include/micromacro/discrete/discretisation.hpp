@@ -22,6 +22,7 @@ struct SpaceOptions {
   /// waking it costs a few.
   Index thread_share = 32768;
   bool is_steady = false;
+  UncollidedFactory fans = nullptr;
 };
 
 inline Layout layout_of(const Problem& problem, [[maybe_unused]] const SpaceOptions& options) {
@@ -52,6 +53,7 @@ class Discretisation {
         w(ordinates),
         width(layout.rows()),
         real(layout.rows()),
+        has_fans(options.fans != nullptr),
         mirrored_(options.mirrored) {
     for (Index k = 0; k < ordinates; ++k) {
       v[k] = problem.velocities.nodes()[problem.velocities.ascending(k)];
@@ -72,7 +74,7 @@ class Discretisation {
       if (const Index edge = problem.mesh.edge_at(plane.position); edge > 0)
         scattering.jumps[edge] = 1;
     }
-    add_optics(options.is_steady);
+    add_optics(options.is_steady, options.fans);
     if (options.flux != Flux::alternating)
       upwind_ = upwind_faces(problem, order, options.flux, scattering, absorption);
   }
@@ -115,8 +117,8 @@ class Discretisation {
     return is_open(s) && boundary(s).data.depends_on_time();
   }
   [[nodiscard]] bool is_driven() const {
-    return is_driven(0) || is_driven(1) || problem.source.depends_on_time() || uncollided ||
-           has_driven_plane();
+    return is_driven(0) || is_driven(1) || problem.source.depends_on_time() ||
+           !uncollided.empty() || has_driven_plane();
   }
   [[nodiscard]] bool has_driven_plane() const {
     const auto is_timed = [](const PlaneSource& plane) { return plane.strength.depends_on_time(); };
@@ -137,7 +139,7 @@ class Discretisation {
   }
   /// f outside wall s, on one of its rays.
   [[nodiscard]] double inflow(int s, const Reflector::Ray& ray, double t) const {
-    if (ray.cosine == 0) return 0;
+    if (ray.cosine == 0 || has_fans) return 0;
     const double speed = inward(side(s)) * ray.cosine;
     const double data = finite(inflow_name(s), boundary(s).data(speed, t), unused, speed, t);
     return boundary(s).is_current ? data / walls[s].falling_speed : data;
@@ -221,12 +223,16 @@ class Discretisation {
   WeightedMass scattering;  // sigma_s (1 - g)
   WeightedMass absorption;
   CellPhases phases;
-  PerWall<Reflector> walls;       // of the open ones
-  Cloned<Uncollided> uncollided;  // none unless there are beams
+  PerWall<Reflector> walls;               // of the open ones
+  Buffer<Cloned<Uncollided>> uncollided;  // the beams and the fans, as far as there are any
+  /// Whether fans carry the inflows, the sources and the initial data, so that no ordinate does.
+  bool has_fans;
   /// The problem's own, and the times at which its signals jump and those jumps arrive.
   std::vector<double> breakpoints;
   /// Whether light could go to and fro for ever in a steady state, which then has none of it.
   bool traps = false;
+  /// For a Resolvent: whether to join the cells by a LowRankChain.
+  bool has_low_rank = false;
   /// For a Resolvent: the factor of the derivative in time, in each cell. Empty if that is 1.
   Buffer<Lanes> slowness;
   std::shared_ptr<const Physics> physics = std::make_shared<Physics>();
@@ -257,14 +263,15 @@ class Discretisation {
     });
   }
 
-  MICROMACRO_COLD void add_optics(bool is_steady) {
+  MICROMACRO_COLD void add_optics(bool is_steady, UncollidedFactory fans) {
     breakpoints = switches_in(problem);
     for (int s = 0; s < 2; ++s) {
       if (is_open(s)) walls[s] = Reflector(boundary(s).surface, v, w, forward());
-      if (const Signal& beam = boundary(s).beam.current; !beam.is_zero() && !uncollided)
-        uncollided = Cloned(beam_factory(beam)(*this, is_steady));
+      if (const Signal& beam = boundary(s).beam.current; !beam.is_zero() && uncollided.empty())
+        uncollided.emplace_back(beam_factory(beam)(*this, is_steady));
     }
-    if (uncollided) uncollided->add_arrivals(problem, breakpoints);
+    if (has_fans) uncollided.emplace_back(fans(*this, is_steady));
+    for (const Cloned<Uncollided>& part : uncollided) part->add_arrivals(problem, breakpoints);
     if (!is_steady || absorbs() || !scattering.blocks.empty()) return;
     for (Index i = 0; i < backward; ++i) {
       const auto returns = [&](int s) { return !is_open(s) || walls[s].rays[i].mirrored == 1; };

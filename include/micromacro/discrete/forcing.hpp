@@ -60,11 +60,12 @@ class Forcing {
   Forcing(const Discretisation& slab, double t)
       : inflow(slab.ordinates), projector_(source_sampling(slab)), exact_(slab.uncollided) {
     const Source& g = slab.problem.source;
-    const bool has_planes = !slab.problem.planes.empty();
-    if (!g.is_zero() || has_planes || exact_) source = Buffer<Lanes>(slab.macro_size());
-    if (g.depends_on_velocity() || has_planes || (exact_ && !slab.phases.is_isotropic()))
+    const bool has_planes = !slab.problem.planes.empty() && !slab.has_fans;
+    const bool has_exact = !exact_.empty();
+    if (!g.is_zero() || has_planes || has_exact) source = Buffer<Lanes>(slab.macro_size());
+    if (g.depends_on_velocity() || has_planes || (has_exact && !slab.phases.is_isotropic()))
       micro_source = Buffer<Lanes>(slab.micro_size());
-    if (exact_) uncollided_losses = Buffer<Lanes>(slab.layout.rows());
+    if (has_exact) uncollided_losses = Buffer<Lanes>(slab.layout.rows());
     for (int s = 0; s < 2; ++s) {
       if (!slab.is_open(s)) continue;
       if (slab.boundary(s).wall == Wall::half_space) {
@@ -77,6 +78,21 @@ class Forcing {
 
   /// Evaluates what depends on time.
   void update(const Discretisation& slab, double t) { sample(slab, t, false); }
+
+  /// Makes this a weighted sum of others, in all that a stage reads. The first term begins it anew.
+  void accumulate(double weight, const Forcing& term, bool is_first) {
+    const auto add_to = [&]<Linear T>(T& total, const T& part) {
+      total = is_first ? weight * part : total + weight * part;
+    };
+    for (const auto field :
+         {&Forcing::source, &Forcing::micro_source, &Forcing::uncollided_losses}) {
+      for (Index i = 0; i < (term.*field).count(); ++i) add_to((this->*field)[i], (term.*field)[i]);
+    }
+    for (Index k = 0; k < inflow.count(); ++k) add_to(inflow[k], term.inflow[k]);
+    add_to(emission, term.emission);
+    add_to(incoming, term.incoming);
+    add_to(uncollided.rates, term.uncollided.rates);
+  }
 
   Buffer<Lanes> source;        // the modes of <G>; empty if there is none
   Buffer<Lanes> micro_source;  // the modes of G - <G>; empty if G is isotropic
@@ -95,25 +111,40 @@ class Forcing {
     const Problem& problem = slab.problem;
     // If one of the user's functions has thrown, the first collisions may have changed unnoticed.
     const bool was_cut_short = std::exchange(is_sampling_, true);
-    if (exact_) uncollided = {};
+    const bool has_exact = !exact_.empty();
+    if (has_exact) uncollided = {};
     std::fill(uncollided_losses.begin(), uncollided_losses.end(), Lanes{});
     uncollided.time = t;
     for (int s = 0; s < 2; ++s) {
-      if (slab.is_open(s) && (is_first || exact_ || slab.is_driven(s))) sample_inflow(slab, s, t);
+      if (slab.is_open(s) && (is_first || has_exact || slab.is_driven(s)))
+        sample_inflow(slab, s, t);
     }
-    const bool is_new = (is_first && !problem.source.is_zero()) || problem.source.depends_on_time();
-
-    const bool exact_changes = exact_ && (exact_->sample(slab, *this) || was_cut_short);
+    const bool is_new = !slab.has_fans && ((is_first && !problem.source.is_zero()) ||
+                                           problem.source.depends_on_time());
+    const bool exact_changes = has_exact && (sample_uncollided(slab) || was_cut_short);
     if (is_first || is_new || slab.has_driven_plane() || exact_changes)
       add_up_sources(slab, is_first, is_new);
     is_sampling_ = false;
+  }
+
+  bool sample_uncollided(const Discretisation& slab) {
+    bool has_changed = false;
+    for (Cloned<Uncollided>& part : exact_) has_changed |= part->sample(slab, *this);
+    // A white wall turns what arrives into diffuse light.
+    for (int s = 0; s < 2; ++s) {
+      const double arriving = uncollided.rates[place_of(Account::arriving, s)];
+      const double diffused = slab.walls[s].albedo * arriving / slab.half_speed;
+      for (Index i = 0; i < slab.backward; ++i) inflow[slab.entering(s, i)] += diffused;
+      inflow_size[s] += std::abs(diffused);
+    }
+    return has_changed;
   }
 
   /// The problem's own source is sampled if it `is_new`, and first collisions and planes add to it.
   void add_up_sources(const Discretisation& slab, bool is_first, bool is_new) {
     const Problem& problem = slab.problem;
     const double t = uncollided.time;
-    const bool has_more = exact_ || !problem.planes.empty();
+    const bool has_more = !exact_.empty() || !problem.planes.empty();
     if (has_more && !is_first) {
       source = own_[0];
       micro_source = own_[1];
@@ -121,8 +152,9 @@ class Forcing {
     if (is_new) sample_source(slab, t);
     if (has_more && (is_first || is_new)) own_ = {source, micro_source};
     emission = volume_emission;
-    if (exact_) exact_->add_source(slab, *this);
+    for (const Cloned<Uncollided>& part : exact_) part->add_source(slab, *this);
     for (const PlaneSource& plane : problem.planes) {
+      if (slab.has_fans) break;
       const double strength = Discretisation::strength(plane, t);
       add_plane(slab, plane.position, strength, source, micro_source);
       emission += strength;
@@ -195,7 +227,7 @@ class Forcing {
 
   Projector projector_;
   bool is_sampling_ = false;
-  Cloned<Uncollided> exact_;
+  Buffer<Cloned<Uncollided>> exact_;
   FixedArray<Buffer<Lanes>, 2> own_;  // the source alone, if others add to it
   PerWall<double> layer_share_{};
   Eigen::VectorXd layer_weights_;

@@ -37,12 +37,19 @@ MICROMACRO_COLD void project_solution(const Discretisation& slab, const InitialP
   };
   slab.pack(projected(-1), level.density);
   Buffer<Lanes> g(slab.macro_size());
+  Buffer<Lanes> mean(slab.macro_size());
   const double rescale = solution.epsilon() / slab.problem.epsilon;
   for (Index k = 0; k < slab.ordinates; ++k) {
     slab.pack(projected(slab.ordinate(k)), g);
     for (Index i = 0; i < g.count(); ++i) {
       level.micro[slab.offset(i / slab.order, k) + i % slab.order] = rescale * g[i];
+      mean[i] += slab.w[k] * rescale * g[i];
     }
+  }
+  // The ordinates only sample the fans of a solution, so there <g> is not quite 0.
+  for (Index k = 0; k < slab.ordinates && metadata_of(solution).fans; ++k) {
+    for (Index i = 0; i < g.count(); ++i)
+      level.micro[slab.offset(i / slab.order, k) + i % slab.order] -= mean[i];
   }
 }
 
@@ -69,7 +76,10 @@ inline void complete_level(const Discretisation& slab, const Forcing& forcing, L
 inline Level initial_level(const Discretisation& slab, const Forcing& forcing) {
   Level level(slab);
   const InitialParts& parts = parts_of(slab.problem.initial);
-  if (parts.solution) {
+  if (slab.has_fans) {
+    level.uncollided_totals[place_of(Account::unspent, from_within)] =
+        forcing.uncollided.in_flight[from_within];
+  } else if (parts.solution) {
     project_solution(slab, parts, level);
   } else {
     project_functions(slab, parts, level);

@@ -51,10 +51,10 @@ struct Level {
   UncollidedTally uncollided;
   Accounts uncollided_totals{};
 
-  /// By how much the steps have misjudged the uncollided particles of one wall: what they say is in
-  /// flight, less what is. It is an error in time, of the order of the scheme.
-  [[nodiscard]] double flight_error(int s) const {
-    return uncollided_totals[place_of(Account::unspent, s)] - uncollided.in_flight[s];
+  /// By how much the steps have misjudged the uncollided particles of one origin: what they say is
+  /// in flight, less what is. It is an error in time, of the order of the scheme.
+  [[nodiscard]] double flight_error(int origin) const {
+    return uncollided_totals[place_of(Account::unspent, origin)] - uncollided.in_flight[origin];
   }
 };
 

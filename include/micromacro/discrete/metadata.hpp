@@ -33,7 +33,7 @@ MICROMACRO_COLD void add_optics(const Discretisation& slab, Metadata& metadata) 
   }
   if (!phase.empty()) metadata.add("phase", std::move(phase));
   if (!surfaces.empty()) metadata.add("surfaces", std::move(surfaces));
-  if (slab.uncollided) slab.uncollided->describe(problem, metadata);
+  for (const Cloned<Uncollided>& part : slab.uncollided) part->describe(problem, metadata);
   if (!planes.empty()) metadata.add("planes", std::move(planes));
 }
 

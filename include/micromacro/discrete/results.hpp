@@ -18,10 +18,6 @@ inline Field current_of(const Discretisation& slab, const Level& level) {
   return {slab.problem.mesh, std::move(columns)};
 }
 
-inline Moments uncollided_moments(const Discretisation& slab, const Level& level) {
-  return slab.uncollided ? slab.uncollided->moments(slab, level.uncollided.time) : Moments{};
-}
-
 /// sum w |v| f over the ordinates that come to wall s, or what of that passes an open one.
 inline double outgoing(const Discretisation& slab, const Level& level, int s) {
   const WallTrace g(slab, level, s);
@@ -87,7 +83,42 @@ inline Content content_of(const Discretisation& slab, const Level& level) {
       size += slab.width[row] * mode_mass(i) * magnitude(level.density[row * slab.order + i]);
     }
   }
-  return {sum(total), sum(size)};
+  const double flying = level.uncollided.in_flight[from_within] / slab.problem.epsilon;
+  return {sum(total) + flying, sum(size) + std::abs(flying)};
+}
+
+/// What has left by wall s since the start.
+inline double gone_by(const Discretisation& slab, const Level& level, int s) {
+  return level.supplied[s] -
+         slab.problem.epsilon * gain_by(slab, s, level.totals[s], level.uncollided_totals);
+}
+
+/// The steps misjudge how many of the particles of fans have collided or left, by an error of the
+/// scheme's order. What has left, been absorbed or remains is raised by this share of its size, so
+/// that the three add up to what the data have brought.
+inline double misjudged_share(const Discretisation& slab, const Level& level) {
+  if (!slab.has_fans) return 0;
+  const double epsilon = slab.problem.epsilon;
+  const PerWall<double> flying{level.uncollided.in_flight[0], level.uncollided.in_flight[1]};
+  const double whole = std::abs(gone_by(slab, level, 0)) + std::abs(gone_by(slab, level, 1)) +
+                       epsilon * std::abs(level.totals[Level::absorbed]) +
+                       std::abs(epsilon * content_of(slab, level).total + flying[0] + flying[1]);
+  const double error =
+      level.flight_error(0) + level.flight_error(1) + level.flight_error(from_within);
+  return whole > 0 ? error / whole : 0;
+}
+
+inline Moments uncollided_moments(const Discretisation& slab, const Level& level) {
+  Moments sum{.misjudged = misjudged_share(slab, level)};
+  if (!slab.uncollided.empty()) sum.current.setZero(slab.order, slab.layout.cells());
+  for (const Cloned<Uncollided>& part : slab.uncollided)
+    part->add_moments(slab, level.uncollided.time, sum);
+  return sum;
+}
+
+/// By how much less than its data a beam counts as having brought, if there are no fans.
+inline double unbrought(const Discretisation& slab, const Level& level, int s) {
+  return slab.has_fans ? 0 : level.flight_error(s);
 }
 
 /// With each cell as a layer. A beam counts as having brought what the steps have taken from it and
@@ -95,19 +126,26 @@ inline Content content_of(const Discretisation& slab, const Level& level) {
 inline Tally tally_of(const Discretisation& slab, const Level& level, const Content& initial,
                       bool is_steady) {
   const double epsilon = slab.problem.epsilon;
+  const double share = misjudged_share(slab, level);
   Tally tally{.emitted = epsilon * level.totals[Level::emitted],
               .initial = epsilon * initial.total,
               .produced = integral_of(Physics::produced, slab, level).total};
+  if (!is_steady) {
+    tally.content = epsilon * content_of(slab, level).total + level.uncollided.in_flight[0] +
+                    level.uncollided.in_flight[1];
+    tally.content += share * std::abs(tally.content);
+  }
   for (int s = 0; s < 2; ++s) {
     const auto side = static_cast<std::size_t>(slab.side(s));
-    tally.incoming.at(side) = level.supplied[s] - (is_steady ? 0 : level.flight_error(s));
-    tally.outgoing.at(side) =
-        level.supplied[s] - epsilon * gain_by(slab, s, level.totals[s], level.uncollided_totals);
+    const double gone = gone_by(slab, level, s);
+    tally.incoming.at(side) = level.supplied[s] - (is_steady ? 0 : unbrought(slab, level, s));
+    tally.outgoing.at(side) = share == 0 ? gone : gone + share * std::abs(gone);
     tally.parts.at(side) = parts_of(tally.outgoing.at(side), level.uncollided_totals, s);
   }
+  const double factor = epsilon * (level.totals[Level::absorbed] < 0 ? 1 - share : 1 + share);
   Buffer<double> absorbed(slab.layout.cells());
   slab.layout.for_each_cell([&](Index j, Place at) {
-    absorbed[slab.cell(j)] = epsilon * get(level.losses[at.row], at.lane);
+    absorbed[slab.cell(j)] = factor * get(level.losses[at.row], at.lane);
   });
   tally.absorbed = std::move(absorbed);
   return tally;
@@ -130,13 +168,7 @@ inline Solution solution_of(const Discretisation& slab, const Level& level, doub
       std::move(metadata),
       std::move(warnings),
       tally_of(slab, level, initial, is_steady)};
-  if (!is_steady) {
-    data.tally.content = data.epsilon * content_of(slab, level).total +
-                         level.uncollided.in_flight[0] + level.uncollided.in_flight[1];
-  }
-  Moments beams = uncollided_moments(slab, level);
-  data.beam_density.swap(beams.density);
-  data.beam_current.swap(beams.current);
+  data.uncollided = uncollided_moments(slab, level);
   data.state = level.state;
   data.eigenvalue = eigenvalue;
   data.sampled = level.uncollided.time;
@@ -168,18 +200,21 @@ inline Solution solution_of(const Discretisation& slab, const Level& level, doub
 inline Balance balance_of(const Discretisation& slab, const Level& level, const Content& initial) {
   const double epsilon = slab.problem.epsilon;
   Content now = content_of(slab, level);
+  const double share = misjudged_share(slab, level);
+  const double absorbed = level.totals[Level::absorbed];
   Balance balance{.initial = initial.total,
-                  .absorbed = level.totals[Level::absorbed],
+                  .absorbed = absorbed + share * std::abs(absorbed),
                   .emitted = level.totals[Level::emitted],
                   .produced = integral_of(Physics::produced, slab, level).total};
   for (int s = 0; s < 2; ++s) {
+    const double misjudged =
+        share == 0 ? unbrought(slab, level, s) : share * std::abs(gone_by(slab, level, s));
     balance.leakage.at(static_cast<std::size_t>(slab.side(s))) =
-        level.flight_error(s) / epsilon -
-        gain_by(slab, s, level.totals[s], level.uncollided_totals);
+        misjudged / epsilon - gain_by(slab, s, level.totals[s], level.uncollided_totals);
     now.total += level.uncollided.in_flight[s] / epsilon;
     now.magnitude += std::abs(level.uncollided_totals[place_of(Account::gain, s)]) / epsilon;
   }
-  balance.content = now.total;
+  balance.content = now.total + share * std::abs(now.total);
   for (const double loss : balance.leakage)
     (loss > 0 ? balance.left : balance.entered) += std::abs(loss);
   const double scale =

@@ -4,6 +4,19 @@
 #include "micromacro/groups/groups.hpp"
 
 // Answers with error bars, for groups.
+namespace micromacro::detail {
+
+/// Each cell costs a solve in every group, and it is the ordinates that set the error of a
+/// transient, so the cells are fewer than in one group. They were set by hand on a pulse in
+/// polyethylene.
+inline constexpr Regime kinetics_regime = [] {
+  Regime coarser = smooth_regime;
+  std::tie(coarser.growth.first, coarser.depth.first, coarser.widest.first) = std::tuple(3, 1, 0.5);
+  return coarser;
+}();
+
+}  // namespace micromacro::detail
+
 namespace micromacro::groups {
 
 /// A stack in groups, as a model for the driver. Its steady_state() is what `find` names.
@@ -26,6 +39,8 @@ class Model {
     if (find == Find::alpha && !goal.velocities && resolvents_ != nullptr)
       detail::require_discrete_alpha(stack, scheme.order, resolvents_(scheme.order));
     const std::vector<double> edges = data.edges();
+    // Slower ones have collided so often that their flight sets no length.
+    const std::size_t born = detail::groups_at_birth(stack);
     features.speed = detail::infinity;
     for (LayerScales& layer : features.layers) {
       const Material& material = stack.layers[detail::index_of(layer, edges)].material;
@@ -33,11 +48,12 @@ class Model {
       layer.total = total;
       layer.decay_rate = std::min(total, std::sqrt(3 * squared));
       features.moments = std::max(features.moments, std::ssize(material.transfer));
-      for (const double speed : material.speeds) {
-        if (speed > 0) features.speed = std::min(features.speed, speed);
+      for (std::size_t e = 0; e < std::min(material.speeds.size(), born); ++e) {
+        if (material.speeds[e] > 0) features.speed = std::min(features.speed, material.speeds[e]);
       }
     }
     features.scheme = scheme;
+    if (!goal.times.empty()) features.regime = &detail::kinetics_regime;
     features.rounding = std::clamp(iteration.tolerance, features.rounding, 0.1);
     features.memory = static_cast<double>(stack.groups());
     // Rough weights, not fitted: a mode takes many solves. They set where the effort runs out.

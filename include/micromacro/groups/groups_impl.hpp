@@ -227,7 +227,9 @@ MICROMACRO_DEFINE Solver make_group_solver(groups::Problem problem, const Scheme
                                            const Options& options, ResolventFactory factory) {
   if (const std::optional<double> reactivity = problem.stack.reactivity) {
     if (problem.initial) refuse({"initial is not allowed with a reactivity, which sets the start"});
-    problem.initial = solve_groups(problem, scheme.order, groups::Find::k, options, factory);
+    Options steady = options;
+    steady.first_step_share.reset();
+    problem.initial = solve_groups(problem, scheme.order, groups::Find::k, steady, factory);
     problem.stack.fission_scale /= data_of(*problem.initial).eigenvalue->value * (1 - *reactivity);
   }
   const auto physics = std::make_shared<GroupPhysics>(problem, scheme, options, factory, true);

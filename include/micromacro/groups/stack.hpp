@@ -126,6 +126,18 @@ inline groups::Stack without_sources(groups::Stack stack) {
   return stack;
 }
 
+/// The number of groups down to the slowest that the data bring particles into.
+inline std::size_t groups_at_birth(const groups::Stack& stack) {
+  std::size_t count = stack.reactivity ? static_cast<std::size_t>(stack.groups()) : 1;
+  const auto add = [&](const groups::Spectrum& shares) {
+    for (std::size_t e = count; e < shares.size(); ++e) count = shares[e] != 0 ? e + 1 : count;
+  };
+  add(stack.left_spectrum);
+  add(stack.right_spectrum);
+  for (const groups::Layer& layer : stack.layers) add(layer.spectrum);
+  return count;
+}
+
 /// The largest Sigma_t of any group, and the least Sigma_t Sigma_removal, which is kappa^2 / 3 of
 /// the group that reaches farthest. Both are 0 in a void.
 inline std::pair<double, double> attenuation_of(const groups::Material& material) {

@@ -88,23 +88,48 @@ class ImplicitCells {
         leaving[half * ports_.count + i] = slab.problem.epsilon * right_trace(g);
       }
     }
-    add_leaving(slab, {}, data.density(), sums, leaving);
+    add_exits(slab, outcome_of(slab, {}, data.density(), sums), leaving);
   }
 
   /// Writes what leaves if a unit enters by one port.
   void respond(const Discretisation& slab, int half, Index port, Value* leaving) const {
     std::fill_n(leaving, 2 * ports_.count, Value{});
-    Sums sums{};
-    Faces faces{};
-    if (port < ports_.main) {
-      add_entering(slab, half, port, one(), sums);
-      leaving[half * ports_.count + port] =
-          slab.problem.epsilon * right_trace(entries_[index(half, port)]);
-    } else {
-      (port == ports_.main ? faces.main : faces.extra)[half] = one();
-      add_density(faces, sums);
-    }
-    add_leaving(slab, faces, {}, sums, leaving);
+    leaving[half * ports_.count + port] = passed(slab, half, port);
+    add_exits(slab, outcome_of(slab, half, port), leaving);
+  }
+
+  /// The same in parts. So much of the unit passes straight through, and all else that leaves
+  /// follows from these few numbers. The last two matter only at a wall.
+  static constexpr int rank = 2 * Order + 5;
+  using Coupling = FixedArray<Value, rank>;
+  [[nodiscard]] Value passed(const Discretisation& slab, int half, Index port) const {
+    if (port >= ports_.main) return Value{};
+    return slab.problem.epsilon * right_trace(entries_[index(half, port)]);
+  }
+  [[nodiscard]] Coupling coupling(const Discretisation& slab, int half, Index port) const {
+    const auto [drive, shift, faces] = outcome_of(slab, half, port);
+    Coupling c;
+    std::copy_n(&drive.source[1][0], Order, &c[0]);
+    std::copy_n(&drive.slope[1][0], Order, &c[Order]);
+    std::ranges::copy(
+        std::array{shift, faces.main[0], faces.main[1], faces.extra[0], faces.extra[1]}, &c[delta]);
+    return c;
+  }
+  /// Writes what leaves for a unit in one of those numbers.
+  void respond_to_coupling(const Discretisation& slab, int n, Value* leaving) const {
+    Coupling c{};
+    c[n] = one();
+    Vector source;
+    Vector slope;
+    std::copy_n(&c[0], Order, &source[0]);
+    std::copy_n(&c[Order], Order, &slope[0]);
+    const Vector back = weak_derivative(Vector{}, c[delta], Value{}) - slope;
+    std::fill_n(leaving, 2 * ports_.count, Value{});
+    add_exits(slab,
+              {{{mirrored(0, source), source}, {mirrored(0, back), slope}},
+               c[delta],
+               {{c[delta + 1], c[delta + 2]}, {c[delta + 3], c[delta + 4]}}},
+              leaving);
   }
 
   /// Hands each g_k and then rho to `data`, given what enters. It uses up the sums of reduce().
@@ -149,6 +174,13 @@ class ImplicitCells {
   /// T g = r + source - |v| slope, for each half.
   struct Drive {
     FixedArray<Vector, 2> source, slope;
+  };
+
+  /// What the unknowns drive, the jump of rho on the left face, and what leaves by the last ports.
+  struct Outcome {
+    Drive drive;
+    Value shift;
+    Faces faces;
   };
 
   MICROMACRO_INLINE static Value one() { return splat(Scalar{1}); }
@@ -275,27 +307,43 @@ class ImplicitCells {
     return plus_product(Unknowns{}, inverse_, residual(slab, {}, faces, -1.0 * b, sums));
   }
 
-  /// Adds what the unknowns drive to the ports of the ordinates, and sets the other ports.
-  void add_leaving(const Discretisation& slab, const Faces& faces, const Vector& b,
-                   const Sums& sums, Value* leaving) const {
+  [[nodiscard]] Outcome outcome_of(const Discretisation& slab, const Faces& faces, const Vector& b,
+                                   const Sums& sums) const {
     const Unknowns found = solve(slab, faces, b, sums);
-    const Drive drive = drive_of(found, faces);
-    for (int half = 0; half < 2; ++half) {
-      const Value shift = half == 0 ? found[delta] : Value{};
-      const Vector source = drive.source[half];
-      const Vector slope = drive.slope[half];
-      for (Index i = 0; i < ports_.main; ++i) {
-        Value& port = leaving[half * ports_.count + i];
-        port = plus_dot(port - shift, exits_[index(half, i)], source + slab.v[i] * slope);
-      }
-    }
     const Vector rho = part(found, 0);
     // The cell's balance gives this current with no cancellation, however long the step is.
-    leaving[ports_.main] = faces.main[0] + plus_dot(-1.0 * b[0], content_, rho);
-    leaving[ports_.extra] = left_trace(rho);
-    leaving[ports_.count + ports_.main] = right_trace(rho);
-    leaving[ports_.count + ports_.extra] =
-        plus_dot(right_trace(current_of(sums)), own_current_, found);
+    const Value current = faces.main[0] + plus_dot(-1.0 * b[0], content_, rho);
+    return {drive_of(found, faces),
+            found[delta],
+            {{current, right_trace(rho)},
+             {left_trace(rho), plus_dot(right_trace(current_of(sums)), own_current_, found)}}};
+  }
+
+  /// Of a unit that enters by one port.
+  [[nodiscard]] Outcome outcome_of(const Discretisation& slab, int half, Index port) const {
+    Sums sums{};
+    Faces faces{};
+    if (port < ports_.main) {
+      add_entering(slab, half, port, one(), sums);
+    } else {
+      (port == ports_.main ? faces.main : faces.extra)[half] = one();
+      add_density(faces, sums);
+    }
+    return outcome_of(slab, faces, {}, sums);
+  }
+
+  /// Adds what the unknowns drive to the ports of the ordinates, and sets the other ports.
+  void add_exits(const Discretisation& slab, const Outcome& outcome, Value* leaving) const {
+    for (int half = 0; half < 2; ++half, leaving += ports_.count) {
+      const Value shift = half == 0 ? outcome.shift : Value{};
+      const Vector source = outcome.drive.source[half];
+      const Vector slope = outcome.drive.slope[half];
+      for (Index i = 0; i < ports_.main; ++i)
+        leaving[i] =
+            plus_dot(leaving[i] - shift, exits_[index(half, i)], source + slab.v[i] * slope);
+      leaving[ports_.main] = outcome.faces.main[half];
+      leaving[ports_.extra] = outcome.faces.extra[half];
+    }
   }
 
   Ports ports_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "micromacro/core/complex_lanes.hpp"
+#include "micromacro/core/panel.hpp"
 #include "micromacro/discrete/discretisation.hpp"
 
 // How a row of cells meets the rest of a solve: by its ports, and by its load and its result.
@@ -19,6 +20,18 @@ struct Ports {
       : main(slab.forward()), extra(main + 1), count(main + 2) {}
   Index main, extra, count;
 };
+
+/// How many ports the face on the left of a cell has.
+inline Index ports_on(const Discretisation& slab, Index cell) {
+  const bool is_wall = !slab.is_periodic() && cell % slab.layout.cells() == 0;
+  return is_wall ? Ports(slab).count : Ports(slab).extra;
+}
+
+/// The ports of one cell of a row, into a column of a chain.
+template <AnyLanes Value, RealOrComplex Scalar>
+void copy_lane(const Value* values, int lane, Index count, const Panel<Scalar> column) {
+  for (Index i = 0; i < count; ++i) column.set(i, 0, get(values[i], lane));
+}
 
 /// One row of cells as a solve sees it. It gives r_k and b of the equations of ImplicitCells,
 /// twice, and takes each result after it has last been asked for that side.

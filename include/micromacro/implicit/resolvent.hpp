@@ -4,6 +4,7 @@
 
 #include "micromacro/implicit/anisotropy.hpp"
 #include "micromacro/implicit/chain.hpp"
+#include "micromacro/implicit/couplings.hpp"
 #include "micromacro/implicit/implicit_walls.hpp"
 
 namespace micromacro::detail {
@@ -29,9 +30,9 @@ class Resolvent {
       for (Index row = layout.first_row(strip); row <= layout.last_row(strip); ++row) {
         if (row == 0 || kind_[row] != kind_[row - 1]) factor_row(slab, strip, row, z);
       }
-      chain_.factor(strip);
+      if (!low_rank_) chain_.factor(strip);
     });
-    chain_.factor();
+    low_rank_ ? low_rank_->factor() : chain_.factor();
   }
 
   /// `data_of(row)` is called from the thread of that row's strip. `inflow(k)` is f on the open
@@ -42,8 +43,8 @@ class Resolvent {
     const Layout& layout = slab.layout;
     for (int s = 0; s < 2 && !slab.is_periodic(); ++s) {
       const Index inner = wall_face(slab, s);
-      ImplicitWall(slab, s).load(inflow, chain_.faces(1 - s).from(inner),
-                                 chain_.faces(s).from(s == 0 ? inner - 1 : inner + 1));
+      ImplicitWall(slab, s).load(inflow, faces(1 - s).from(inner),
+                                 faces(s).from(s == 0 ? inner - 1 : inner + 1));
     }
     layout.for_each_strip([&](int strip) {
       for (Index row = layout.first_row(strip); row <= layout.last_row(strip); ++row) {
@@ -54,11 +55,11 @@ class Resolvent {
                          : layers_[strip].reduce({slab, row, *phase, cells}, data_of(row), leaving);
         send(slab, strip, row);
       }
-      chain_.ascend(strip);
+      if (!low_rank_) chain_.ascend(strip);
     });
-    chain_.close();
+    low_rank_ ? low_rank_->solve() : chain_.close();
     layout.for_each_strip([&](int strip) {
-      chain_.descend(strip);
+      if (!low_rank_) chain_.descend(strip);
       for (Index row = layout.first_row(strip); row <= layout.last_row(strip); ++row) {
         receive(slab, strip, row);
         auto data = data_of(row);
@@ -73,7 +74,7 @@ class Resolvent {
 
   /// J on wall s, from the last solve.
   [[nodiscard]] Scalar wall_current(const Discretisation& slab, int s) {
-    return chain_.faces(0)(Ports(slab).main, wall_face(slab, s));
+    return faces(0)(Ports(slab).main, wall_face(slab, s));
   }
 
   /// About the memory that it holds.
@@ -82,8 +83,15 @@ class Resolvent {
  private:
   using Value = typename Cells::Value;
 
-  [[nodiscard]] Index wall_face(const Discretisation& slab, int s) const {
-    return chain_.plan().face_of(s * slab.layout.cells());
+  /// The face on the left of a cell. Each wall is a link, with a face beyond it.
+  static Index face_of(const Discretisation& slab, Index cell) {
+    return slab.is_periodic() ? cell : cell + 1;
+  }
+  static Index wall_face(const Discretisation& slab, int s) {
+    return face_of(slab, s * slab.layout.cells());
+  }
+  Panel<Scalar> faces(int direction) {
+    return low_rank_ ? low_rank_->faces(direction) : chain_.faces(direction);
   }
   Value* port_values(const Discretisation& slab, int strip) {
     return &port_values_[2 * Ports(slab).count * strip];
@@ -109,8 +117,9 @@ class Resolvent {
         }
         return true;
       };
-      const bool repeats = j > 0 && !slab.absorption.varies_in_time && agrees(slab.width, 1) &&
-                           agrees(slab.slowness, 1) && slab.is_upwind(j) == slab.is_upwind(j - 1) &&
+      const bool repeats = j > 0 && !slab.absorption.varies_in_time && !slab.has_low_rank &&
+                           agrees(slab.width, 1) && agrees(slab.slowness, 1) &&
+                           slab.is_upwind(j) == slab.is_upwind(j - 1) &&
                            slab.phases.kind(slab.cell(j)) == slab.phases.kind(slab.cell(j - 1)) &&
                            agrees(slab.scattering.blocks, Order * Order) &&
                            agrees(slab.absorption.blocks, Order * Order);
@@ -141,16 +150,7 @@ class Resolvent {
     while (cells_.count() <= kind_.back()) cells_.emplace_back(slab, is_symmetric_);
     sums_ = Buffer<typename Cells::Sums>(layout.rows());
     port_values_ = Buffer<Value>(2 * ports.count * layout.strips());
-    chain_ = Chain<Scalar>(ChainPlan(layout, repeats, slab.is_periodic(),
-                                     {ports.extra, ports.count, ImplicitWall::far_ports},
-                                     Panel<Scalar>::per_pack));
-    for (int s = 0; s < 2 && !slab.is_periodic(); ++s) {
-      ImplicitWall(slab, s).write([&](int a, int b, Index i, Index j, double value) {
-        const Panel<Scalar> block = chain_.matrix(chain_.plan().walls[s][a][b]);
-        block.set(i, j, block(i, j) + value);
-      });
-    }
-    bytes_ = Index{sizeof(Lanes)} * (chain_.plan().sizes[0] + chain_.plan().sizes[1]) +
+    bytes_ = (slab.has_low_rank ? plan_low_rank(slab) : plan_chain(slab, repeats)) +
              Index{sizeof(Value)} * ports.count *
                  (2 * layout.rows() + cells_.count() * Order * (Order + 2));
     phases_ = PhaseRows(slab);
@@ -159,19 +159,54 @@ class Resolvent {
     repeats_ = std::move(repeats);
   }
 
-  void factor_row(const Discretisation& slab, int strip, Index row, Scalar z) {
+  /// These two return the bytes that the chain takes.
+  Index plan_chain(const Discretisation& slab, const Buffer<std::uint8_t>& repeats) {
     const Ports ports(slab);
-    const auto& leaves = chain_.plan().leaves;
+    chain_ = Chain<Scalar>(ChainPlan(slab.layout, repeats, slab.is_periodic(),
+                                     {ports.extra, ports.count, ImplicitWall::far_ports},
+                                     Panel<Scalar>::per_pack));
+    write_walls(slab,
+                [&](int s, int a, int b) { return chain_.matrix(chain_.plan().walls[s][a][b]); });
+    return Index{sizeof(Lanes)} * (chain_.plan().sizes[0] + chain_.plan().sizes[1]);
+  }
+  Index plan_low_rank(const Discretisation& slab) {
+    const Index cells = slab.layout.cells();
+    low_rank_.emplace(cells, Ports(slab).count, ImplicitWall::far_ports,
+                      [&](Index j) { return Cells::rank - (j == 0 || j + 1 == cells ? 0 : 2); });
+    write_walls(slab, [&](int s, int a, int b) { return *low_rank_->walls[s][a][b]; });
+    return low_rank_->bytes();
+  }
+
+  static void write_walls(const Discretisation& slab,
+                          std::invocable<int, int, int> auto&& block_of) {
+    for (int s = 0; s < 2 && !slab.is_periodic(); ++s) {
+      ImplicitWall(slab, s).write([&](int a, int b, Index i, Index j, double value) {
+        const Panel<Scalar> block = block_of(s, a, b);
+        block.set(i, j, block(i, j) + value);
+      });
+    }
+  }
+
+  void factor_row(const Discretisation& slab, int strip, Index row, Scalar z) {
     Lanes upwind{};
-    Index used = 0;
-    slab.layout.for_each_lane(strip, row, [&](Index j, int lane) {
-      set(upwind, lane, slab.is_upwind(j) ? 1 : 0);
-      used = std::max(used, leaves[j][0][0].rows);
-    });
+    slab.layout.for_each_lane(
+        strip, row, [&](Index j, int lane) { set(upwind, lane, slab.is_upwind(j) ? 1 : 0); });
     Cells& cells = cells_[kind_[row]];
     const RowPhase* phase = phases_.find(row);
     cells.factor(slab, row, upwind, phase == nullptr ? splat(1) : phase->total, z);
     if (phase != nullptr) layers_[strip].factor({slab, row, *phase, cells});
+    low_rank_ ? write_couplings(slab, {strip, row}, cells, port_values(slab, strip), *low_rank_)
+              : write_leaves(slab, strip, row);
+  }
+
+  void write_leaves(const Discretisation& slab, int strip, Index row) {
+    const Ports ports(slab);
+    const auto& leaves = chain_.plan().leaves;
+    const Cells& cells = cells_[kind_[row]];
+    const RowPhase* phase = phases_.find(row);
+    Index used = 0;
+    slab.layout.for_each_lane(
+        strip, row, [&](Index j, int /*lane*/) { used = std::max(used, leaves[j][0][0].rows); });
     Value* leaving = port_values(slab, strip);
     for (int half = 0; half < 2; ++half) {
       for (Index port = 0; port < used; ++port) {
@@ -188,16 +223,12 @@ class Resolvent {
     }
   }
 
-  static void copy_lane(const Value* values, int lane, Index count, const Panel<Scalar> column) {
-    for (Index i = 0; i < count; ++i) column.set(i, 0, get(values[i], lane));
-  }
-
   void send(const Discretisation& slab, int strip, Index row) {
     const Index count = Ports(slab).count;
     slab.layout.for_each_lane(strip, row, [&](Index j, int lane) {
       for (int half = 0; half < 2; ++half) {
         copy_lane(port_values(slab, strip) + half * count, lane, count,
-                  chain_.faces(half).from(chain_.plan().face_of(j + half)));
+                  faces(half).from(face_of(slab, j + half)));
       }
     });
   }
@@ -208,9 +239,8 @@ class Resolvent {
     std::fill_n(entering, 2 * count, Value{});
     slab.layout.for_each_lane(strip, row, [&](Index j, int lane) {
       for (int half = 0; half < 2; ++half) {
-        const Index face = chain_.plan().face_of(j + 1 - half);
-        const Panel<Scalar> column = chain_.faces(half).from(face);
-        for (Index i = chain_.plan().ports_on(face) - 1; i >= 0; --i)
+        const Panel<Scalar> column = faces(half).from(face_of(slab, j + 1 - half));
+        for (Index i = ports_on(slab, j + 1 - half) - 1; i >= 0; --i)
           set(entering[half * count + i], lane, column(i, 0));
       }
     });
@@ -225,6 +255,7 @@ class Resolvent {
   PhaseRows phases_;
   Buffer<Anisotropy<Order, Scalar>> layers_;  // for each strip, unless the slab is isotropic
   Chain<Scalar> chain_;
+  std::optional<LowRankChain<Scalar>> low_rank_;  // in its place
   Index bytes_ = 0;
 };
 

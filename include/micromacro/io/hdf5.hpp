@@ -8,7 +8,7 @@
 // Checkpoints and time series. Link micromacro::hdf5. docs/file-formats.md has the layouts.
 namespace micromacro {
 namespace detail {
-inline constexpr Hdf5File::Format checkpoint_format{"micromacro checkpoint", 8};
+inline constexpr Hdf5File::Format checkpoint_format{"micromacro checkpoint", 9};
 
 NamedArrays save_run(const Solver& solver, int version);
 void load_run(Solver& solver, const NamedArrays& arrays, int version, const std::string& origin);
@@ -34,6 +34,9 @@ struct CheckpointInfo {
   /// Those of its problem, of which `cells` and `ordinates` are the sizes.
   Mesh mesh;
   Quadrature velocities;
+  /// Those of its scheme and of its options.
+  StrategyKind strategy;
+  bool exact_uncollided;
 };
 
 inline CheckpointInfo read_checkpoint_info(const std::filesystem::path& path) {
@@ -52,13 +55,16 @@ inline CheckpointInfo read_checkpoint_info(const std::filesystem::path& path) {
   const std::vector<double> rule = file.read("problem/velocities").values;
   const auto middle = rule.begin() + std::ssize(rule) / 2;
   const Quadrature velocities(std::vector(rule.begin(), middle), std::vector(middle, rule.end()));
-  return {level < 0 ? std::nullopt : std::optional(static_cast<int>(level)),
-          mesh.cells(),
-          velocities.size(),
-          positive(number("problem/time_step")),
-          positive(number("problem/tolerance")),
-          mesh,
-          velocities};
+  return {
+      level < 0 ? std::nullopt : std::optional(static_cast<int>(level)),
+      mesh.cells(),
+      velocities.size(),
+      positive(number("problem/time_step")),
+      positive(number("problem/tolerance")),
+      mesh,
+      velocities,
+      static_cast<StrategyKind>(std::clamp(file.read("problem/strategy").values.at(0), 0.0, 255.0)),
+      file.has("problem/exact_uncollided")};
 }
 
 /// Puts a solver, made with the same problem, scheme and options, where the saved one was. The same

@@ -29,9 +29,14 @@ void transfer(Run& run, Archive& archive, std::invocable<int> auto&& level_in) {
       archive.list(group + "supplied", level.supplied.entries);
     }
     if (archive.version > 3) {
-      archive.list(group + "light_rates", level.uncollided.rates.entries);
-      archive.list(group + "light_totals", level.uncollided_totals.entries);
-      archive.list(group + "light_in_flight", level.uncollided.in_flight.entries);
+      // Version 9 adds an entry to each, for the particles from inside.
+      const auto known = [&](auto& list) {
+        return std::span(list.entries)
+            .first(std::size(list.entries) - (archive.version < 9 ? 1 : 0));
+      };
+      archive.list(group + "light_rates", known(level.uncollided.rates));
+      archive.list(group + "light_totals", known(level.uncollided_totals));
+      archive.list(group + "light_in_flight", known(level.uncollided.in_flight));
       archive.scalar(group + "light_time", level.uncollided.time);
     }
     if (const Physics& physics = *run.slab().physics; physics.has_state())

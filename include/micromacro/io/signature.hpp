@@ -108,7 +108,7 @@ inline NamedArrays signature(const TimeLoop& run, double time) {
     for (int s = 0; s < 2; ++s) {
       for (Index i = 0; i < slab.backward; ++i)
         append(wall(s), {forcing.inflow[slab.entering(s, i)]});
-      if (slab.uncollided) append(wall(s), {forcing.incoming[s]});
+      if (!slab.uncollided.empty()) append(wall(s), {forcing.incoming[s]});
     }
   }
   const Level initial = initial_level(slab, run.trajectory.stepper.forcing());

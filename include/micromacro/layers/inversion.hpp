@@ -73,8 +73,7 @@ class Inversion {
       if (should_stop && should_stop()) return {};
       add_span(transforms, key.first, key.second, terms);
     }
-    if (terms_.empty() ||
-        !std::ranges::any_of(terms_, [](const auto& span) { return span.first.second; }))
+    if (std::ranges::none_of(terms_, [](const auto& span) { return span.first.second; }))
       return std::move(history_);
     transforms.for_each(Buffer<ComplexNumber>(1),
                         [&](Index /*place*/, Adding<ComplexNumber>& steady, bool /*fine*/) {
@@ -130,8 +129,11 @@ class Inversion {
 
   void add_span(Transforms<ComplexNumber>& transforms, int span, bool is_moved,
                 const Buffer<Term>& terms) {
+    const LayerResolution& chosen = slab_.resolution;
+    const bool is_early = std::ranges::min(terms, {}, &Term::lag).lag < chosen.early;
     const BromwichLine line(latest_of(span, times_.back()), is_moved ? decay_ : 0,
-                            slab_.resolution.frequencies, slab_.resolution.aliasing);
+                            is_early ? chosen.early_frequencies : chosen.frequencies,
+                            chosen.aliasing);
     const Buffer<ComplexNumber> z = line.nodes();
     Buffer<Buffer<ComplexNumber>> weights;
     Buffer<ComplexNumber> shape(z.count());

@@ -305,7 +305,7 @@ class LayerResults {
     data.exact = std::make_shared<const ExactData>(exact_data(values));
     if (has_profiles()) {
       add_micro(values, data);
-      std::tie(data.beam_density, data.beam_current) =
+      std::tie(data.uncollided.beams, data.uncollided.current) =
           beam_modes(*beams_, mesh_.cells(), now.time, layered_.epsilon);
     }
     Outputs outputs;

@@ -106,6 +106,12 @@ struct LayeredSlab {
     return soonest;
   }
 
+  /// The faces between which it brings its particles.
+  [[nodiscard]] FixedArray<Index, 2> faces_of(const Drive& drive) const {
+    const Index first = drive.is_light() ? drive.place * sublayers.count() : drive.place;
+    return {first, drive.is_light() || drive.kind == Drive::Kind::plane ? first : first + 1};
+  }
+
   const Stack& stack;
   std::vector<double> edges;  // of the stack's layers
   double epsilon;             // that of the solutions: 1 / c, in a vacuum if the indices differ
@@ -118,12 +124,6 @@ struct LayeredSlab {
   bool has_free_signal = false;
 
  private:
-  /// The faces between which it brings its particles.
-  [[nodiscard]] FixedArray<Index, 2> faces_of(const Drive& drive) const {
-    const Index first = drive.is_light() ? drive.place * sublayers.count() : drive.place;
-    return {first, drive.is_light() || drive.kind == Drive::Kind::plane ? first : first + 1};
-  }
-
   void add_sublayers(const std::vector<double>& cuts) {
     const double least = least_thickness(edges.front(), edges.back());
     auto cut = cuts.begin();

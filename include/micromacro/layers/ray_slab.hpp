@@ -15,6 +15,9 @@ struct LayerResolution {
   /// show in an earlier one.
   Index frequencies = 0;
   double aliasing = 0;
+  /// A span that begins before `early` sees the light that has hardly been turned, and takes these.
+  Index early_frequencies = 0;
+  double early = 0;
 };
 
 /// Where each result lies in the list that a solve gives. All are linear in the drives, and all but

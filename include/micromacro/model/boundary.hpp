@@ -39,10 +39,22 @@ class Inflow {
   [[nodiscard]] bool is_constant() const { return !function_; }
   [[nodiscard]] bool depends_on_time() const { return depends_on_time_; }
 
+  /// For the library's own use: the same within a window, whose ends must be breakpoints; and
+  /// whether it is a number between those.
+  friend Inflow gated(const Inflow& data, const Window& on) {
+    Inflow result = [on, data](double v, double t) { return on.contains(t) ? data(v, t) : 0; };
+    result.is_gated_number_ = is_stepwise(data);
+    return result;
+  }
+  friend bool is_stepwise(const Inflow& data) {
+    return data.is_constant() || data.is_gated_number_;
+  }
+
  private:
   double value_ = 0;
   std::function<double(double, double)> function_;
   bool depends_on_time_ = false;
+  bool is_gated_number_ = false;
 };
 
 /// Collimated light that falls on a wall, from start_time on.
@@ -118,6 +130,10 @@ inline std::vector<double> leaving_speeds(const Boundary& left, const Boundary& 
 }
 
 namespace detail {
+
+inline Surface surface_of(const Boundary& wall) {
+  return wall.kind == Boundary::Kind::open ? wall.surface : Surface{.specular = 1};
+}
 
 MICROMACRO_COLD void require_valid(const Boundary& wall, const std::string& side) {
   require_cosine((side + ".cosine").c_str(), wall.beam.cosine);

@@ -6,12 +6,19 @@
 
 namespace micromacro::detail {
 
-/// A field and the modes of the beams' part in it, which may be empty.
-inline Field plus(Field field, const Eigen::MatrixXd& beams) {
-  if (beams.size() == 0) return field;
+/// A field and the modes of an uncollided part of it, which may be empty.
+inline Field plus(Field field, const Eigen::MatrixXd& part) {
+  if (part.size() == 0) return field;
   Eigen::MatrixXd sum = field.coefficients();
-  for (Index i = 0; i < sum.size(); ++i) sum(i) += beams(i);
+  for (Index i = 0; i < sum.size(); ++i) sum(i) += part(i);
   return {field.mesh(), std::move(sum)};
+}
+
+inline Field plus(Field density, const Moments& uncollided) {
+  Field whole = plus(plus(std::move(density), uncollided.beams), uncollided.fans);
+  if (uncollided.misjudged == 0) return whole;
+  const double share = whole.integral() < 0 ? -uncollided.misjudged : uncollided.misjudged;
+  return {whole.mesh(), (1 + share) * whole.coefficients()};
 }
 
 /// What the rays of exact layers carry past x, which is that edge of the mesh or none.
@@ -49,6 +56,7 @@ inline Flows flows_at(const SolutionData& data, double x) {
     Flow flow;
     if (data.metadata->uncollided)
       flow = data.metadata->uncollided(from, edge < 0 ? x : mesh.edge(edge), data.sampled);
+    if (data.metadata->fans) flow.diffuse += data.metadata->fans->current(from, x, data.sampled);
     flow.diffuse += (data.exact ? exact_flow : ordinate_flow)(data, from, x, edge);
     return flow;
   };
@@ -78,12 +86,15 @@ inline double reaching_at(const SolutionData& data, int side, double cosine) {
   const Surface& surface = data.metadata->surfaces.at(static_cast<std::size_t>(side));
   const double inner = surface.inner_cosine(cosine);
   if (inner == 0) return 0;
+  const double wall = data.density.mesh().edge(side * data.density.mesh().cells());
+  const auto& fans = data.metadata->fans;
+  const double uncollided = fans ? fans->at(wall, side == 0 ? -inner : inner, data.sampled) : 0;
   struct Point {
     double offset, f;
   };
   std::vector<Point> points;
   for (const auto& [v, f, only_observes] : arrivals_at(data, side)) {
-    if (std::abs(v - inner) <= 1e-12 * v) return f;
+    if (std::abs(v - inner) <= 1e-12 * v) return uncollided + f;
     const double outer = refracted(surface.index, v);
     const Point point{std::min(v, outer) - std::min(inner, cosine), f};
     if (outer > 0 && !only_observes && (points.empty() || points.back().offset != point.offset))
@@ -91,7 +102,7 @@ inline double reaching_at(const SolutionData& data, int side, double cosine) {
   }
   // Three on each side, where there are so many.
   while (points.size() > 6) points.erase(points[3].offset < 0 ? points.begin() : points.end() - 1);
-  double f = 0;
+  double f = uncollided;
   for (const Point& point : points) {
     double term = point.f;
     for (const Point& other : points) {

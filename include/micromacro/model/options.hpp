@@ -1,6 +1,6 @@
 #pragma once
 
-#include "micromacro/core/limits.hpp"
+#include "micromacro/model/signal.hpp"
 
 namespace micromacro {
 
@@ -47,6 +47,25 @@ enum class ErrorScale : std::uint8_t {
   blended,
 };
 
+/// true or false. Only a program that gives one compiles the code that it asks for.
+class ExactUncollided {
+ public:
+  ExactUncollided() = default;
+  template <std::same_as<bool> Flag, class Unused = void>
+  ExactUncollided(Flag is_wanted)
+      : factory_(is_wanted ? &detail::make_fans<Unused> : nullptr), is_given_(true) {}
+
+  explicit operator bool() const { return factory_ != nullptr; }
+  /// If not, a solver takes it as false, and a goal chooses.
+  [[nodiscard]] bool is_given() const { return is_given_; }
+  /// For the library's own use.
+  friend detail::UncollidedFactory fan_factory(ExactUncollided choice) { return choice.factory_; }
+
+ private:
+  detail::UncollidedFactory factory_ = nullptr;
+  bool is_given_ = false;
+};
+
 struct Options {
   /// Replaces the automatic step, even above the stability limit. With a tolerance, caps the step.
   std::optional<double> time_step = {};
@@ -76,6 +95,13 @@ struct Options {
   /// No step exceeds this share of time_step. Under a tolerance, none grows beyond
   /// step_share t / 2 either, where t is the time since the last start.
   std::optional<double> step_share = {};
+  /// For RadauIIA under a tolerance, when only the output times matter. The first steps toward each
+  /// are this share of its time since the last start, and do not resolve what is over by then.
+  std::optional<double> first_step_share = {};
+  /// Follows the particles of inflows, sources and initial data exactly until they first collide,
+  /// as those of a beam always are. The data must be constant in layers, and between their
+  /// switches.
+  ExactUncollided exact_uncollided = {};
 };
 
 /// A step, and what sets it.

@@ -26,6 +26,9 @@ using UncollidedFactory = std::unique_ptr<Uncollided> (*)(const Discretisation&,
 /// signal gets no code for beams.
 template <class Unused>
 std::unique_ptr<Uncollided> make_beams(const Discretisation& slab, bool is_steady);
+/// In uncollided/fans.hpp, and likewise for an ExactUncollided.
+template <class Unused>
+std::unique_ptr<Uncollided> make_fans(const Discretisation& slab, bool is_steady);
 
 inline void add_once(std::vector<double>& values, double value) {
   if (std::ranges::count(values, value) == 0) values.push_back(value);

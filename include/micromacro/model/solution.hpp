@@ -69,30 +69,33 @@ class Solution {
 
   /// rho = <f>, with the beams.
   [[nodiscard]] Field density() const {
-    return detail::plus(data_->with_profiles("density()").density, data_->beam_density);
+    return detail::plus(data_->with_profiles("density()").density, data_->uncollided);
   }
   /// <v g>, with the beams.
   [[nodiscard]] Field current() const {
-    return detail::plus(data_->with_profiles("current()").current, data_->beam_current);
+    return detail::plus(data_->with_profiles("current()").current, data_->uncollided.current);
   }
 
   /// The part of density() that the beams carry, with the forward peak that delta-M leaves in them.
-  /// The ordinates carry the rest, and micro(), distribution() and energy() are of that alone.
+  /// micro(), distribution() and energy() are of the rest alone.
   [[nodiscard]] Field beam_density() const {
     const Field& rest = data_->with_profiles("beam_density()").density;
     return detail::plus({mesh(), Eigen::MatrixXd::Zero(rest.order(), mesh().cells())},
-                        data_->beam_density);
+                        data_->uncollided.beams);
   }
 
   /// g at velocities().nodes()[q].
   [[nodiscard]] Field micro(Index q) const {
     detail::require_between("the ordinate q", q, 0, data_->velocities.size() - 1);
-    return {mesh(), data_->with_profiles("f or g").micro[q]};
+    const Eigen::MatrixXd& carried = data_->with_profiles("f or g").micro[q];
+    if (!data_->metadata->fans) return {mesh(), carried};
+    const Eigen::MatrixXd f = data_->metadata->fans->modes(velocities().nodes()[q], data_->sampled);
+    return {mesh(), carried + (f - data_->uncollided.fans) / epsilon()};
   }
 
   /// f at velocities().nodes()[q].
   [[nodiscard]] Field distribution(Index q) const {
-    return {mesh(), data_->density.coefficients() + epsilon() * micro(q).coefficients()};
+    return {mesh(), diffuse_density().coefficients() + epsilon() * micro(q).coefficients()};
   }
 
   /// The integral of <f^2> = rho^2 + epsilon^2 <g^2>.
@@ -101,7 +104,7 @@ class Solution {
     for (Index q = 0; q < velocities().size(); ++q) {
       total += velocities().weights()[q] * micro(q).squared_norm();
     }
-    return data_->density.squared_norm() + epsilon() * epsilon() * total;
+    return diffuse_density().squared_norm() + epsilon() * epsilon() * total;
   }
 
   [[nodiscard]] WallCurrents wall_currents(Side side) const {
@@ -155,6 +158,10 @@ class Solution {
   friend const detail::SolutionData& data_of(const Solution& solution) { return *solution.data_; }
 
  private:
+  [[nodiscard]] Field diffuse_density() const {
+    return detail::plus(data_->density, data_->uncollided.fans);
+  }
+
   std::shared_ptr<const detail::SolutionData> data_;
 };
 

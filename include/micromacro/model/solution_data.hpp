@@ -34,6 +34,17 @@ struct Flows {
 
 namespace detail {
 
+/// The uncollided particles of inflows, sources and initial data, where no ordinate carries them.
+class FanField {
+ public:
+  virtual ~FanField() = default;
+  /// What passes x from one side.
+  [[nodiscard]] virtual double current(int from, double x, double t) const = 0;
+  /// f as it comes to x, and its modes in each cell.
+  [[nodiscard]] virtual double at(double x, double v, double t) const = 0;
+  [[nodiscard]] virtual Eigen::MatrixXd modes(double v, double t) const = 0;
+};
+
 /// What all the solutions of one problem share.
 struct Metadata {
   std::array<Boundary::Kind, 2> ends;
@@ -51,6 +62,7 @@ struct Metadata {
   /// been scattered straight ahead. Empty if there are none.
   std::function<Flow(int from, double x, double t)> uncollided = {};
   std::shared_ptr<const Physics> physics = {};
+  std::shared_ptr<const FanField> fans = {};
 
   MICROMACRO_COLD void add(const char* name, std::vector<double> values) {
     samples.push_back({name, std::move(values)});
@@ -75,11 +87,19 @@ struct ExactData {
   std::function<Eigen::MatrixXd(double t)> beam_density;
 };
 
+/// The modes of what no ordinate carries, a column for each cell: of rho in the beams and in the
+/// fans, and of <v g> in both. Each is empty if there are none.
+struct Moments {
+  Eigen::MatrixXd beams = {}, fans = {}, current = {};
+  /// The share by which the whole rho is raised, as the content is by misjudged_share().
+  double misjudged = 0;
+};
+
 struct SolutionData {
   double time;
   double epsilon;
   Quadrature velocities;
-  Field density;  // these two leave the beams out
+  Field density;  // these two leave out what no ordinate carries
   Field current;
   Buffer<Eigen::MatrixXd> micro;
   std::array<WallCurrents, 2> walls;
@@ -88,7 +108,7 @@ struct SolutionData {
   std::vector<Warning> warnings;  // those about the data
   Tally tally;                    // with each cell as a layer
   std::array<Parts, 2> parts{};
-  Eigen::MatrixXd beam_density = {}, beam_current = {};  // empty if there is no beam
+  Moments uncollided = {};
   double sampled = 0;        // the time of the data, which at a breakpoint is just before it
   Buffer<Lanes> state = {};  // of the further physics
   std::optional<Eigenvalue> eigenvalue = {};

@@ -98,9 +98,7 @@ inline Boundary switched(const char* name, Boundary wall, const Window& on,
   add_switches(name, on, times);
   wall.beam.current = wall.beam.current.during(on);
   if (wall.data.is_constant() && wall.data(0, 0) == 0) return wall;
-  wall.data = [on, data = wall.data](double v, double t) {
-    return on.contains(t) ? data(v, t) : 0;
-  };
+  wall.data = gated(wall.data, on);
   return wall;
 }
 
@@ -280,4 +278,5 @@ inline Problem Stack::problem(const Mesh& mesh, const Quadrature& velocities) co
 
 #ifndef MICROMACRO_COMPILED
 #include "micromacro/uncollided/beams.hpp"
+#include "micromacro/uncollided/fans.hpp"
 #endif

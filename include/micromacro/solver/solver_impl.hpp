@@ -33,8 +33,7 @@ MICROMACRO_DEFINE double Solver::time_step() const {
 
 MICROMACRO_DEFINE Field Solver::density() const {
   const detail::Level& level = loop_->trajectory.shown();
-  return detail::plus(density_of(loop_->slab(), level),
-                      uncollided_moments(loop_->slab(), level).density);
+  return detail::plus(density_of(loop_->slab(), level), uncollided_moments(loop_->slab(), level));
 }
 
 MICROMACRO_DEFINE Field Solver::current() const {

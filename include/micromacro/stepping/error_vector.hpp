@@ -46,9 +46,8 @@ inline double restrict_to(const Discretisation& slab, const Level& level, ErrorV
       profiles += magnitude(*out);
     }
   }
-  const PerWall<double>& flying = level.uncollided.in_flight;
   return std::max({sum(density), sum(rest), sum(profiles)}) +
-         (std::abs(flying[0]) + std::abs(flying[1])) / epsilon;
+         level.uncollided.all_in_flight() / epsilon;
 }
 
 /// What a step has lost or made of the uncollided particles. A pulse could cross a layer between
@@ -56,9 +55,13 @@ inline double restrict_to(const Discretisation& slab, const Level& level, ErrorV
 inline double uncollided_error(const Discretisation& slab, const Level& before,
                                const Level& after) {
   double error = 0;
-  for (int s = 0; s < 2; ++s) {
-    const double rounding = 1e-11 * std::abs(after.supplied[s] - before.supplied[s]) +
-                            1e-13 * std::abs(after.uncollided.in_flight[s]);
+  for (int s = 0; s <= from_within; ++s) {
+    const double supplied =
+        s == from_within ? slab.problem.epsilon * (after.totals - before.totals)[Level::emitted]
+                         : after.supplied[s] - before.supplied[s];
+    const double rounding =
+        (slab.has_fans ? uncollided_accuracy : 1e-11) *
+        (std::abs(supplied) + (slab.has_fans ? 1 : 0.01) * std::abs(after.uncollided.in_flight[s]));
     error += std::max(0.0, std::abs(after.flight_error(s) - before.flight_error(s)) - rounding);
   }
   return error / slab.problem.epsilon;

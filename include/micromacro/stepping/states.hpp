@@ -108,10 +108,10 @@ inline void open_accounts(const Discretisation& slab, std::span<const DiscreteSt
 inline void require_history(const TimeLoop& run, std::span<const DiscreteState> states) {
   const Discretisation& slab = run.slab();
   require_one_field(slab);
-  if (slab.uncollided) {
-    refuse(
-        {"metadata the state is not allowed under a beam, which no ordinate carries: go on from "
-         "a checkpoint"});
+  if (!slab.uncollided.empty()) {
+    refuse({"setting the state is not allowed ",
+            slab.has_fans ? "with exact_uncollided" : "under a beam",
+            ", which no ordinate carries: go on from a checkpoint"});
   }
   require_between("the number of states in a history", std::ssize(states), 1,
                   run.scheme.time.levels());

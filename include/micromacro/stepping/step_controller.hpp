@@ -52,6 +52,7 @@ class StepController {
   /// Starts a call, in which the data are sampled every `spacing`. One that was stopped or saved
   /// goes on as it would have.
   void begin(double now, double target, double spacing, bool data_changed) {
+    output_time_ = target;
     if (watch_ && (data_changed || !watch_->ends_at(target)))
       watch_->begin(now, target, options_.shortest_feature.value_or(spacing));
   }
@@ -72,10 +73,12 @@ class StepController {
     sizes_.goal = stop;
     fades_until_ = 0;
     if (!options_.tolerance) sizes_.divide(clock, is_free);
-    if (clock.elapsed() > 0 || !estimate_) return;
-    const double first = start_estimates(slab, clock.until(stop));
-    if (options_.tolerance)
-      sizes_.step = sizes_.first_step(first, options_.time_step.has_value(), clock);
+    if (clock.elapsed() == 0 && estimate_) {
+      const double first = start_estimates(slab, clock.until(stop));
+      if (options_.tolerance)
+        sizes_.step = sizes_.first_step(first, options_.time_step.has_value(), clock);
+    }
+    if (options_.first_step_share) aim_at_output(clock);
   }
 
   Verdict attempt(Trajectory& trajectory, const StepPlan& next, const Clock& clock) {
@@ -178,6 +181,18 @@ class StepController {
     return first;
   }
 
+  /// Radau leaves nothing of what decays within a step. So toward an output that is far off, the
+  /// steps may be long at once, and are checked only when there are enough of them to judge by.
+  void aim_at_output(const Clock& clock) {
+    const double lag = output_time_ - clock.origin;
+    if (!is_finite(lag)) return;
+    if (lag < 2 * clock.elapsed() || !sizes_.raise_to(*options_.first_step_share * lag, clock))
+      return sizes_.end_on_goal(clock);
+    estimate_->clear();
+    equal_steps_ = 0;
+    longest_unchecked_ = sizes_.step;
+  }
+
   /// Objects to a step that does not see all that the data do.
   std::optional<Verdict> check_data(const Discretisation& slab, const Span& span,
                                     const Clock& clock) {
@@ -222,7 +237,7 @@ class StepController {
           error_in(*profile_norm_, rounded / std::max({trial.norm, norm_, 1e-280}));
       trial.error = std::max(trial.error, relative * scale(clock, trial.norm));
     }
-    if (slab.uncollided)
+    if (!slab.uncollided.empty() && !trajectory.stepper.takes_moments())
       trial.error = std::max(trial.error, uncollided_error(slab, trajectory.newest(), level));
     return trial;
   }
@@ -291,6 +306,7 @@ class StepController {
     for (int n = 1; n <= most_doublings; ++n) {
       const double longer = std::ldexp(dt, n);
       if (longer > (1 + 1e-9) * longest_growth(clock)) return;
+      if (options_.first_step_share && !sizes_.stays_on_grid(dt, longer, clock)) return;
       if (std::ldexp(trial.error, n * (order_ + 1)) <= safety * allowed(clock, longer, norm_))
         sizes_.step = std::min(longer, sizes_.ceiling);
     }
@@ -344,6 +360,7 @@ class StepController {
   ErrorVector trial_, other_;  // of the last trial, and of what it was checked against
   double norm_ = 0;            // of the newest level, and the largest so far
   double largest_ = 0;
+  double output_time_ = infinity;
   double longest_unchecked_ = 0;
   double fades_until_ = 0;   // the time since the start up to which errors are known to fade
   int equal_steps_ = 0;      // since their size last changed

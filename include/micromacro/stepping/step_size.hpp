@@ -81,6 +81,31 @@ struct StepSize {
     return std::min(std::ldexp(cap, std::ilogb(longest / cap)), ceiling);
   }
 
+  /// Lengthens a step that is under half of `longest`, and returns whether it has. With no cap to
+  /// keep to, the new steps end on the goal, which saves the factors of an output step.
+  bool raise_to(double longest, const Clock& clock) {
+    if (2 * step > std::min(longest, ceiling) && clock.elapsed() > 0) return false;
+    const double gap = clock.until(goal);
+    step = ceiling < no_cap && ceiling < gap * (1 + 1e-9)
+               ? std::ldexp(ceiling, std::min(std::ilogb(longest / ceiling), 0))
+               : gap / steps_for(gap, longest);
+    return true;
+  }
+
+  /// Changes the step a little, so that an even number of them ends on a goal that is some way off.
+  /// Those are the only new factors if the next goals are as far apart.
+  void end_on_goal(const Clock& clock) {
+    const double gap = clock.until(goal);
+    if (ceiling >= no_cap && gap > 4 * step && !divides(step, gap))
+      step = gap / (2 * std::round(gap / step / 2));
+  }
+
+  /// After a step of dt, whether `longer` ones would end on the goal if more of dt would.
+  [[nodiscard]] bool stays_on_grid(double dt, double longer, const Clock& clock) const {
+    const double gap = clock.until(goal) - dt;
+    return !divides(dt, gap) || divides(longer, gap);
+  }
+
   /// `share` of the time from the last start to the goal; infinite if there is none.
   [[nodiscard]] double share_of_span(const Clock& clock) const {
     return share > 0 ? share * (goal - clock.origin) : infinity;
@@ -112,7 +137,7 @@ struct StepSize {
     const double needed = steps_for(gap, usual.step);
     const double on_grid = std::round(gap / ceiling);
     const bool fresh = clock.elapsed() == 0;
-    const bool fits = is_finite(gap) && std::abs(gap - on_grid * ceiling) <= slack(goal);
+    const bool fits = is_finite(gap) && divides(ceiling, gap);
     if (!fresh && on_grid <= needed && fits) return;
     const double most = step < ceiling && !fresh ? step : infinity;
     ceiling = is_free && needed >= 2 && is_finite(gap) ? gap / needed : usual.step;
@@ -135,6 +160,10 @@ struct StepSize {
     if (is_finite(stable.step))
       return "use the implicit strategy with a tolerance, whose step has no limit";
     return "give a tolerance and no time_step, which leaves the step no limit";
+  }
+
+  [[nodiscard]] bool divides(double dt, double gap) const {
+    return std::abs(gap - std::round(gap / dt) * dt) <= slack(goal);
   }
 
   static double steps_for(double gap, double dt) {

@@ -4,6 +4,7 @@
 #include "micromacro/discrete/stage.hpp"
 #include "micromacro/space/limiter.hpp"
 #include "micromacro/stepping/clock.hpp"
+#include "micromacro/stepping/data_moments.hpp"
 #include "micromacro/stepping/discretise.hpp"
 #include "micromacro/stepping/weighted_data.hpp"
 
@@ -61,15 +62,18 @@ struct DataSize {
 /// Holds the levels, and takes one step of any table through the stages.
 class Stepper {
  public:
-  MICROMACRO_COLD Stepper(Discretisation slab, StageFactory factory, int nodes, Limiter limiter,
-                          double start)
+  MICROMACRO_COLD Stepper(Discretisation slab, StageFactory factory, int nodes,
+                          const Options& options, double start)
       : slab_(std::move(slab)),
         stage_(factory(slab_)),
         forcings_(nodes, Forcing(slab_, start)),
-        limiter_(limiter) {
+        limiter_(options.limiter) {
+    // What the steps misjudge never fades, so it gets only a round hundredth of the tolerance.
+    if (options.first_step_share && !slab_.uncollided.empty())
+      moments_.emplace(options.tolerance.value_or(0) / 100, forcings_[0].uncollided);
     note(forcings_[0]);
     levels_[0] = initial_level(slab_, forcings_[0]);
-    if (limiter == Limiter::none) return;
+    if (limiter_ == Limiter::none) return;
     unlimited_.resize(slab_.order, slab_.layout.cells());
     limited_.resize(slab_.order, slab_.layout.cells());
   }
@@ -82,6 +86,8 @@ class Stepper {
     if (levels_[slot].micro.empty()) levels_[slot] = Level(slab_);
     return levels_[slot];
   }
+  /// Whether a step takes in the uncollided particles by their moments, however long it is.
+  [[nodiscard]] bool takes_moments() const { return moments_.has_value(); }
   /// The data that the last stage saw.
   [[nodiscard]] const Forcing& forcing() const { return forcings_[0]; }
 
@@ -164,11 +170,13 @@ class Stepper {
       forcings_[n].update(slab_, span.segment.clamp(t));
       note(forcings_[n]);
     }
+    const Forcing* data = moments_
+                              ? moments_->of(slab_, *row.rule, span, *terms[0].level, forcings_)
+                              : forcings_.data();
     std::optional<FlushSubnormals> mode;
     if (!stage_->calls_user_code()) mode.emplace();
-    stage_->run(slab_,
-                {terms, row.c * span.dt, partition, row.rule, forcings_.data(), row.extrapolates},
-                out);
+    stage_->run(slab_, {terms, row.c * span.dt, partition, row.rule, data, row.extrapolates}, out);
+    if (moments_) out.take_inflow(forcings_[row.rule->node_count - 1]);
   }
 
   /// w - c G(w) = p + sum_k alpha_k u_k + F(sum_k beta_k u_k) + data,    u = w - p
@@ -218,6 +226,7 @@ class Stepper {
   Cloned<Stage> stage_;
   Buffer<Forcing> forcings_;
   WeightedData weighted_data_;
+  std::optional<DataMoments> moments_;
   FixedArray<Level, capacity> levels_{};
   DataSize data_size_;
   Limiter limiter_;

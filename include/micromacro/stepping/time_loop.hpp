@@ -19,7 +19,7 @@ class TimeLoop {
         clock{problem.start_time, problem.start_time},
         segment(Segment::from(problem.start_time, problem.breakpoints)),
         trajectory(Stepper(discretise(problem, scheme, options, false, std::move(physics)), factory,
-                           most_nodes(scheme), options.limiter, segment.earliest)),
+                           most_nodes(scheme), options, segment.earliest)),
         starter(slab(), scheme, options),
         guard{slab().physics->has_state() ? BlowUpGuard::none
                                           : size_of(slab(), trajectory.shown())},
@@ -42,7 +42,8 @@ class TimeLoop {
     if (scheme.partition().streaming)
       audit_rest(slab(), std::max(clock.gap, clock.time - clock.newest()), found);
     const Level& shown = trajectory.shown();
-    for (int s = 0; s < 2; ++s)
+    if (slab().has_fans) audit_flight(slab(), misjudged_share(slab(), shown), 1, found);
+    for (int s = 0; s < 2 && !slab().has_fans; ++s)
       audit_flight(slab(), shown.flight_error(s), shown.supplied[s], found);
     return found;
   }

@@ -28,8 +28,7 @@ class WeightedData {
       found->forcing.update(slab, t);
       found->time = t;
     }
-    accumulate(weight, found->forcing);
-    is_first_ = false;
+    sum_[0].accumulate(weight, found->forcing, std::exchange(is_first_, false));
     return found->forcing;
   }
 
@@ -47,22 +46,6 @@ class WeightedData {
     Forcing forcing;
     double time = never;
   };
-
-  /// Of all that a stage reads.
-  void accumulate(double weight, const Forcing& data) {
-    Forcing& sum = sum_[0];
-    const auto add_to = [&]<Linear T>(T& total, const T& part) {
-      total = is_first_ ? weight * part : total + weight * part;
-    };
-    for (const auto field :
-         {&Forcing::source, &Forcing::micro_source, &Forcing::uncollided_losses}) {
-      for (Index i = 0; i < (data.*field).count(); ++i) add_to((sum.*field)[i], (data.*field)[i]);
-    }
-    for (Index k = 0; k < data.inflow.count(); ++k) add_to(sum.inflow[k], data.inflow[k]);
-    add_to(sum.emission, data.emission);
-    add_to(sum.incoming, data.incoming);
-    add_to(sum.uncollided.rates, data.uncollided.rates);
-  }
 
   Buffer<Sample> samples_;
   Buffer<Forcing> sum_;  // one, once it is needed

@@ -110,4 +110,5 @@ inline constexpr Scheme scheme_of =
 #include "micromacro/imex/imex_stage.hpp"
 #include "micromacro/implicit/implicit_stage.hpp"
 #include "micromacro/uncollided/beams.hpp"
+#include "micromacro/uncollided/fans.hpp"
 #endif

@@ -16,6 +16,14 @@ MICROMACRO_COLD const Options& validated(const Options& options, const Scheme& s
   if (options.step_share && !options.tolerance && !options.time_step)
     refuse({"step_share = ", *options.step_share,
             " is not allowed without a tolerance or a time_step"});
+  if (const std::optional<double> first = options.first_step_share) {
+    require_between("first_step_share", *first, 1e-6, 1);
+    if (!options.tolerance || scheme.time.family != TimeFamily::radau) {
+      refuse({"first_step_share = ", *first, " is not allowed ",
+              options.tolerance ? "with " + scheme.name() : "without a tolerance",
+              ": it needs RadauIIA and a tolerance"});
+    }
+  }
   if (options.ramp_tolerance) require_positive("ramp_tolerance", *options.ramp_tolerance);
   if (options.shortest_feature)
     require_between("shortest_feature", *options.shortest_feature, 1e-300, infinity);
@@ -46,11 +54,19 @@ MICROMACRO_COLD const Options& validated(const Options& options, const Scheme& s
 
 /// For further `physics` that has its own faces.
 inline void require_plain(const Options& options, const char* physics) {
+  if (options.exact_uncollided) refuse({"exact_uncollided is not allowed with ", physics});
   if (options.limiter == Limiter::none && !options.mirrored_fluxes &&
       options.flux != Flux::alternating)
     return;
   refuse({options.limiter != Limiter::none ? "a limiter" : "a choice of fluxes",
           " is not allowed with ", physics, ": leave it as it is by default"});
+}
+
+/// Whether the resolvent of an isotropic slab between walls takes a LowRankChain. It was measured
+/// to be the quicker from 56 ordinates on. It eliminates a wall first, and so does not keep every
+/// digit as epsilon goes to 0; only the options that are meant for fronts ask for it.
+inline bool favours_low_rank(const Options& options, Index ordinates) {
+  return (options.exact_uncollided || options.first_step_share) && ordinates >= 56;
 }
 
 /// Whether a start copes with an initial layer.

@@ -38,6 +38,10 @@ class Matter {
     return opacity("scattering", layer_->scattering, temperature);
   }
 
+  [[nodiscard]] double total(double temperature) const {
+    return absorption(temperature) + scattering(temperature);
+  }
+
   [[nodiscard]] double emission(double temperature) const {
     return std::copysign(a_ * fourth(temperature), temperature);
   }

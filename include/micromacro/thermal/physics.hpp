@@ -4,6 +4,7 @@
 #include "micromacro/implicit/field_resolvent.hpp"
 #include "micromacro/stepping/discretise.hpp"
 #include "micromacro/thermal/bounds.hpp"
+#include "micromacro/thermal/heat_fronts.hpp"
 
 namespace micromacro::detail {
 
@@ -92,16 +93,22 @@ class ThermalPhysics final : public Physics {
     return {problem.mesh, std::move(columns)};
   }
 
-  /// e or T as the user sees it: within the range of the data, between the nodes too.
+  /// e or T as the user sees it: within the range of the data, between the nodes too, and with no
+  /// ripples at a front.
   [[nodiscard]] Field limited(const Buffer<Lanes>& state, Nodal nodal) const {
     Buffer<CellModes> values(layout.cells());
     for (Index j = 0; j < layout.cells(); ++j) values[j] = read(state, j, nodal);
     const Bounds bounds(matter_, rule, problem.mesh, range(state));
     nodal == energy ? bounds.limit_energy(values) : bounds.limit_temperature(values);
-    return field([&](Index j) {
-      return confined(rule.modes(values[j]), rule.count,
-                      nodal == energy ? Range{0, infinity} : range(state).widened());
-    });
+    const Range allowed = nodal == energy ? Range{0, infinity} : range(state).widened();
+    Eigen::MatrixXd modes = field([&](Index j) {
+                              return confined(rule.modes(values[j]), rule.count, allowed);
+                            }).coefficients();
+    for (Index first = 0, j = 1; j <= layout.cells(); ++j) {
+      if (j == layout.cells() || &matter(j, 0).layer() != &matter(first, 0).layer())
+        smooth_fronts(modes, std::exchange(first, j), j - 1);
+    }
+    return {problem.mesh, std::move(modes)};
   }
 
   [[nodiscard]] std::vector<Field> profiles(const Buffer<Lanes>& state) const override {

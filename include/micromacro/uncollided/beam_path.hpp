@@ -79,8 +79,7 @@ class BeamPath {
     if (admitted == 0) cosine = 1;
     slowness /= cosine;
     for (int s = 0; s < 2; ++s) {
-      const Boundary& wall = wall_of(problem, s);
-      surfaces[s] = wall.kind == Boundary::Kind::open ? wall.surface : Surface{.specular = 1};
+      surfaces[s] = surface_of(wall_of(problem, s));
       for (const Part part : {carried, direct}) add_depths(part, s);
     }
     jumps = jumps_of(signal_);

@@ -45,20 +45,14 @@ class BeamSource {
 
     const double falling = path.falling(light.time);
     forcing.incoming[lit] += falling;
-    light.rates[place_of(Account::specular, lit)] +=
-        (1 - path.surfaces[path.side].albedo - path.admitted) * falling;
     for (int side = 0; side < 2; ++side) {
       const double x = path.mesh.edge(side * path.mesh.cells());
       const Surface& surface = path.surfaces[side];
-      const double passing = passed(surface, path.cosine);
-      const double arriving = path.current(BeamPath::carried, 1 - side, x, light.time);
-      const double gain =
-          (side == path.side ? path.admitted * falling : 0) - (surface.albedo + passing) * arriving;
-      light.rates[place_of(Account::arriving, slab.side(side))] += arriving;
-      light.rates[place_of(Account::gain, slab.side(side))] += gain;
+      const double passing = side == path.side ? path.admitted : passed(surface, path.cosine);
+      light.book(slab.side(side), lit, surface, passing, side == path.side ? falling : 0,
+                 path.current(BeamPath::carried, 1 - side, x, light.time));
       light.rates[place_of(Account::direct, slab.side(side))] +=
           passing * path.current(BeamPath::direct, 1 - side, x, light.time);
-      unspent += gain;
     }
     const auto differs = [&](int from) {
       const auto bytes = scattered_[from].size() * sizeof(Lanes);

@@ -28,13 +28,6 @@ class Beams final : public Uncollided {
       if (n == sources_.count()) sources_.emplace_back(slab, beam.path);
       has_changed |= sources_[n++].sample(slab, beam, forcing);
     }
-    // A white wall turns what arrives into diffuse light.
-    for (int s = 0; s < 2; ++s) {
-      const double arriving = forcing.uncollided.rates[place_of(Account::arriving, s)];
-      const double diffused = slab.walls[s].albedo * arriving / slab.half_speed;
-      for (Index i = 0; i < slab.backward; ++i) forcing.inflow[slab.entering(s, i)] += diffused;
-      forcing.inflow_size[s] += std::abs(diffused);
-    }
     return has_changed;
   }
 
@@ -50,21 +43,19 @@ class Beams final : public Uncollided {
     return currents;
   }
 
-  [[nodiscard]] MICROMACRO_COLD Moments moments(const Discretisation& slab,
-                                                double t) const override {
-    const Eigen::MatrixXd zero = Eigen::MatrixXd::Zero(slab.order, slab.layout.cells());
-    Moments sum{zero, zero};
+  MICROMACRO_COLD void add_moments(const Discretisation& slab, double t,
+                                   Moments& sum) const override {
+    sum.beams = 0 * sum.current;
     Projector projector(Sampling::checked);
     for (const BeamDeposits& beam : *beams_) {
       beam.for_each(t, projector, [&](int from, Index j, const Deposit& part) {
         for (int i = 0; i < slab.order; ++i) {
-          sum.density(i, j) += part.density[i];
+          sum.beams(i, j) += part.density[i];
           sum.current(i, j) +=
               inward(from) * beam.path.cosine / slab.problem.epsilon * part.density[i];
         }
       });
     }
-    return sum;
   }
 
   MICROMACRO_COLD void add_arrivals(const Problem& problem,
