@@ -25,21 +25,29 @@ TEST_CASE("A chain of low rank solves as the dense one does", "[unit]") {
       for (detail::Lanes& entry : part) entry = detail::splat(random.uniform(-1, 1));
     }
     const std::vector<std::complex<double>> inflow(static_cast<std::size_t>(slab.ordinates), 0.7);
-    const auto solved = [&](bool has_low_rank) {
+    const auto solved = [&](bool has_low_rank, double nudge = 0) {
       slab.has_low_rank = has_low_rank;
       const auto resolvent = detail::any_resolvent<>(order)(trial % 2 == 1);
-      resolvent->factor(slab, z);
+      resolvent->factor(slab, z * (1 + nudge));
       detail::ComplexField field = load;
       const auto currents = resolvent->solve(slab, field, inflow.data());
       return std::pair(field, currents);
     };
     auto [ours, our_currents] = solved(true);
     const auto [theirs, their_currents] = solved(false);
-    const double scale = detail::largest(theirs[0]);
+    // An ordinate at v = 0 in a near void magnifies the rounding of any solve, by 1 / tau^2. So the
+    // dense chain's own rounding is found, from solves whose z differs in its last digits.
+    double rounding = 0;
+    for (const double nudge : {1e-14, 2e-14, 3e-14}) {
+      auto other = solved(false, nudge).first[0];
+      for (Index i = 0; i < other.count(); ++i) other[i] -= theirs[0][i];
+      rounding = std::max(rounding, detail::largest(other));
+    }
+    const double allowed = std::max(1e-9 * detail::largest(theirs[0]), 10 * rounding);
     for (int part = 0; part < 2; ++part) {
       for (Index i = 0; i < ours[part].count(); ++i) ours[part][i] -= theirs[part][i];
-      CHECK(detail::largest(ours[part]) < 1e-9 * scale);
-      CHECK(std::abs(our_currents[part] - their_currents[part]) < 1e-9 * scale);
+      CHECK(detail::largest(ours[part]) < allowed);
+      CHECK(std::abs(our_currents[part] - their_currents[part]) < allowed);
     }
   }
 }

@@ -47,7 +47,9 @@ inline void smooth_fronts(Eigen::MatrixXd& modes, Index first, Index last) {
   for_each_front(modes, first, last, [&](Index hot, Index way) {
     double top = infinity;
     for (Index j = std::clamp(hot - 2 * way, first, last); j != hot + 3 * way; j += way) {
-      const double bottom = j + way < first || j + way > last ? 0 : modes(0, j + way);
+      // It stays clear of 0, so that no rounding makes it negative.
+      const double bottom = std::max(j + way < first || j + way > last ? 0 : modes(0, j + way),
+                                     1e-9 * std::abs(modes(0, j)));
       if (bottom > modes(0, j)) continue;
       CellModes cell{};
       for (int i = 0; i < order; ++i) cell[i] = (way > 0 ? 1 : parity(i)) * modes(i, j);
