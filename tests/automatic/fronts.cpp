@@ -33,6 +33,15 @@ TEST_CASE("A lamp before a thin slab meets the default goal", "[accuracy]") {
   check(answer.currents[1][4], 0.045592, 5e-7);
 }
 
+TEST_CASE("A lamp meets the default goal at each of many outputs", "[accuracy]") {
+  const int count = trials(20, 500);
+  const mm::Answer answer =
+      mm::solve(support::lamp(), {.times = support::evenly_spaced(5.0 / count, count)});
+  CHECK(answer.is_accurate());
+  CHECK_THAT(answer.currents[0].back().value,
+             WithinAbs(0.09877280, answer.currents[0].back().error + 5e-9));
+}
+
 TEST_CASE("A hot spot, and a pulse across a gap, meet their goals", "[accuracy]") {
   const mm::Answer spot = mm::solve(support::hot_spot(), {.times = {0.5, 1, 3}});
   CHECK(spot.is_accurate());

@@ -43,8 +43,9 @@ class StandingFronts {
   }
 
  private:
-  /// The fronts that get an edge, and how often each may be mirrored. Both bound only the cost.
-  static constexpr int most = 64;
+  /// The fronts that get an edge, and how often each may be mirrored. Both bound the cost: a
+  /// lamp with that many outputs on its way takes most of the usual effort.
+  static constexpr int most = 256;
   /// The optical depth beyond which a front is left to the other cells: 6e-6 of it remains.
   static constexpr double deepest = 12;
 

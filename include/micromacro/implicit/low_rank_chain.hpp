@@ -61,7 +61,8 @@ class LowRankChain {
 
   void factor() {
     // The right wall's own unknowns are eliminated first.
-    auto& [inner, beyond] = walls[1].entries;
+    FixedArray<Matrix, 2>& inner = walls[1][0];
+    FixedArray<Matrix, 2>& beyond = walls[1][1];
     RefinedInverse<Scalar> equations(far_);
     equations.factor([&](Index i, Index j) { return -(*beyond[1])(i, j); });
     Matrix inverse(far_, far_);
