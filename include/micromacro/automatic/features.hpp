@@ -31,8 +31,15 @@ inline LayerScales scales_between(const Problem& problem, double from, double to
   return layer;
 }
 
-/// Those of the beams, and of the emitters if they are known.
-inline std::vector<Front> fronts_of(const Problem& problem) {
+/// Whether the data of a stack, and of the problem made from it, are constant between switches.
+inline bool has_stepwise_data(const Stack& stack, const Problem& problem) {
+  bool all = !stack.left.data.depends_on_time() && !stack.right.data.depends_on_time();
+  for (const Signal* signal : signals_in(problem)) all &= is_stepwise(*signal);
+  return all;
+}
+
+/// Those of a problem's beams, and of these emitters.
+inline std::vector<Front> fronts_of(const Problem& problem, const Buffer<Emitter>& emitters) {
   std::vector<Front> fronts;
   for (const int side : {0, 1}) {
     const Boundary& wall = wall_of(problem, side);
@@ -44,11 +51,10 @@ inline std::vector<Front> fronts_of(const Problem& problem) {
       fronts.push_back(
           {problem.mesh.edge(side * problem.mesh.cells()), t, (1 - 2 * side) * cosine});
   }
-  if (!obstacle_to_emitters(problem).empty()) return fronts;
-  for (const Emitter& emitter : emitters_of(problem)) {
+  for (const Emitter& emitter : emitters) {
     for (const double t : {emitter.on.from, emitter.on.until}) {
+      if (!is_finite(t)) continue;
       for (const double cosine : {-1.0, 1.0}) {
-        if (!is_finite(t)) continue;
         fronts.push_back({emitter.from, t, cosine});
         if (emitter.is_layer()) fronts.push_back({emitter.to, t, cosine});
       }
@@ -83,9 +89,7 @@ MICROMACRO_DEFINE Features features_of(const Problem& problem) {
 MICROMACRO_DEFINE Features features_of(const Stack& stack) {
   const Problem problem = stack.problem(stack.mesh(), telegraph());
   Features features = features_of(problem);
-  features.is_stepwise = !stack.left.data.depends_on_time() && !stack.right.data.depends_on_time();
-  for (const Signal* signal : detail::signals_in(problem))
-    features.is_stepwise &= is_stepwise(*signal);
+  features.is_stepwise = detail::has_stepwise_data(stack, problem);
   return features;
 }
 
@@ -94,15 +98,17 @@ MICROMACRO_DEFINE Features detail::in_one_group(const Problem& problem,
   Features features = features_of(problem);
   features.scheme = scheme;
   features.allows_explicit = true;
-  features.fronts = fronts_of(problem);
-  features.uncollided = obstacle_to_emitters(problem).empty();
+  const bool has_emitters = obstacle_to_emitters(problem).empty();
+  features.fronts = fronts_of(problem, has_emitters ? emitters_of(problem) : Buffer<Emitter>());
+  features.uncollided = has_emitters;
   return features;
 }
 
 MICROMACRO_DEFINE Features detail::in_one_group(const Stack& stack,
                                                 const std::optional<Scheme>& scheme) {
-  Features features = in_one_group(stack.problem(stack.mesh(), double_gauss(2)), scheme);
-  features.is_stepwise = features_of(stack).is_stepwise;
+  const Problem problem = stack.problem(stack.mesh(), double_gauss(2));
+  Features features = in_one_group(problem, scheme);
+  features.is_stepwise = has_stepwise_data(stack, problem);
   return features;
 }
 

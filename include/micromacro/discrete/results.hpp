@@ -87,6 +87,12 @@ inline Content content_of(const Discretisation& slab, const Level& level) {
   return {sum(total) + flying, sum(size) + std::abs(flying)};
 }
 
+/// All that the slab holds, with what is in flight from the walls, in the units of a Tally.
+inline double held_by(const Discretisation& slab, const Level& level) {
+  return slab.problem.epsilon * content_of(slab, level).total + level.uncollided.in_flight[0] +
+         level.uncollided.in_flight[1];
+}
+
 /// What has left by wall s since the start.
 inline double gone_by(const Discretisation& slab, const Level& level, int s) {
   return level.supplied[s] -
@@ -98,11 +104,9 @@ inline double gone_by(const Discretisation& slab, const Level& level, int s) {
 /// that the three add up to what the data have brought.
 inline double misjudged_share(const Discretisation& slab, const Level& level) {
   if (!slab.has_fans) return 0;
-  const double epsilon = slab.problem.epsilon;
-  const PerWall<double> flying{level.uncollided.in_flight[0], level.uncollided.in_flight[1]};
   const double whole = std::abs(gone_by(slab, level, 0)) + std::abs(gone_by(slab, level, 1)) +
-                       epsilon * std::abs(level.totals[Level::absorbed]) +
-                       std::abs(epsilon * content_of(slab, level).total + flying[0] + flying[1]);
+                       slab.problem.epsilon * std::abs(level.totals[Level::absorbed]) +
+                       std::abs(held_by(slab, level));
   const double error =
       level.flight_error(0) + level.flight_error(1) + level.flight_error(from_within);
   return whole > 0 ? error / whole : 0;
@@ -131,8 +135,7 @@ inline Tally tally_of(const Discretisation& slab, const Level& level, const Cont
               .initial = epsilon * initial.total,
               .produced = integral_of(Physics::produced, slab, level).total};
   if (!is_steady) {
-    tally.content = epsilon * content_of(slab, level).total + level.uncollided.in_flight[0] +
-                    level.uncollided.in_flight[1];
+    tally.content = held_by(slab, level);
     tally.content += share * std::abs(tally.content);
   }
   for (int s = 0; s < 2; ++s) {

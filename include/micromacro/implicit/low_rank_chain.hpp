@@ -63,11 +63,7 @@ class LowRankChain {
     // The right wall's own unknowns are eliminated first.
     FixedArray<Matrix, 2>& inner = walls[1][0];
     FixedArray<Matrix, 2>& beyond = walls[1][1];
-    RefinedInverse<Scalar> equations(far_);
-    equations.factor([&](Index i, Index j) { return -(*beyond[1])(i, j); });
-    Matrix inverse(far_, far_);
-    for (Index j = 0; j < far_; ++j)
-      (*inverse).from(j).assign(equations.solve([&](Index i) { return i == j ? 1.0 : 0.0; }), 1);
+    Matrix inverse = inverse_of(far_, [&](Index i, Index j) { return -(*beyond[1])(i, j); });
     of_far_load_ = product(inner[1], inverse);
     last_ = inner[0];
     add_product(*last_, of_far_load_, *beyond[0], ports_);
@@ -124,6 +120,14 @@ class LowRankChain {
     multiply(*result, {}, *a, *b, a.columns, b.columns);
     return result;
   }
+  static Matrix inverse_of(Index size, std::invocable<Index, Index> auto&& entry) {
+    RefinedInverse<Scalar> equations(size);
+    equations.factor(entry);
+    Matrix result(size, size);
+    for (Index j = 0; j < size; ++j)
+      (*result).from(j).assign(equations.solve([&](Index i) { return i == j ? 1.0 : 0.0; }), 1);
+    return result;
+  }
 
   /// to = base + diagonal from, for one column. An empty base counts as zero.
   void pass(const View& to, const View& base, Matrix& diagonal, const View& from) const {
@@ -139,14 +143,11 @@ class LowRankChain {
     const Index rank = cell.gain.rows;
     const View r = *reflection;
     Matrix returned = product(reflection, cell.exits[1]);
-    Matrix inverse = product(cell.entries[0], returned);
-    subtract_from_identity(*inverse, rank);
-    RefinedInverse<Scalar> pivoted(rank);
-    pivoted.factor([&](Index i, Index j) { return (*inverse)(i, j); });
-    for (Index n = 0; n < rank; ++n) {
-      (*inverse).from(n).assign(pivoted.solve([&](Index i) { return i == n ? 1.0 : 0.0; }), 1);
+    Matrix bounces = product(cell.entries[0], returned);
+    subtract_from_identity(*bounces, rank);
+    Matrix inverse = inverse_of(rank, [&](Index i, Index j) { return (*bounces)(i, j); });
+    for (Index n = 0; n < rank; ++n)
       pass((*cell.echo).from(n), (*cell.exits[0]).from(n), cell.diagonal[0], (*returned).from(n));
-    }
     for (Matrix& entries : cell.entries.entries) entries = product(inverse, entries);
     for (Index j = 0; j < ports_; ++j) {
       const Scalar factor = (*cell.diagonal[1])(j, 0);

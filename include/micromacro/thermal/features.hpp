@@ -24,6 +24,12 @@ inline constexpr Regime heat_front_regime{thermal_scheme, {9, 0.6},  {0.5, -1.5}
 inline constexpr Regime survey_regime    {thermal_scheme, {6, 0},    {0.7, 0},    {1, 0},      {0.1, 0},   {0.1, 0},     1,    3, 6, {0, 0}, {0.02, 0}};
 // clang-format on
 
+/// The matter in the middle of a layer.
+inline Matter centre_of(const thermal::Stack& stack, const std::vector<double>& edges,
+                        std::size_t i) {
+  return {stack.layers[i], std::midpoint(edges[i], edges[i + 1]), 0, stack.radiation_constant};
+}
+
 /// A skin that is lost in the rounding of x cannot be resolved. Nor can one whose energy is lost in
 /// the rounding of all that radiation at `hottest` brings, since a heat wave would cross its cells
 /// within the rounding of t. Either leaks no more than it glows at the start. The margins are
@@ -44,17 +50,10 @@ inline void add_skins(const thermal::Stack& stack, const Goal& goal, double hott
       const bool holds_heat = skin.energy > 16 * round_off * supply;
       if (holds_heat) layer.skins[side] = skin.depths;
       if (skin.depths[0] == 0 || (holds_heat && skin.depths[0] >= 1000 * rounding)) continue;
-      const Matter matter(stack.layers[i], std::midpoint(x[i], x[i + 1]), 0,
-                          stack.radiation_constant);
+      const Matter matter = centre_of(stack, x, i);
       features.unresolved.at(static_cast<std::size_t>(side)) += matter.emission(matter.initial) / 4;
     }
   }
-}
-
-/// The matter in the middle of a layer.
-inline Matter centre_of(const thermal::Stack& stack, const std::vector<double>& edges,
-                        std::size_t i) {
-  return {stack.layers[i], std::midpoint(edges[i], edges[i + 1]), 0, stack.radiation_constant};
 }
 
 /// About the hottest temperature of the data, up to that time. `data` is linear_data(stack).
