@@ -69,7 +69,7 @@ endif()
 
 file(GLOB sources CONFIGURE_DEPENDS core/*.cpp space/*.cpp velocity/*.cpp time/*.cpp model/*.cpp
      discrete/*.cpp implicit/*.cpp analysis/*.cpp strategy/*.cpp stepping/*.cpp solver/*.cpp
-     uncollided/*.cpp automatic/*.cpp layers/*.cpp io/*.cpp)
+     uncollided/*.cpp automatic/*.cpp layers/*.cpp fit/*.cpp io/*.cpp)
 if(NOT has_hdf5)
   list(FILTER sources EXCLUDE REGEX "/io/(checkpoint|time_series|stored_files).cpp$")
 endif()

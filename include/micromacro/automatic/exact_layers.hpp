@@ -1,7 +1,7 @@
 #pragma once
 
 #include "micromacro/automatic/layer_sequence.hpp"
-#include "micromacro/layers/layer_results.hpp"
+#include "micromacro/layers/jacobian.hpp"
 
 namespace micromacro::detail {
 
@@ -11,7 +11,8 @@ namespace micromacro::detail {
 /// for a frequency, and along a Bromwich line for a transient. The stack must outlive it.
 class ExactLayers final : public LayerSequence {
  public:
-  ExactLayers(const Stack& stack, const Goal& wanted) : LayerSequence(stack, wanted) {
+  ExactLayers(const Stack& stack, const Goal& wanted, Varied varied = {})
+      : LayerSequence(stack, wanted, std::move(varied)) {
     require_between("threads", goal.options.threads, 1, 1024);
     for (const double cosine : goal.cosines) require_cosine("cosines: a cosine", cosine);
     if (!goal.frequencies.empty()) admit_frequencies();
@@ -26,9 +27,16 @@ class ExactLayers final : public LayerSequence {
     if (const auto i = unlike_index(stack, slab_.edges))
       necessity =
           text({"layers[", *i, "].index = ", stack.layers[*i].index, " beside another index"});
+    if (varied_) admit_derivatives();
   }
 
   [[nodiscard]] bool is_steady() const { return !is_transient() && goal.frequencies.empty(); }
+
+  /// Whether a layer of the stack is clear, and has directions that no light reaches.
+  [[nodiscard]] bool traps(std::size_t layer) const {
+    const Sublayer& part = *std::ranges::lower_bound(slab_.sublayers, layer, {}, &Sublayer::layer);
+    return part.reach < part.index && slab_.stack.layers[layer].scattering <= 0;
+  }
 
   /// What exact layers cannot take; empty if there is nothing.
   [[nodiscard]] std::string obstacle() const {
@@ -99,12 +107,14 @@ class ExactLayers final : public LayerSequence {
     if (level < std::ssize(ready_)) return std::move(ready_.begin()[level]);
     if (is_steady()) return steady_state(level);
     const RaySlab slab(slab_, choices(level), goal.cosines);
-    if (!is_transient()) return by_frequency(slab, level);
+    if (!is_transient()) return by_frequency(slab, level, should_stop);
     const LayerResults results(slab, goal.times.back());
     const std::optional<ReadingsInTime> history =
         history_of(slab, goal.times, goal.relative, should_stop);
     if (!history) return {};
-    return results.transient(goal.times, *history);
+    Outputs run = results.transient(goal.times, *history);
+    if (varied_) run.jacobian = std::make_shared<Jacobian>(slab, results, goal.times, *history);
+    return run;
   }
 
   /// Solves the first levels of these steady states together, for solve() to hand out. Their layers
@@ -127,11 +137,12 @@ class ExactLayers final : public LayerSequence {
     Doubling<double> doubling;
     factor_all<double>(addings, std::vector(all.size(), 0.0), doubling);
     std::vector<Outputs> runs;
-    Buffer<double> values;
+    Reader<double> read;
     for (std::size_t n = 0; n < all.size(); ++n) {
-      addings[n].solve(LayerResults::steady_drives(all[n]->slab_));
-      read(slabs[n], addings[n], values);
+      const Buffer<double>& values =
+          read(slabs[n], addings[n], LayerResults::steady_drives(all[n]->slab_));
       runs.push_back(LayerResults(slabs[n], {}).steady(values));
+      if (all[n]->varied_) runs.back().jacobian = std::make_shared<Jacobian>(slabs[n], values);
     }
     return runs;
   }
@@ -141,21 +152,33 @@ class ExactLayers final : public LayerSequence {
     return std::move(steady_states({&alone, 1}, level)[0]);
   }
 
-  [[nodiscard]] Outputs by_frequency(const RaySlab& slab, int level) const {
+  [[nodiscard]] std::optional<Outputs> by_frequency(
+      const RaySlab& slab, int level, const std::function<bool()>& should_stop) const {
     Outputs run = steady_state(level);
+    const auto jacobian = varied_ ? std::make_shared<Jacobian>(*run.jacobian) : nullptr;
+    run.jacobian = jacobian;
     const LayerResults results(slab, {});
     const std::vector<Drive> drives = LayerResults::steady_drives(slab_);
     Buffer<ComplexNumber> z;
     for (const double frequency : goal.frequencies)
       z.push_back({0, 2 * std::numbers::pi * frequency});
-    Buffer<ComplexNumber> values;
-    Transforms<ComplexNumber>(slab, true)
-        .for_each(z, [&](Index n, Adding<ComplexNumber>& adding, bool /*fine*/) {
-          adding.solve(drives);
-          read(slab, adding, values);
-          run.harmonics.push_back(results.harmonic(goal.frequencies.begin()[n], values));
-        });
+    Reader<ComplexNumber> read;
+    const auto add = [&](Index n, Adding<ComplexNumber>& adding, bool /*is_subcritical*/) {
+      const Buffer<ComplexNumber>& values = read(slab, adding, drives);
+      run.harmonics.push_back(results.harmonic(goal.frequencies.begin()[n], values));
+      if (jacobian) jacobian->add_harmonic(slab, values);
+    };
+    if (!Transforms<ComplexNumber>(slab, true).for_each(z, add, should_stop)) return {};
     return run;
+  }
+
+  void admit_derivatives() {
+    necessity = "derivatives";
+    for (std::size_t i = 0; i < varied_.layers.size(); ++i) {
+      if (!varied_.layers[i] || slab_.edges[i] < slab_.edges[i + 1]) continue;
+      refuse({"layers[", i, "].thickness = ", slab_.stack.layers[i].thickness,
+              " is not allowed with derivatives: leave that layer out, or give it a thickness"});
+    }
   }
 
   /// The response is that to the light alone, however it is switched.
@@ -194,8 +217,9 @@ class ExactLayers final : public LayerSequence {
 /// Exact layers, unless a mesh is to solve it. `mesh_only` names something more that they cannot
 /// take.
 inline std::shared_ptr<const ExactLayers> exact_layers(const Stack& stack, const Goal& goal,
-                                                       const std::string& mesh_only = "") {
-  auto layers = std::make_shared<const ExactLayers>(stack, goal);
+                                                       const std::string& mesh_only = "",
+                                                       Varied varied = {}) {
+  auto layers = std::make_shared<const ExactLayers>(stack, goal, std::move(varied));
   const std::string obstacle = mesh_only.empty() ? layers->obstacle() : mesh_only;
   if (layers->necessity.empty())
     return obstacle.empty() && !layers->is_better_on_mesh() ? layers : nullptr;

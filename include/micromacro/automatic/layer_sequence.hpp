@@ -18,8 +18,8 @@ class LayerSequence : public ExactMethod {
  public:
   static constexpr double ratio = 1.35;
 
-  LayerSequence(const Stack& stack, const Goal& wanted)
-      : ExactMethod(wanted, 0), slab_(stack, wanted.depths) {
+  LayerSequence(const Stack& stack, const Goal& wanted, Varied varied)
+      : ExactMethod(wanted, 0), slab_(stack, wanted.depths), varied_(std::move(varied)) {
     require_depths(slab_.span());
     if (is_transient()) spans_ = Inversion::spans(slab_, goal.times);
     if (goal.profiles || !goal.detectors.empty()) features_ = features();
@@ -87,9 +87,10 @@ class LayerSequence : public ExactMethod {
                      (goal.relative ? 2 : 1));
     const double work = solves * rays * rays * ((sublayers + 1) * (rays + 10) / 60 + cells / 100) +
                         times * frequencies * (0.3 + cells / 20);
-    const double matrices = 3 * sublayers + 100 + (next.profile ? 30 * sublayers : 0);
-    const double bytes = 8 * (rays * rays * matrices * (solves > 1 ? 8 : 1) + 80 * rays * cells +
-                              times * (45 * cells + 2 * frequencies + 100));
+    const double matrices = 3 * sublayers + 100 + (next.profile || varied_ ? 30 * sublayers : 0);
+    const double bytes =
+        8 * (rays * rays * matrices * (solves > 1 ? 8 : 1) + 80 * rays * cells +
+             times * (45 * cells + 2 * frequencies + 100 + (varied_ ? 50 * sublayers : 0)));
     Spare spare = spare_of(work, bytes);
     if (is_transient() && necessity.empty()) spare.work *= 0.1;
     if (2 * rays > limits::ordinates) spare.work = 0;
@@ -115,6 +116,7 @@ class LayerSequence : public ExactMethod {
                                  1e-10 * (1 + level % 2));
     }
     if (features_) chosen.profile = profile(q);
+    chosen.varied = varied_;
     return chosen;
   }
 
@@ -124,6 +126,7 @@ class LayerSequence : public ExactMethod {
   }
 
   LayeredSlab slab_;
+  Varied varied_;
 
  private:
   /// An inversion would amplify the jumps in that error from one frequency to the next.

@@ -47,6 +47,7 @@ class OneGroupModel {
 
 /// solve() and assess() of the driver, for that model.
 Answer solve(const Stack& stack, const Goal& goal = {});
+Answer solve(const Stack& stack, const Goal& goal, const Monitor<>& monitor);
 Answer assess(const Problem& problem, const Outputs& run, const Goal& goal = {});
 
 /// What one of many stacks gave: an answer, or the message of the exception that it threw.
@@ -58,6 +59,9 @@ struct Attempt {
 /// solve() of each stack, such as those of a spectrum, with the same digits. They share the vector
 /// lanes, and up to goal.options.threads threads.
 std::vector<Attempt> solve_each(const std::vector<Stack>& stacks, const Goal& goal = {});
+/// Each solve asks `should_stop` as a monitor's is asked, on any of those threads.
+std::vector<Attempt> solve_each(const std::vector<Stack>& stacks, const Goal& goal,
+                                const std::function<bool()>& should_stop);
 
 }  // namespace micromacro
 

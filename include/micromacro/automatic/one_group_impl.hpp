@@ -81,14 +81,16 @@ namespace detail {
 
 /// The model for a mesh is made only if it is needed, since that takes as long as exact layers do.
 inline Answer solve_stack(const Stack& stack, const Goal& goal,
-                          const std::shared_ptr<const ExactMethod>& method) {
-  return solve_by(method, Monitor<>{}, [&] {
+                          const std::shared_ptr<const ExactMethod>& method,
+                          const Monitor<>& monitor) {
+  return solve_by(method, monitor, [&] {
     const OneGroupModel model(stack, {}, &automatic_stage);
-    return refine(model, Refinement(model, goal));
+    return refine(model, Refinement(model, goal), monitor);
   });
 }
 
-inline void solve_together(std::span<const Stack> stacks, const Goal& goal, Attempt* attempts) {
+inline void solve_together(std::span<const Stack> stacks, const Goal& goal,
+                           const Monitor<>& monitor, Attempt* attempts) {
   const auto attempt = [&](std::size_t n, auto&& work) {
     try {
       if (attempts[n].error.empty()) work();
@@ -107,23 +109,35 @@ inline void solve_together(std::span<const Stack> stacks, const Goal& goal, Atte
     });
   }
   try {
-    if (steady.size() > 1) ExactLayers::prepare(steady);
+    const bool is_stopped = monitor.should_stop && monitor.should_stop();
+    if (steady.size() > 1 && !is_stopped) ExactLayers::prepare(steady);
   } catch (...) {  // NOLINT(*-empty-catch): the stack that is at fault throws again, by itself
   }
   for (std::size_t n = 0; n < stacks.size(); ++n)
     attempt(n, [&] {
-      attempts[n].answer = solve_stack(stacks[n], goal, std::exchange(methods[n], {}));
+      attempts[n].answer = solve_stack(stacks[n], goal, std::exchange(methods[n], {}), monitor);
     });
 }
 
 }  // namespace detail
 
 MICROMACRO_DEFINE Answer solve(const Stack& stack, const Goal& goal) {
-  return detail::solve_stack(stack, goal, detail::exact_layers(stack, goal));
+  return solve(stack, goal, {});
+}
+
+MICROMACRO_DEFINE Answer solve(const Stack& stack, const Goal& goal, const Monitor<>& monitor) {
+  return detail::solve_stack(stack, goal, detail::exact_layers(stack, goal), monitor);
 }
 
 MICROMACRO_DEFINE std::vector<Attempt> solve_each(const std::vector<Stack>& stacks,
                                                   const Goal& goal) {
+  return solve_each(stacks, goal, {});
+}
+
+MICROMACRO_DEFINE std::vector<Attempt> solve_each(const std::vector<Stack>& stacks,
+                                                  const Goal& goal,
+                                                  const std::function<bool()>& should_stop) {
+  const Monitor<> monitor{.should_stop = should_stop};
   const int threads = goal.options.threads;
   detail::require_between("threads", threads, 1, 1024);
   Goal each = goal;
@@ -144,7 +158,8 @@ MICROMACRO_DEFINE std::vector<Attempt> solve_each(const std::vector<Stack>& stac
 #endif
   for (std::size_t batch = 1; batch < starts.size(); ++batch) {
     const std::size_t first = starts[batch - 1];
-    detail::solve_together({&stacks[first], starts[batch] - first}, each, &attempts[first]);
+    detail::solve_together({&stacks[first], starts[batch] - first}, each, monitor,
+                           &attempts[first]);
   }
   return attempts;
 }

@@ -7,12 +7,13 @@
 namespace micromacro {
 namespace detail {
 
-/// The first line that is two numbers sets the separator. What stands above it is a title or a
+/// The first line that is a row of numbers sets the separator. What stands above it is a title or a
 /// header, and every line below must be like it. CSV libraries are told the separator and the
 /// decimal mark, and finding those two is nearly all of the work.
 class TableReader {
  public:
-  explicit TableReader(const std::filesystem::path& path) : name_(path.string()) {
+  TableReader(const std::filesystem::path& path, std::size_t count)
+      : columns(count), name_(path.string()) {
     const std::string letters = plain_letters(path, limits::table_bytes);
     for (std::string_view rest = letters; !rest.empty();) {
       line_ = {line_.number + 1, trimmed(take_line(rest), " ")};
@@ -20,8 +21,8 @@ class TableReader {
       if (separator_ == '\0' && !begins_rows()) continue;
       add_row();
     }
-    if (times_.empty() && first_numeric_.number > 0) refuse_row(first_numeric_);
-    if (times_.empty()) refuse({name_, " has no rows: each must be a time and a value"});
+    if (columns[0].empty() && first_numeric_.number > 0) refuse_row(first_numeric_);
+    if (columns[0].empty()) refuse({name_, " has no rows: each must be ", contents()});
     if (may_be_thousands_ && !is_mark_certain_) {
       refuse_at(marked_, {" is ambiguous, since '", std::string(1, mark_),
                           "' may be a decimal mark or part the thousands. Write the numbers with ",
@@ -29,7 +30,7 @@ class TableReader {
     }
   }
 
-  [[nodiscard]] Tabulated table() && { return {std::move(times_), std::move(values_)}; }
+  std::vector<std::vector<double>> columns;
 
  private:
   struct Line {
@@ -79,7 +80,13 @@ class TableReader {
   }
 
   bool is_row(const Fields& fields) {
-    return fields.size() == 2 && number(fields[0]) && number(fields[1]);
+    return fields.size() == columns.size() &&
+           std::ranges::all_of(fields,
+                               [&](std::string_view field) { return number(field).has_value(); });
+  }
+
+  [[nodiscard]] const char* contents() const {
+    return columns.size() == 2 ? "a time and a value" : "a time, a value and its error";
   }
 
   /// Whether a line above the rows may be a row that has gone wrong, such as "O.5, 1" or "0, n/a".
@@ -91,7 +98,7 @@ class TableReader {
     const bool is_word = word.find_first_of(small_letters) != std::string::npos &&
                          word.find_first_of("0123456789#") == std::string::npos && word != "nan" &&
                          !word.ends_with("inf") && word != "n/a" && word != "na";
-    return !is_word && fields.size() == 2 && number(fields[1]);
+    return !is_word && fields.size() == columns.size() && number(fields[1]);
   }
 
   bool begins_rows() {
@@ -110,18 +117,20 @@ class TableReader {
 
   void add_row() {
     const Fields fields = split(line_.words, separator_);
-    const std::optional<double> time = fields.size() == 2 ? number(fields[0]) : std::nullopt;
-    const std::optional<double> value = time ? number(fields[1]) : std::nullopt;
-    if (!value || std::max(std::abs(*time), std::abs(*value)) > 1e300) refuse_row(line_);
+    if (fields.size() != columns.size()) refuse_row(line_);
+    for (std::size_t n = 0; n < fields.size(); ++n) {
+      const std::optional<double> value = number(fields[n]);
+      if (!value || std::abs(*value) > 1e300) refuse_row(line_);
+      columns[n].push_back(*value);
+    }
     for (const std::string_view field : fields) note_mark(field);
-    if (!times_.empty() && *time <= times_.back()) {
-      refuse_at(line_, {" is out of order: its time must be later than ", times_.back(),
+    const std::vector<double>& times = columns[0];
+    if (times.size() > 1 && times.back() <= times.end()[-2]) {
+      refuse_at(line_, {" is out of order: its time must be later than ", times.end()[-2],
                         ", that of the row before"});
     }
-    if (std::ssize(times_) == limits::rows)
+    if (std::ssize(times) > limits::rows)
       refuse_at(line_, {" is one row too many: a table may have ", limits::rows, " at most"});
-    times_.push_back(*time);
-    values_.push_back(*value);
   }
 
   /// A file has one decimal mark. The one that is unusual beside its separator must show that it
@@ -142,9 +151,9 @@ class TableReader {
   }
 
   [[noreturn]] void refuse_row(const Line& line) const {
-    refuse_at(line,
-              {" is not allowed: a row must be two numbers, a time and a value, parted as in ",
-               "the other rows. A remark must begin with #"});
+    refuse_at(line, {" is not allowed: a row must be ", columns.size() == 2 ? "two" : "three",
+                     " numbers, ", contents(),
+                     ", parted as in the other rows. A remark must begin with #"});
   }
 
   [[noreturn]] void refuse_at(const Line& line, std::initializer_list<FormatArg> cause) const {
@@ -160,15 +169,22 @@ class TableReader {
   char mark_ = '\0';
   bool may_be_thousands_ = false;
   bool is_mark_certain_ = false;
-  std::vector<double> times_, values_;
 };
 
 }  // namespace detail
 
-/// Reads rows of a time and a value, parted by commas, semicolons, tabs or spaces. What is
-/// ambiguous, out of order or not a number is refused, with the file and the line.
+/// Reads rows of a time and a value, and of its error if `count` is 3. They are parted by commas,
+/// semicolons, tabs or spaces. What is ambiguous, out of order or not a number is refused, with the
+/// file and the line.
+inline std::vector<std::vector<double>> read_columns(const std::filesystem::path& path, int count) {
+  detail::require_between("read_columns: count", count, 2, 3);
+  return detail::TableReader(path, static_cast<std::size_t>(count)).columns;
+}
+
+/// The same, for a strength against time.
 inline Tabulated read_table(const std::filesystem::path& path) {
-  return detail::TableReader(path).table();
+  std::vector<std::vector<double>> columns = read_columns(path, 2);
+  return {std::move(columns[0]), std::move(columns[1])};
 }
 
 }  // namespace micromacro

@@ -18,10 +18,12 @@ class Adding {
  public:
   using View = Panel<Scalar>;
 
-  Adding(const RaySlab& slab, bool with_profile)
+  /// One that `is_read` keeps what its derivatives need, if the slab has any.
+  Adding(const RaySlab& slab, bool with_profile, bool is_read = true)
       : slab_(slab),
         n_(slab.rays.count()),
-        has_profile_(with_profile && slab.subdivision.points > 0) {
+        has_profile_(with_profile && slab.subdivision.points > 0),
+        tapes_(is_read && slab.resolution.varied ? slab.sublayers() : 0) {
     const Buffer<Sublayer>& sublayers = slab.slab.sublayers;
     Index columns = 0;
     for (Index k = 0; k < sublayers.count(); ++k) {
@@ -57,7 +59,7 @@ class Adding {
 
   /// Begins a value of z, and lists the sublayers that a Doubling must answer before factor().
   void begin(Scalar z, std::vector<Response<Scalar>*>& wanted) {
-    is_steady_ = z == 0.0;
+    z_ = z;
     for (Index k = 0; k < responses_.count(); ++k) {
       const Sublayer& part = slab_.slab.sublayers[k];
       Response<Scalar>& layer = responses_[k];
@@ -67,8 +69,12 @@ class Adding {
         attenuate(layer);
         continue;
       }
-      layer.doublings = std::max(layer.scales, doublings_for(layer, slab_.resolution.tolerance));
+      layer.doublings = std::max(scales(k), doublings_for(layer, slab_.resolution.tolerance));
       wanted.push_back(&layer);
+      if (tapes_.empty() || !slab_.is_varied(k)) continue;
+      layer.scales = layer.doublings + 2;
+      tapes_[k].resize(static_cast<std::size_t>(layer.scales * (2 * n_ + 1) * vectors_.height));
+      layer.halves = View::padded(tapes_[k].data(), n_);
     }
   }
 
@@ -76,9 +82,8 @@ class Adding {
   bool factor() {
     if (!std::ranges::all_of(responses_, &Response<Scalar>::is_subcritical)) return false;
     if constexpr (std::same_as<Scalar, double>) {
-      for (const Response<double>& layer : responses_) {
-        for (Index j = slab_.rays.first_beam; j < n_ && is_steady_ && layer.scattering->rate > 0;
-             ++j)
+      for (Response<double>& layer : responses_) {
+        for (Index j = slab_.rays.first_beam; j < n_ && z_ == 0 && layer.scattering->rate > 0; ++j)
           correct_beam(layer, j);
       }
     }
@@ -118,24 +123,19 @@ class Adding {
   /// Finds psi on every face and at every point, for these drives at their strengths.
   void solve(const std::vector<Drive>& drives) {
     load(drives);
-    const View inner = work_, sum = work_.from(1);
-    const Index last = links_.count() - 1;
-    // What comes back from the links on the right by their own sources. Often there are none.
-    Index loaded = last;
-    while (loaded > 0 && !links_[loaded].emits) --loaded;
-    for (Index link = std::min(loaded, last - 1); link >= 0; --link) {
-      apply(inner, vector(link, emitted), r(link), vector(link + 1, going_left));
-      apply(vector(link, returned), vector(link + 1, going_left), s(link), inner);
-      apply(vector(link, going_left), vector(link, emitted), t(link), vector(link, returned));
-    }
-    for (Index link = 0; link < last; ++link) {
-      apply(inner, {}, t(link), vector(link, going_right));
-      apply(vector(link + 1, going_left), vector(link, returned), s(link), inner);
-      for (Index p = 0; p < sum.height; ++p)
-        sum.set_pack(p, 0, inner.pack(p, 0) + vector(link, emitted).pack(p, 0));
-      apply(vector(link + 1, going_right), sum, r(link), vector(link + 1, going_left));
-    }
+    sweep();
     for (Index k = 0; k < responses_.count() && has_profile_; ++k) bisect(k);
+  }
+
+  /// Finds on every face the importance of each ray to a sum over those that come to a wall. Since
+  /// all the matrices are symmetric, it is the psi of the opposite ray if the wall emits the
+  /// weights.
+  void solve_adjoint(int side, const Buffer<double>& weights) {
+    load({});
+    const Index link = side * (links_.count() - 1);
+    links_[link].emits = true;
+    for (Index j = 0; j < n_; ++j) vector(link, emitted).set(j, 0, weights[j]);
+    sweep();
   }
 
   /// psi going right (0) or left (1), at the start (0) or the end (1) of a sublayer.
@@ -144,6 +144,11 @@ class Adding {
   }
   [[nodiscard]] View at_point(Index point, int way) const { return points_.from(2 * point + way); }
   [[nodiscard]] bool has_profile() const { return has_profile_; }
+  [[nodiscard]] Scalar z() const { return z_; }
+  [[nodiscard]] const Response<Scalar>& response(Index sublayer) const {
+    return responses_[sublayer];
+  }
+  [[nodiscard]] double source(Index sublayer) const { return sources_[sublayer]; }
 
   /// The integral of rho over a sublayer.
   [[nodiscard]] Scalar content(Index sublayer) const {
@@ -256,7 +261,27 @@ class Adding {
       for (Index j = 0; j < n_; ++j)
         to.set(j, 0, to(j, 0) + source * (is_plane ? medium.density[j] : t(link)(j, n_)));
     }
-    vector(links_.count() - 1, going_left).assign(vector(links_.count() - 1, emitted), 1);
+  }
+
+  void sweep() {
+    const View inner = work_, sum = work_.from(1);
+    const Index last = links_.count() - 1;
+    vector(last, going_left).assign(vector(last, emitted), 1);
+    // What comes back from the links on the right by their own sources. Often there are none.
+    Index loaded = last;
+    while (loaded > 0 && !links_[loaded].emits) --loaded;
+    for (Index link = std::min(loaded, last - 1); link >= 0; --link) {
+      apply(inner, vector(link, emitted), r(link), vector(link + 1, going_left));
+      apply(vector(link, returned), vector(link + 1, going_left), s(link), inner);
+      apply(vector(link, going_left), vector(link, emitted), t(link), vector(link, returned));
+    }
+    for (Index link = 0; link < last; ++link) {
+      apply(inner, {}, t(link), vector(link, going_right));
+      apply(vector(link + 1, going_left), vector(link, returned), s(link), inner);
+      for (Index p = 0; p < sum.height; ++p)
+        sum.set_pack(p, 0, inner.pack(p, 0) + vector(link, emitted).pack(p, 0));
+      apply(vector(link + 1, going_right), sum, r(link), vector(link + 1, going_left));
+    }
   }
 
   /// In the middle, psi+ + psi- and psi+ - psi- each follow from the same of what enters.
@@ -288,7 +313,8 @@ class Adding {
   const RaySlab& slab_;
   Index n_;
   bool has_profile_;
-  bool is_steady_ = false;
+  Scalar z_ = 0;
+  Buffer<Buffer<typename View::Pack>> tapes_;  // the halves of each sublayer, for an Adjoint
   Buffer<Link> links_;
   Buffer<Index> places_;  // the link of each sublayer
   Buffer<Response<Scalar>> responses_;

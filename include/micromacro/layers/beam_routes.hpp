@@ -19,6 +19,14 @@ class BeamRoutes {
   using Shares = FixedArray<double, 2>;
   enum Part : int { carried, direct };
 
+  /// A pass that comes to a wall, for its derivatives. `crossings` has its carried share times the
+  /// number of its ways across each sublayer, and last that share itself.
+  struct Exit {
+    int side;
+    double delay;
+    Buffer<double> crossings;
+  };
+
   /// A steady state has no `horizon` in time.
   BeamRoutes(const RaySlab& slab, const Drive& beam, std::optional<double> horizon)
       : schedule_(beam.schedule), is_steady_(!horizon), edges_(slab.subdivision.edges) {
@@ -38,7 +46,7 @@ class BeamRoutes {
                        surviving(rates, part.thickness), slab.subdivision.first_cells[k]});
     }
     passes_ = Buffer<Buffer<Pass>>(is_steady_ ? 0 : 2 * legs_.count());
-    if (horizon) follow(side, *horizon);
+    if (horizon) follow(side, *horizon, static_cast<bool>(slab.resolution.varied));
     if (!horizon) add_up(side);
   }
 
@@ -64,6 +72,9 @@ class BeamRoutes {
     return faces_[side * legs_.count()].passing *
            current(1 - side, side == 0 ? edges_.front() : edges_.back(), t, is_integral);
   }
+
+  /// There are none unless the slab is varied, and in time.
+  [[nodiscard]] const Buffer<Exit>& exits() const { return exits_; }
 
   /// Adds the Legendre modes of its density and of its current, in each cell.
   void add_modes(double t, Eigen::MatrixXd& density, Eigen::MatrixXd& current) const {
@@ -180,10 +191,11 @@ class BeamRoutes {
 
   /// Every pass that sets out before the horizon, in the order of time. Those that set out together
   /// are joined. One is dropped when its reflections have left it a round 1e-14.
-  void follow(int side, double horizon) {
+  void follow(int side, double horizon, bool lists_exits) {
     struct Waiting {
       Pass pass{};
       double echo = 0;
+      Buffer<double> crossings = {};
     };
     std::map<std::pair<std::int64_t, Index>, Waiting> waiting;
     const auto start = [&](Index k, int from, const Waiting& before, double share, bool is_echo) {
@@ -192,10 +204,14 @@ class BeamRoutes {
         return;
       if (before.pass.delay >= horizon) return;
       Waiting& next = waiting[{std::llround(0x1p44 * before.pass.delay / horizon), 2 * k + from}];
-      next = {{before.pass.delay, next.pass.shares + share * before.pass.shares}, next.echo + echo};
+      next.pass = {before.pass.delay, next.pass.shares + share * before.pass.shares};
+      next.echo += echo;
+      next.crossings.resize(before.crossings.size());
+      add_multiple(next.crossings, share, before.crossings);
     };
-    start(side * (legs_.count() - 1), side, {{0, {1, 1}}, 1}, faces_[side * legs_.count()].passing,
-          false);
+    start(side * (legs_.count() - 1), side,
+          {{0, {1, 1}}, 1, Buffer<double>(lists_exits ? legs_.count() + 1 : 0)},
+          faces_[side * legs_.count()].passing, false);
     constexpr Index most = 1'000'000;
     for (Index count = 0; !waiting.empty(); ++count) {
       if (count == most)
@@ -208,6 +224,12 @@ class BeamRoutes {
       const Leg& leg = legs_[k];
       now.pass = {now.pass.delay + leg.slowness * (leg.to - leg.from),
                   times(now.pass.shares, leg.through)};
+      if (lists_exits) {
+        for (double& weight : now.crossings) weight *= leg.through[carried];
+        now.crossings[k] += now.crossings.back() = now.pass.shares[carried];
+        if (k == (1 - from) * (legs_.count() - 1))
+          exits_.push_back({1 - from, now.pass.delay, now.crossings});
+      }
       start(k + 1 - 2 * Index{from}, from, now, faces_[k + 1 - from].passing, false);
       start(k, 1 - from, now, faces_[k + 1 - from].mirrored, true);
     }
@@ -221,6 +243,7 @@ class BeamRoutes {
   /// For each leg, from the left and from the right.
   Buffer<Pass> steady_;
   Buffer<Buffer<Pass>> passes_;
+  Buffer<Exit> exits_;
 };
 
 }  // namespace micromacro::detail

@@ -165,6 +165,26 @@ class Doubling {
       t_(n_, j) = widened<T>(density_[j] * width_) + results_[even](n_, j);
     }
     t_(n_, n_) = -2.0 * results_[even](n_, n_);
+    keep_start();
+  }
+
+  void keep_start() {
+    keep_halves(0);
+    for (int lane = 0; lane < used_; ++lane) {
+      const Response<Scalar>& layer = *lanes_[lane];
+      if (layer.scales <= layer.doublings) continue;
+      const Panel<Scalar> to = layer.halves_at(layer.doublings + 1);
+      for (Index j = 0; j < n_; ++j) {
+        to.set(j, n_, get(t_(n_, j), lane));
+        for (const Parity parity : {even, odd}) {
+          for (Index i = j; i < n_; ++i) {
+            const Scalar loss = get(parts_[parity](i, j) + results_[parity](i, j), lane);
+            to.set(i, parity * (n_ + 1) + j, loss);
+            to.set(j, parity * (n_ + 1) + i, loss);
+          }
+        }
+      }
+    }
   }
 
   void double_once(int done) {
@@ -198,7 +218,7 @@ class Doubling {
     for (int lane = 0; lane < used_; ++lane) {
       Response<Scalar>& layer = *lanes_[lane];
       const int scale = layer.doublings - done;
-      if (scale >= 0 && std::real(layer.loss) < 0)
+      if (done > 0 && scale >= 0 && std::real(layer.loss) < 0)
         layer.is_subcritical &= systems_[even].is_positive_definite(lane);
       if (scale < 0 || scale >= layer.scales) continue;
       for (const Parity parity : {even, odd}) {

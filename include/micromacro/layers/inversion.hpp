@@ -74,13 +74,12 @@ class Inversion {
   std::optional<ReadingsInTime> run(const std::function<bool()>& should_stop) {
     const Readings& at = slab_.readings;
     const Index count = std::ssize(times_);
-    history_ = {zero_columns(has_profile_ ? at.faces - at.leaving : 2, count),
+    history_ = {zero_columns((has_profile_ ? at.faces : at.density) - at.leaving, count),
                 Buffer<double>(at.size), Buffer<double>(at.density),
                 Buffer<FixedArray<double, 2>>(count)};
     Transforms<ComplexNumber> transforms(slab_, has_profile_);
     for (const auto& [key, terms] : terms_) {
-      if (should_stop && should_stop()) return {};
-      add_span(transforms, key.first, key.second, terms);
+      if (!add_span(transforms, key.first, key.second, terms, should_stop)) return {};
     }
     if (std::ranges::none_of(terms_, [](const auto& span) { return span.first.second; }))
       return std::move(history_);
@@ -160,8 +159,9 @@ class Inversion {
     return (width == jump ? 1 : 2.0 * std::sinh(width / 2 * z)) / z;
   }
 
-  void add_span(Transforms<ComplexNumber>& transforms, int span, bool is_moved,
-                const Buffer<Term>& terms) {
+  /// Returns false if it was stopped.
+  bool add_span(Transforms<ComplexNumber>& transforms, int span, bool is_moved,
+                const Buffer<Term>& terms, const std::function<bool()>& should_stop) {
     const LayerResolution& chosen = slab_.resolution;
     const bool is_early = std::ranges::min(terms, {}, &Term::lag).lag < chosen.early;
     const BromwichLine line(latest_of(span, times_.back()), is_moved ? decay_ : 0,
@@ -188,17 +188,17 @@ class Inversion {
         sums.back().weights[k++] += weight;
       }
     }
-    transforms.for_each(z, [&](Index k, Adding<ComplexNumber>& slab, bool /*is_subcritical*/) {
+    const auto add_node = [&](Index k, Adding<ComplexNumber>& slab, bool /*is_subcritical*/) {
       for (Index n = 0; n < sums.count(); ++n) {
         if (n == 0 || sums[n].group != sums[n - 1].group) solve(slab, sums[n].group);
         add(sums[n].output, sums[n].weights[k]);
       }
-    });
+    };
+    return transforms.for_each(z, add_node, should_stop);
   }
 
   void solve(Adding<ComplexNumber>& slab, Index group) {
-    slab.solve(groups_[group]);
-    read(slab_, slab, values_);
+    values_ = read_(slab_, slab, groups_[group]).data();
   }
 
   void add(Index output, ComplexNumber weight) {
@@ -225,7 +225,8 @@ class Inversion {
   /// The weight of H(0) in each output of each group: the jumps, which cancel exactly when the data
   /// are off again, and what the lines take of them.
   Columns settled_, from_steady_;
-  Buffer<ComplexNumber> values_;
+  Reader<ComplexNumber> read_;
+  const ComplexNumber* values_ = nullptr;
   ReadingsInTime history_;
 };
 
@@ -243,8 +244,10 @@ inline std::optional<ReadingsInTime> history_of(const RaySlab& slab,
   if (!plain) return {};
   for (Index n = 0; n < history->curves.count(); ++n) {
     for (int side = 0; side < 2; ++side) {
-      if (plain->sizes[n][side] < history->sizes[n][side])
-        history->curves[n][side] = plain->curves[n][side];
+      if (!(plain->sizes[n][side] < history->sizes[n][side])) continue;
+      // The current and its derivatives.
+      for (Index i = side; i < plain->curves[n].count(); i += 2)
+        history->curves[n][i] = plain->curves[n][i];
     }
   }
   return history;

@@ -9,6 +9,13 @@ namespace micromacro::detail {
 /// Between the Readings of exact layers and what the user sees.
 class LayerResults {
  public:
+  /// What a beam or an inflow of unit strength brings, and what its wall mirrors of that.
+  struct Light {
+    int side;
+    double incoming, specular;
+    const Schedule* schedule;
+  };
+
   /// A steady state has no `horizon` in time.
   LayerResults(const RaySlab& slab, std::optional<double> horizon)
       : slab_(slab),
@@ -98,14 +105,11 @@ class LayerResults {
     return result;
   }
 
- private:
-  /// What a beam or an inflow of unit strength brings, and what its wall mirrors of that.
-  struct Light {
-    int side;
-    double incoming, specular;
-    const Schedule* schedule;
-  };
+  [[nodiscard]] const Buffer<Light>& lights() const { return lights_; }
+  /// In the order of their drives.
+  [[nodiscard]] const std::vector<BeamRoutes>& beams() const { return *beams_; }
 
+ private:
   [[nodiscard]] bool has_profiles() const { return slab_.subdivision.points > 0; }
 
   void add_light(const Drive& drive) {

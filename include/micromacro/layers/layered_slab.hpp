@@ -12,6 +12,7 @@ struct Sublayer {
   double index;
   double slowness;  // 1 / c in it
   const Phase* phase;
+  std::size_t layer;  // its place in the stack
   /// No ray with n sin(theta) above this is ever in it. It is less than the index in a clear layer
   /// that nothing feeds with trapped light, such as a slide.
   double reach = 0;
@@ -147,7 +148,7 @@ struct LayeredSlab {
         }
         sublayers.push_back({from, to, is_whole ? layer.thickness : to - from,
                              scattering / stack.epsilon, absorption * stack.epsilon, layer.index,
-                             epsilon * layer.index, &layer.phase});
+                             epsilon * layer.index, &layer.phase, i});
         from = to;
       }
     }

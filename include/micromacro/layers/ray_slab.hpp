@@ -5,6 +5,17 @@
 
 namespace micromacro::detail {
 
+/// The derivatives to find: of what leaves by these walls, with respect to these layers of the
+/// stack. With no layers there are none.
+struct Varied {
+  FixedArray<bool, 2> walls{};
+  std::vector<bool> layers;
+
+  /// Each sublayer has those before Property::reduced_scattering.
+  static constexpr Index properties = 4;
+  explicit operator bool() const { return !layers.empty(); }
+};
+
 /// What one solve of exact layers is to resolve.
 struct LayerResolution {
   Rays::Rule rays;
@@ -20,14 +31,16 @@ struct LayerResolution {
   double early = 0;
   /// The jumps that stand for each run of a table's rows.
   Index table_points = 0;
+  Varied varied = {};
 };
 
 /// Where each result lies in the list that a solve gives. All are linear in the drives, and all but
 /// `content` and the last two leave the beams out.
 struct Readings {
-  Readings(Index sublayers, Index points, Index rays)
+  Readings(Index sublayers, Index points, Index rays, bool has_derivatives)
       : leaving(sublayers),
-        density(leaving + 2),
+        derivatives(leaving + 2),
+        density(derivatives + (has_derivatives ? 2 * (Varied::properties * sublayers + 1) : 0)),
         flows{density + points, density + 2 * points},
         faces(density + 3 * points),
         arriving(faces + 2 * (sublayers + 1)),
@@ -38,10 +51,13 @@ struct Readings {
 
   static constexpr Index content = 0;  // the integral of rho in each sublayer
   Index leaving;                       // the current by each wall, or what comes to a mirror
-  Index density;                       // at each point
-  FixedArray<Index, 2> flows;          // the rightward and the leftward current at each point
-  Index faces;                         // those two at the start of each sublayer, and at the end
-  Index arriving;                      // psi at each wall
+  /// Of those two: for each property of each sublayer, and last in time. Only in time do they leave
+  /// the beams out.
+  Index derivatives;
+  Index density;               // at each point
+  FixedArray<Index, 2> flows;  // the rightward and the leftward current at each point
+  Index faces;                 // those two at the start of each sublayer, and at the end
+  Index arriving;              // psi at each wall
   Index beams_leaving, beam_density;
   Index rays_at;  // psi going right and going left, at each point
   Index size;
@@ -53,12 +69,17 @@ struct RaySlab {
           const std::vector<double>& cosines)
       : slab(layered),
         resolution(chosen),
-        rays(slab, chosen.rays, cosines),
+        rays(slab, chosen.rays, cosines, static_cast<bool>(chosen.varied)),
         subdivision(slab, chosen.profile),
-        readings(slab.sublayers.count(), subdivision.points, rays.count()) {
+        readings(slab.sublayers.count(), subdivision.points, rays.count(),
+                 static_cast<bool>(chosen.varied)) {
     scattering.reserve(slab.sublayers.size());
     for (Index k = 0; k < slab.sublayers.count(); ++k)
       scattering.emplace_back(slab.sublayers[k], rays.medium(k), rays);
+    for (Index k = 0; k < slab.sublayers.count() && chosen.varied; ++k) {
+      by_scattering.emplace_back(slab.sublayers[k], rays.medium(k), Property::scattering);
+      by_anisotropy.emplace_back(slab.sublayers[k], rays.medium(k), Property::anisotropy);
+    }
   }
 
   [[nodiscard]] Index sublayers() const { return slab.sublayers.count(); }
@@ -74,6 +95,18 @@ struct RaySlab {
     if (k == 0 || k == sublayers()) return passed(slab.surfaces[k == 0 ? 0 : 1], cosine);
     const Medium& before = rays.medium(k - 1);
     return before.secant[j] == 0 ? 0 : fresnel_transmission(inner.index / before.index, cosine);
+  }
+
+  /// The current that leaves by a wall, or comes to a mirror, for a unit psi in each ray.
+  [[nodiscard]] Buffer<double> leaving(int side) const {
+    Buffer<double> weights = rays.roots;
+    for (Index j = 0; j < rays.count() && slab.is_open(side); ++j)
+      weights[j] *= passing(side * sublayers(), j);
+    return weights;
+  }
+
+  [[nodiscard]] bool is_varied(Index k) const {
+    return resolution.varied && resolution.varied.layers[slab.sublayers[k].layer];
   }
 
   /// The currents that a beam or an inflow brings to its wall from outside, in each ray.
@@ -101,7 +134,8 @@ struct RaySlab {
   Rays rays;
   Subdivision subdivision;
   Readings readings;
-  Buffer<RayScattering> scattering;
+  /// That of each sublayer, and its derivatives if any are to be found.
+  Buffer<RayScattering> scattering, by_scattering, by_anisotropy;
 };
 
 }  // namespace micromacro::detail

@@ -90,7 +90,9 @@ class Rays {
     return found;
   }
 
-  Rays(const LayeredSlab& slab, const Rule& rule, const std::vector<double>& cosines) {
+  /// A medium that does not scatter gets a basis too, if it `may_scatter` and has all its rays.
+  Rays(const LayeredSlab& slab, const Rule& rule, const std::vector<double>& cosines,
+       bool may_scatter) {
     double below = 0;
     for (const auto& [top, count] : bands(slab, rule)) {
       // A band that only the outside ends has no grazing rays inside.
@@ -115,7 +117,8 @@ class Rays {
              (media_[kind].index != part.index || media_[kind].reach != part.reach))
         ++kind;
       if (kind == media_.count()) media_.push_back(medium_of(part));
-      if (part.scattering > 0 && media_[kind].basis.empty()) add_basis(media_[kind]);
+      const bool scatters = part.scattering > 0 || (may_scatter && part.reach == part.index);
+      if (scatters && media_[kind].basis.empty()) add_basis(media_[kind]);
       kinds_.push_back(kind);
     }
   }

@@ -22,10 +22,14 @@ struct Response {
   Scalar own = 0;
   /// For the profile, what finds the middle of each of the first `scales` of the whole, a half, a
   /// quarter and so on: the columns of (1 - r)^-1 (t, path) and of (1 + r)^-1 t of their halves.
+  /// For an Adjoint they go on past the doublings. The next has 1 - Z and (1/2 + p/12) path of the
+  /// start, for each parity, and the last has its E and its path.
   int scales = 0;
   Panel<Scalar> halves = {};
   /// False if the flux would grow without bound in it, as it may where a real z is negative.
   bool is_subcritical = true;
+  /// By what correct_beam() has scaled each beam; 0 if it has not.
+  FixedArray<double, 2> corrections{};
 
   [[nodiscard]] Index size() const { return rays->count(); }
   [[nodiscard]] Scalar depth() const { return loss + scattering->rate * thickness; }
@@ -97,7 +101,7 @@ void attenuate(Response<Scalar>& layer) {
 }
 
 /// Gives a beam its exact attenuation, and scales what it scatters so that nothing is lost.
-inline void correct_beam(const Response<double>& layer, Index beam) {
+inline void correct_beam(Response<double>& layer, Index beam) {
   const Index n = layer.size();
   const Panel<double> r = layer.matrices;
   const Panel<double> t = r.from(n);
@@ -107,6 +111,7 @@ inline void correct_beam(const Response<double>& layer, Index beam) {
   for (Index i = 0; i < layer.rays->weighted; ++i) collided += roots[i] * (r(i, beam) + t(i, beam));
   if (!(collided > 0)) return;
   const double factor = -roots[beam] * std::expm1(-depth) / collided;
+  layer.corrections[beam - layer.rays->first_beam] = factor;
   for (const Panel<double>& matrix : {r, t}) {
     for (Index i = 0; i < n; ++i) {
       matrix.set(i, beam, factor * matrix(i, beam));

@@ -18,23 +18,10 @@ struct RayScattering {
 
   RayScattering(const Sublayer& part, const Medium& medium, const Rays& rays) {
     if (part.scattering == 0) return;
-    const Index count = std::min(medium.moments(), part.phase->size());
-    strengths = first_moments(*part.phase, count + 1);
-    const double peak = forward_peak(strengths[count - 1], strengths[count]);
-    // What is cut of a backward peak would make modes grow. It is faded out, where it is over a
-    // round 0.1.
-    const double backward =
-        (count % 2 == 0 ? 1 : -1) * (strengths[count] - strengths[count - 1]) / 2;
-    const double faded = count == medium.moments() && backward > 0.1 ? backward : 0;
+    const Buffer<double> moments =
+        first_moments(*part.phase, std::min(medium.moments(), part.phase->size()) + 1);
+    truncate(part.scattering, moments, moments, medium);
     const double scale = 2 * part.scattering / medium.measure;
-    rate = (1 - peak) * part.scattering;
-    transport = (1 - strengths[1]) * part.scattering;
-    strengths.pop_back();
-    for (Index l = 0; l < count; ++l) {
-      const double cut = peak + (l % 2 == 0 ? faded : -faded) * static_cast<double>(l * (l + 1)) /
-                                    static_cast<double>(count * (count + 1));
-      strengths[l] = scale * static_cast<double>(2 * l + 1) * (strengths[l] - cut);
-    }
     for (Index beam = rays.first_beam; beam < rays.count(); ++beam) {
       for (Index j = rays.weighted; j < rays.first_beam && part.phase->size() < longest_series;
            ++j) {
@@ -47,10 +34,48 @@ struct RayScattering {
     }
   }
 
+  /// The derivative of all that but the glimpses, with respect to Sigma_s or to g. It is 0 in a
+  /// medium that has no basis.
+  RayScattering(const Sublayer& part, const Medium& medium, Property varied) {
+    if (medium.basis.empty()) return;
+    const Index count = std::min(medium.moments(), std::max<Index>(part.phase->size(), 2));
+    const Buffer<double> moments = first_moments(*part.phase, count + 1);
+    if (varied == Property::scattering) {
+      truncate(1, moments, moments, medium);
+    } else {
+      truncate(part.scattering, moment_derivatives(*part.phase, count + 1), moments, medium);
+    }
+  }
+
   double rate = 0;       // Sigma_s, less the forward peak
   double transport = 0;  // (1 - g) Sigma_s
   Buffer<double> strengths;
   Buffer<Glimpse> glimpses;
+
+ private:
+  /// It is linear in `chi`, once the `moments` have said which peaks there are. Both have one entry
+  /// more than is kept.
+  void truncate(double scattering, const Buffer<double>& chi, const Buffer<double>& moments,
+                const Medium& medium) {
+    const Index count = moments.count() - 1;
+    const double forward = forward_peak(moments[count - 1], moments[count]);
+    const double peak = forward == 0 ? 0 : chi[forward == moments[count] ? count : count - 1];
+    // What is cut of a backward peak would make modes grow. It is faded out, where it is over a
+    // round 0.1.
+    const auto backward = [&](const Buffer<double>& of) {
+      return (count % 2 == 0 ? 1 : -1) * (of[count] - of[count - 1]) / 2;
+    };
+    const double faded = count == medium.moments() && backward(moments) > 0.1 ? backward(chi) : 0;
+    const double scale = 2 * scattering / medium.measure;
+    rate = (chi[0] - peak) * scattering;
+    transport = (chi[0] - chi[1]) * scattering;
+    strengths = Buffer<double>(count);
+    for (Index l = 0; l < count; ++l) {
+      const double cut = peak + (l % 2 == 0 ? faded : -faded) * static_cast<double>(l * (l + 1)) /
+                                    static_cast<double>(count * (count + 1));
+      strengths[l] = scale * static_cast<double>(2 * l + 1) * (chi[l] - cut);
+    }
+  }
 };
 
 }  // namespace micromacro::detail

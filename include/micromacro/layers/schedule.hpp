@@ -56,6 +56,15 @@ struct Schedule {
     return 0;
   }
 
+  /// Its derivative just before t, without its jumps.
+  [[nodiscard]] double slope(double t) const {
+    if (!rows) return 0;
+    const Index n = std::ranges::lower_bound(rows->times, t) - rows->times.begin();
+    if (n == 0 || n == rows->times.count()) return 0;
+    return boxes[0].value * (rows->values[n] - rows->values[n - 1]) /
+           (rows->times[n] - rows->times[n - 1]);
+  }
+
   /// From 0 to t.
   [[nodiscard]] double integral(double t) const {
     double total = 0;

@@ -8,8 +8,9 @@
 
 namespace micromacro {
 namespace detail {
+struct Jacobian;
 struct Levels;
-}
+}  // namespace detail
 
 /// The currents on both walls at one time.
 struct WallRecord {
@@ -49,6 +50,8 @@ struct Outputs {
   /// What add() is to read, and for each output time what they have read.
   std::vector<Detector> detectors;
   std::vector<std::vector<Reading>> readings;
+  /// For the library's own use: what derivatives() compares between its levels.
+  std::shared_ptr<const detail::Jacobian> jacobian;
 
   Outputs() = default;
   Outputs(const Solution& only) { add(only); }

@@ -27,6 +27,16 @@ struct Layer {
   std::vector<Change> changes = {};
 };
 
+/// What a derivative is taken with respect to, or a fit varies. The anisotropy is g, and the
+/// reduced scattering is (1 - g) Sigma_s.
+enum class Property : std::uint8_t {
+  absorption,
+  scattering,
+  anisotropy,
+  thickness,
+  reduced_scattering,
+};
+
 namespace detail {
 
 /// Sigma_s and Sigma_a.

@@ -36,6 +36,14 @@ class Phase {
       moments[l] = l == 0 ? 1 : moments[l - 1] * phase.ratio_;
     return moments;
   }
+  /// Likewise: their derivatives with respect to g. Of a table of moments, chi_1 alone changes.
+  friend detail::Buffer<double> moment_derivatives(const Phase& phase, Index count) {
+    detail::Buffer<double> slopes(count);
+    double power = 1;
+    for (Index l = 1; l < count; ++l, power *= phase.ratio_)
+      slopes[l] = static_cast<double>(l) * power;
+    return slopes;
+  }
 
  private:
   friend Phase henyey_greenstein(double anisotropy);
