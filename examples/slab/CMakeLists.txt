@@ -5,7 +5,7 @@ if(NOT tomlplusplus_FOUND)
 endif()
 
 # As objects, so that they are compiled beside the library and not after it. They only read and show.
-file(GLOB sources CONFIGURE_DEPENDS *.cpp thermal/*.cpp)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp fit/*.cpp thermal/*.cpp)
 add_library(slab_objects OBJECT ${sources})
 target_link_libraries(slab_objects PUBLIC example_support CLI11::CLI11 tomlplusplus::tomlplusplus)
 set_target_properties(slab_objects PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)

@@ -32,7 +32,7 @@ void reconcile(const Entries& given, Settings& settings) {
   if (settings.velocities == mm::double_gauss && is_odd) ordinates->refuse("even for double_gauss");
   if (settings.velocities == mm::grazing_gauss && (is_odd || settings.ordinates < 6))
     ordinates->refuse("even and at least 6 for grazing_gauss");
-  if (!settings.steady && settings.goal.times.empty()) {
+  if (!settings.steady && settings.goal.times.empty() && !given.has("measurement")) {
     refuse(
         {"there are no output times: give times or frequencies, or ask for the steady state with "
          "steady, or for k or alpha with find"});
@@ -250,6 +250,12 @@ Case make_case(const std::vector<Document>& documents) {
   result.has_pictures = settings.pictures;
   result.has_accuracy = given.has("accuracy");
   result.has_speed = is_physical || has_groups;
+  if (given.has("measurement")) {
+    add_fit(input, result);
+    return result;
+  }
+  if (const Entry* fitted = any_of_keys(regions, {"fit", "bounds"}))
+    fitted->refuse("left out, since there is no [[measurement]]");
   choose_view(given.find("view"), settings.view, result);
   std::optional<mm::Scheme> scheme;
   if (cells.empty()) {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <micromacro/fit/measurement.hpp>
+
 #include "material_keys.hpp"
 #include "physics.hpp"
 
@@ -28,6 +30,9 @@ struct Case {
   std::vector<fs::path> inputs = {};
   /// The goal's detectors begin with those of the responses. The probes follow.
   std::size_t responses = 0;
+  /// If there are measurements, the case is a fit, and has no physics.
+  std::vector<mm::Unknown> unknowns = {};
+  std::vector<mm::Measurement> measurements = {};
 
   [[nodiscard]] bool is_steady() const { return goal.times.empty(); }
   [[nodiscard]] bool has_temperature() const { return !physics->columns().empty(); }
@@ -53,5 +58,10 @@ void add_groups(const Input& input, const std::optional<mm::Scheme>& scheme, Cas
 void add_thermal(const Input& input, Case& result);
 /// Adds the responses and the probes to the goal of a case that has its physics.
 void add_detectors(const Input& input, Case& result);
+
+/// Gives a case its measurements and its unknowns, and refuses the keys that a fit cannot honour.
+void add_fit(const Input& input, Case& result);
+/// Fits such a case, and writes its results.
+void run_fit(const Case& given, const Storage& storage);
 
 }  // namespace slab

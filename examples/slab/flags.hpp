@@ -30,14 +30,15 @@ inline Entry& add_entry(std::vector<Entry>& list, const std::string& key,
 
 /// Reads words key=value. Those after a value and with no key of their own extend it to a list.
 inline Entries table_from(const std::vector<std::string>& words, const std::string& where) {
-  constexpr std::array lists{"inflow", "moments", "spectrum", "times", "values", "weights"};
+  constexpr std::array lists{"fit", "inflow", "moments", "spectrum", "times", "values", "weights"};
   Entries entries{where};
   Entry* last = nullptr;
   for (const std::string& word : words) {
     const std::size_t sign = word.find('=');
     if (sign != std::string::npos) {
       last = &add_entry(entries.list, word.substr(0, sign), where);
-    } else if (last == nullptr || std::ranges::count(lists, last->key) == 0) {
+    } else if (last == nullptr ||
+               (std::ranges::count(lists, last->key) == 0 && entries.list.back().key != "bounds")) {
       refuse({where, ": '", word, "' is not allowed: it must be key=value"});
     }
     last->words.push_back(word.substr(sign + 1));

@@ -183,6 +183,10 @@ class Run {
 /// Solves a case and writes its results. Returns the exit status: 0, or 128 plus the number of the
 /// signal that stopped it.
 int run(const Case& given, const Storage& storage) {
+  if (!given.measurements.empty()) {
+    run_fit(given, storage);
+    return 0;
+  }
   if (storage.resume && given.is_steady())
     refuse({"--resume is not allowed with a steady state or a mode"});
   const Claim claim(storage);

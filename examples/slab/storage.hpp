@@ -21,7 +21,8 @@ inline constexpr std::array result_endings{".csv",           ".png",
                                            "_spectrum.csv",  "_temperature.png",
                                            "_errors.csv",    "_frequencies.csv",
                                            "_harmonics.csv", "_probes.csv",
-                                           "_responses.csv", "_readings.png"};
+                                           "_responses.csv", "_readings.png",
+                                           "_fit.csv"};
 
 /// A link, a pipe or a device is the user's own, and is written through.
 inline void remove_if_plain(const fs::path& path) {

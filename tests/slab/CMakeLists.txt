@@ -16,7 +16,7 @@ if(NOT has_h5py)
   return()
 endif()
 
-set(scripts answers bad_input errors files layers light rounding text thermal)
+set(scripts answers bad_input errors files fit layers light rounding text thermal)
 if(has_hdf5)
   list(APPEND scripts restart)
 endif()
