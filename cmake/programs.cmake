@@ -18,15 +18,6 @@ if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang")
     $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized -Wno-uninitialized>)
 endif()
 
-# Tests of the internals compile inline functions that the library has too. The linker keeps the
-# first copy that it meets, which should be the fast one.
-function(micromacro_link_compiled_first name)
-  if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
-    target_link_options(${name} PRIVATE
-      LINKER:--whole-archive,$<TARGET_FILE:micromacro_compiled>,--no-whole-archive)
-  endif()
-endfunction()
-
 # For code that need not be fast in a build for the tests, or with ALWAYS in any, since it then
 # compiles much sooner.
 function(micromacro_compile_quickly name level)

@@ -8,8 +8,9 @@
 #              For these three, further arguments go to ctest.
 #   paper      every table and figure of the paper
 #   benchmark  the benchmarks
+#   python     the Python package, in a virtual environment; further arguments go to its python
 # The build goes to the folder that BUILD names, by default build/quickstart, or build/suite for the
-# suite. JOBS sets the number of compilers at a time.
+# suite and build/python for Python. JOBS sets the number of compilers at a time.
 set -eu
 here=$PWD
 cd "$(dirname "$0")/.."
@@ -46,8 +47,25 @@ case $task in
     packages="$packages libbenchmark-dev libspectra-dev pkg-config libhdf5-dev libsundials-dev libopenmpi-dev openmpi-bin"
     benchmarks=ON
     ;;
+  python)
+    sh cmake/install_packages.sh g++ cmake make pkg-config libeigen3-dev libspectra-dev libhdf5-dev \
+      python3-dev python3-venv python3-setuptools python3-wheel python3-pybind11 pybind11-dev \
+      python3-numpy python3-matplotlib
+    build=${BUILD:-build/python}
+    # Debian's packages serve only its own Python. Elsewhere pip fetches what is needed.
+    python=python3 flags=
+    if command -v apt-get > /dev/null; then python=/usr/bin/python3 flags="--no-index --no-build-isolation"; fi
+    [ -x "$build/bin/pip" ] || $python -m venv --system-site-packages "$build"
+    program=$(cd "$build/bin" && pwd)/python
+    echo "Building the package, which takes about two minutes the first time"
+    CMAKE_BUILD_PARALLEL_LEVEL=$jobs "$program" -m pip install --quiet $flags "./examples/python[plots]"
+    cd "$here"
+    [ $# = 0 ] || exec "$program" "$@"
+    echo "micromacro is installed. Run $program, or activate it with: . ${program%/*}/activate"
+    exit
+    ;;
   *)
-    echo "Usage: $0 run | slab CASE | suite | test | verify | paper | benchmark" >&2
+    echo "Usage: $0 run | slab CASE | suite | test | verify | paper | benchmark | python" >&2
     exit 2
     ;;
 esac

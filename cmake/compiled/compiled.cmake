@@ -28,6 +28,15 @@ function(micromacro_add_compiled name has_groups)
   endif()
 endfunction()
 
+# A program compiles inline functions that the library has too, and the linker keeps the first copy
+# that it meets. That should be the library's, which is fast and rounds alike in every program.
+function(micromacro_link_compiled_first name)
+  if(CMAKE_SYSTEM_NAME STREQUAL "Linux")
+    target_link_options(${name} PRIVATE
+      LINKER:--whole-archive,$<TARGET_FILE:micromacro_compiled>,--no-whole-archive)
+  endif()
+endfunction()
+
 # Sets `result` to what a library and a program must share: the width of the vector registers and
 # Eigen's storage order, under the project's flags and any further ones. See core/build_check.hpp.
 function(micromacro_find_layout result)

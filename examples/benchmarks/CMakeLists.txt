@@ -35,6 +35,9 @@ if(MICROMACRO_ARKODE)
   target_compile_definitions(benchmarks PRIVATE MICROMACRO_HAS_SUNDIALS)
 endif()
 
+add_executable(atmosphere atmosphere.cpp)
+target_link_libraries(atmosphere PRIVATE micromacro::compiled program_settings)
+
 set(script sh ${CMAKE_CURRENT_SOURCE_DIR}/processes.sh)
 get_target_property(eigen Eigen3::Eigen INTERFACE_INCLUDE_DIRECTORIES)
 if(TARGET ensemble)
@@ -48,3 +51,4 @@ add_custom_target(benchmark
   COMMAND ${script} compile ${CMAKE_CXX_COMPILER} ${PROJECT_SOURCE_DIR} ${eigen}
   ${ranks}
   WORKING_DIRECTORY ${PROJECT_BINARY_DIR} USES_TERMINAL VERBATIM)
+add_dependencies(benchmark atmosphere)

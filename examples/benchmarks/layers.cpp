@@ -1,7 +1,8 @@
-// The default call on exact layers: an atmosphere, a pulse into tissue, and a spectrum.
+// The default call on exact layers: an atmosphere, a pulse into tissue, a spectrum, and
+// derivatives.
 #include <cstdio>
 
-#include <micromacro/automatic/one_group.hpp>
+#include <micromacro/automatic/derivatives.hpp>
 
 #include "suite.hpp"
 #include "support/problems.hpp"
@@ -50,9 +51,38 @@ void print_memory_of_spectrum(int count) {
               (resident_bytes("VmRSS:") - before) / count / 1e3);
 }
 
+/// Three layers of skin, in mm and ps, with an index for each.
+void add_derivatives(Suite& suite) {
+  const auto layer = [](double thickness, double scattering, double absorption, double g,
+                        double n) {
+    return mm::Layer{.thickness = thickness,
+                     .scattering = scattering,
+                     .absorption = absorption,
+                     .phase = mm::henyey_greenstein(g),
+                     .index = n};
+  };
+  mm::Stack skin{.layers = {layer(0.1, 20, 0.4, 0.8, 1.5), layer(2, 12, 0.07, 0.9, 1.4),
+                            layer(3, 5, 0.02, 0.75, 1.44)},
+                 .left = mm::beam(1.0),
+                 .speed = 0.2998};
+  const auto compare = [&](const std::string& name, const mm::Stack& stack, const mm::Goal& goal) {
+    const auto both = [=]() -> Suite::Work { return [=] { mm::derivatives(stack, goal); }; };
+    suite.compare(name + ": derivatives / solve", suite.time(name + ", derivatives", both),
+                  time_solve(suite, name, stack, goal));
+  };
+  compare("skin, steady", skin, {.profiles = false});
+  compare("skin, by frequency", skin, {.profiles = false, .frequencies = {1e-4, 2e-4, 5e-4, 1e-3}});
+  compare("the atmosphere", support::atmosphere(0.02), {.profiles = false});
+  skin.left_on = {0, 1};
+  mm::Goal curve{.accuracy = 1e-3, .profiles = false};
+  for (double n = 1; n <= 200; ++n) curve.times.push_back(30 + 2 * n);
+  compare("skin, at 200 times", skin, curve);
+}
+
 }  // namespace
 
 void add_layers(Suite& suite) {
+  add_derivatives(suite);
   for (const int count : {1000, 10000}) print_memory_of_spectrum(count);
   for (const double gas : {0.02, 100.0, 1e4}) {
     const mm::Stack air = support::atmosphere(gas);

@@ -48,13 +48,22 @@ def run_slab(page, folder, given):
             if not name or not any(f"slab {name[1]}" in other.code for other in listings):
                 raise SystemExit(f"{listing.place}: begin with '# NAME.toml', and show 'slab NAME.toml'")
             (folder / name[1]).write_text(listing.code, encoding="utf-8")
-        elif listing.language == "python" and "hdf5" in given.packages and importlib.util.find_spec("h5py"):
+        elif "import h5py" in listing.code and "hdf5" in given.packages and importlib.util.find_spec("h5py"):
             yield listing, run(listing, [sys.executable, "-c", listing.code], folder)
         elif commands and all(package in given.packages or not re.search(sign, listing.code)
                               for package, sign in SLAB_NEEDS.items()):
             output = "".join(run(listing, [given.program, *shlex.split(words, comments=True)], folder,
                                  PATH=str(folder)) for words in commands)
             yield listing, output if listing.output else ""
+
+
+def run_python(page, folder, given):
+    """The listings of a page that use the package are one program."""
+    listings = [one for one in listings_of(page) if one.language == "python" and "import h5py" not in one.code]
+    if listings:
+        code = f"print(end={SEPARATOR!r})\n".join(one.code for one in listings)
+        command = [os.path.abspath(given.program), "-W", "error::UserWarning:__main__", "-c", code]
+        yield from zip(listings, run(listings[0], command, folder, MPLBACKEND="Agg").split(SEPARATOR))
 
 
 def run_cmake(page, folder, given):
@@ -75,7 +84,7 @@ def run_cmake(page, folder, given):
 
 
 def results(given):
-    runner = {"programs": run_programs, "slab": run_slab, "cmake": run_cmake}[given.kind]
+    runner = {"programs": run_programs, "slab": run_slab, "cmake": run_cmake, "python": run_python}[given.kind]
     for page in PAGES:
         with tempfile.TemporaryDirectory() as name:
             folder = pathlib.Path(name).resolve()
@@ -91,8 +100,8 @@ def agrees(shown, printed):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("kind", choices=["programs", "slab", "cmake"])
-    parser.add_argument("program", help="the compiled listings, slab or cmake")
+    parser.add_argument("kind", choices=["programs", "slab", "cmake", "python"])
+    parser.add_argument("program", help="the compiled listings, slab, cmake, or a python that has the package")
     parser.add_argument("--packages", nargs="*", default=[], help="which of groups, hdf5 and mpi are there")
     parser.add_argument("--launcher", default="mpiexec")
     parser.add_argument("--ranks-flag", default="-n")

@@ -98,6 +98,26 @@ TEST_CASE("The intervals of fits to Monte Carlo curves hold the truth", "[accura
   for (const int count : held) CHECK(count >= (curves < 200 ? curves - 2 : 180));
 }
 
+TEST_CASE("Thin and absorbing samples are fitted, where diffusion theory fails", "[accuracy]") {
+  // The first has 0.4 transport mean free paths, so its curve is mostly the beam and a steep front.
+  const PhotonLayer layer =
+      GENERATE(PhotonLayer{1, 2, 0.05, 0.8, 1.4}, PhotonLayer{5, 5, 0.3, 0.8, 1.33});
+  const auto kind = GENERATE(PhotonFate::transmitted, PhotonFate::reflected);
+  CAPTURE(layer.thickness, kind);
+  mm::Measurement curve =
+      count_photons({{layer}, 1, 1, 1, 0.2998}, kind, 0.3, 0, trials(200'000, 2'000'000), 2812);
+  curve.shift = 9;  // ten times the scale of the response
+  const mm::Fit fit =
+      mm::fit(sample(3 * layer.absorption, layer.scattering / 3, 0.8, layer.thickness, layer.index),
+              {{0, absorption}, {0, scattering}}, {curve});
+  CHECK(fit.has_converged);
+  CHECK(fit.chi_squared < 196 + 4 * std::sqrt(2 * 196));
+  for (std::size_t i = 0; const double truth : {layer.absorption, layer.scattering}) {
+    CHECK_THAT(fit.parameters[i].value, WithinAbs(truth, 3 * fit.parameters[i].error));
+    CHECK(fit.parameters[i++].error < 0.25 * truth);
+  }
+}
+
 TEST_CASE("A fit of one absorber has the errors of a straight line", "[unit]") {
   // T(t) = scale exp(-Sigma_a d) s(t - shift - d / c), so all of it can be done by hand.
   const mm::Stack stack{.layers = {{.thickness = 2, .absorption = 1}}, .left = mm::beam(1.0)};

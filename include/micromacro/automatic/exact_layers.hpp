@@ -186,11 +186,9 @@ class ExactLayers final : public LayerSequence {
     necessity = "frequencies";
     if (is_transient())
       refuse({"frequencies are not allowed beside output times: give one or the other"});
-    double flight = 0;
-    for (const Sublayer& part : slab_.sublayers) flight += part.slowness * part.thickness;
     // Beyond a million periods in one crossing, rounding would show in the phase.
     for (const double frequency : goal.frequencies)
-      require_between("a frequency", frequency, 0, 1e6 / flight);
+      require_between("a frequency", frequency, 0, 1e6 / slab_.crossing());
     const auto is_other = [&](const Drive& drive) {
       return !drive.is_light() || drive.place != slab_.drives[0].place ||
              drive.schedule.boxes.empty();

@@ -108,6 +108,10 @@ class LayerSequence : public ExactMethod {
         start_tolerance(level)};
     if (is_transient()) {
       chosen.frequencies = 4 * std::lround(5 * q + level);
+      const auto is_far = [&](const Drive& one) {
+        return one.is_light() && !varied_.walls.entries[one.place];
+      };
+      if (varied_ && std::ranges::all_of(slab_.drives, is_far)) chosen.crossing = slab_.crossing();
       chosen.table_points = std::min(6 + 2 * level, 16);
       chosen.early_frequencies = early_share * chosen.frequencies;
       chosen.early = fronts_ ? 1.01 * fronts_->longest_life() : 0;

@@ -35,6 +35,7 @@ class Fitter {
 
   Fit run() {
     point_ = evaluate(point_.u).value();
+    align();
     minimise();
     // Twice is enough: the weights need only be within a few percent.
     for (int pass = 0; pass < 2 && std::ranges::any_of(data_, &Measurement::are_counts); ++pass) {
@@ -89,6 +90,16 @@ class Fitter {
     if (is_first)
       fail({"the fit cannot start: the model is not finite there, as when no light gets out"});
     return {};
+  }
+
+  /// A narrow peak that lies beside the measured one has no slope to lead it there.
+  void align() {
+    const Eigen::VectorXd u = objective_.aligned(point_);
+    const std::optional<Objective::Point> moved = u == point_.u ? std::nullopt : evaluate(u);
+    const auto misfit = [&](const Objective::Point& at) {
+      return objective_.linearised(at).residuals.norm();
+    };
+    if (moved && misfit(*moved) < misfit(point_)) point_ = *moved;
   }
 
   /// Moves the point to the minimum on this level.

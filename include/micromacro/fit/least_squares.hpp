@@ -47,6 +47,7 @@ class LeastSquares {
         upper_(std::move(upper)) {
     while (!is_settled() && descend()) {
     }
+    if (!has_converged) is_settled(true);
   }
 
   Linearisation best;
@@ -73,13 +74,12 @@ class LeastSquares {
       residuals.setZero(values());
       residuals.head(owner.best.residuals.size()) =
           trial ? trial->residuals : 100 * owner.best.residuals;
-      if (trial && trial->residuals.squaredNorm() < owner.best.residuals.squaredNorm()) {
-        owner.best = *trial;
-        has_improved = true;
-        has_left = inside != u;
-        failures = 0;
-      }
-      // Each failure halves the step at least, so after these only the noise of r is left.
+      const double before = owner.best.residuals.squaredNorm();
+      const double gain = before - residuals.squaredNorm();
+      if (gain > 0) std::tie(owner.best, has_left) = std::tuple(*trial, inside != u);
+      // A far smaller gain than was to be had is from the noise of r, and so are 8 such in a row.
+      if (gain > std::min(0.01 * owner.gain_, 1e-3 * before))
+        std::tie(has_improved, failures) = std::tuple(true, 0);
       return ++failures > 8 ? -1 : 0;
     }
 
@@ -103,7 +103,7 @@ class LeastSquares {
 
   /// Finds the free variables, and the step of Gauss and Newton in them. A unit of damping keeps
   /// that short in any direction that the data leave open.
-  bool is_settled() {
+  bool is_settled(bool has_stalled = false) {
     Eigen::MatrixXd jacobian = best.jacobian;
     Eigen::VectorXd descent(best.u.size());
     free_.clear();
@@ -117,12 +117,13 @@ class LeastSquares {
       }
     }
     const Eigen::VectorXd step = inverse_normal(jacobian, 1).lazyProduct(descent);
-    // The gain in chi^2 is the square of the distance to the minimum, in standard errors.
-    const double gain = step.dot(descent);
+    gain_ = step.dot(descent);
     const double length = step.size() == 0 ? 0 : step.cwiseAbs().maxCoeff();
-    const bool is_linear = length < (gain < 1e-2 ? 1e-2 : 1e-3);
+    // The error of a step is about its square. Where noise hides the descent, the step still finds
+    // it.
+    const bool is_linear = length < (gain_ < 1e-2 || has_stalled ? 1e-2 : 1e-3);
     last_step = projected(best.u + (is_linear ? 1 : 0) * step) - best.u;
-    return has_converged = is_linear || gain < 1e-4;
+    return has_converged = is_linear || gain_ < 1e-4;
   }
 
   /// Runs the method until it has settled or must start again. Returns whether it got anywhere.
@@ -145,6 +146,7 @@ class LeastSquares {
   Function function_;
   Eigen::VectorXd lower_, upper_;
   std::vector<Index> free_;
+  double gain_ = 0;  // in |r|^2, by that step: the square of its length in standard errors
 };
 
 }  // namespace micromacro::detail

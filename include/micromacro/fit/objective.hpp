@@ -123,6 +123,24 @@ class Objective {
     return found;
   }
 
+  /// With each free shift moved so that its curve reaches half its peak when the data do.
+  [[nodiscard]] Eigen::VectorXd aligned(const Point& point) const {
+    Eigen::VectorXd u = point.u;
+    for (std::size_t m = 0; m < data_.size(); ++m) {
+      if (!shifts[m] || data_[m].times.empty()) continue;
+      const auto rise_of = [&](const Eigen::VectorXd& all) {
+        const std::span curve(all.data() + starts[m], all.data() + starts[m + 1]);
+        const double half = std::ranges::max(curve) / 2;
+        const auto risen = std::ranges::find_if(curve, [&](double value) { return value >= half; });
+        return risen == curve.end() ? data_[m].times[0]
+                                    : data_[m].times.begin()[risen - curve.begin()];
+      };
+      u[*shifts[m]] +=
+          (rise_of(values) - rise_of(point.values)) / variables.begin()[*shifts[m]].unit;
+    }
+    return u;
+  }
+
   /// Takes the errors of counts from the model. Repeated, that makes Poisson's likelihood the
   /// largest, while errors from the counts themselves would pull a curve down by one count.
   void reweigh(const Point& point) {

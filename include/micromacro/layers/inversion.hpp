@@ -25,7 +25,8 @@ struct ReadingsInTime {
 /// The lags since the jumps fall into spans that shrink by a factor of 4, and each span that is
 /// needed has a BromwichLine. A late one is moved left by the decay rate, so that a tail keeps its
 /// digits. It then passes the pole at 0, and inverts (H(z) - H(0)) / z. A Staircase makes a table
-/// into jumps and ramps.
+/// into jumps and ramps. With a `crossing`, H exp(z delay) is inverted at t - delay, which brings
+/// the steep front of a transmission to where the spans are short.
 class Inversion {
  public:
   /// The most spans that these times need, for the cost.
@@ -51,7 +52,11 @@ class Inversion {
 
   /// Lines are moved left only if `decay` is above 0.
   Inversion(const RaySlab& slab, const std::vector<double>& times, double decay, bool with_profile)
-      : slab_(slab), times_(times), decay_(decay), has_profile_(with_profile) {
+      : slab_(slab),
+        times_(times),
+        decay_(decay),
+        delay_(0.95 * slab.resolution.crossing),
+        has_profile_(with_profile) {
     for (const Drive& drive : slab.slab.drives) {
       auto group = std::ranges::find_if(groups_, [&](const std::vector<Drive>& some) {
         return some[0].schedule == drive.schedule && is_flash(some[0]) == is_flash(drive);
@@ -118,16 +123,18 @@ class Inversion {
 
   void add_terms(Index group, Index output, std::optional<Staircase>& table) {
     const bool is_integral = output == std::ssize(times_);
-    const double t = is_integral ? times_.back() : times_.begin()[output];
+    const double crossing = slab_.resolution.crossing;
+    const double t = (is_integral ? times_.back() : times_.begin()[output]) - crossing;
     double recent = 0;  // what the terms whose line is not moved add to the strength
     bool has_moved = false;
     const auto add_term = [&](double lag, double width, double value) {
       if (!has_begun(lag, t) || value == 0) return;
-      const int span = span_of(lag, times_.back());
+      const double inverted = lag + (crossing - delay_);
+      const int span = span_of(inverted, times_.back());
       // A ramp has a double pole at 0, which no line may pass.
       const bool is_moved =
           !is_integral && width != ramp && decay_ * latest_of(span, times_.back()) > 2;
-      terms_[{span, is_moved}].push_back({group, output, lag, width, value});
+      terms_[{span, is_moved}].push_back({group, output, inverted, width, value});
       if (is_moved && width == jump) settled_[group][output] += value;
       if (!is_moved) recent += width == ramp ? value * lag : value;
       has_moved |= is_moved;
@@ -189,9 +196,10 @@ class Inversion {
       }
     }
     const auto add_node = [&](Index k, Adding<ComplexNumber>& slab, bool /*is_subcritical*/) {
+      const ComplexNumber advance = std::exp(delay_ * z[k]);
       for (Index n = 0; n < sums.count(); ++n) {
         if (n == 0 || sums[n].group != sums[n - 1].group) solve(slab, sums[n].group);
-        add(sums[n].output, sums[n].weights[k]);
+        add(sums[n].output, advance * sums[n].weights[k]);
       }
     };
     return transforms.for_each(z, add_node, should_stop);
@@ -218,6 +226,7 @@ class Inversion {
   const RaySlab& slab_;
   const std::vector<double>& times_;
   double decay_;
+  double delay_;  // any nearer to the whole crossing, and H would underflow on the shortest span
   bool has_profile_;
   Buffer<std::vector<Drive>> groups_;
   /// By their span, and whether its line is moved. They are in the order of their groups.

@@ -92,6 +92,13 @@ struct LayeredSlab {
            std::ranges::any_of(sublayers, [](const Sublayer& part) { return part.absorption > 0; });
   }
 
+  /// The time of a straight flight from one wall to the other.
+  [[nodiscard]] double crossing() const {
+    double time = 0;
+    for (const Sublayer& part : sublayers) time += part.slowness * part.thickness;
+    return time;
+  }
+
   /// The soonest that a particle can come to a wall from inside.
   [[nodiscard]] double first_arrival(int side) const {
     Buffer<double> flights(1);  // from the left wall to each face

@@ -32,6 +32,9 @@ struct LayerResolution {
   /// The jumps that stand for each run of a table's rows.
   Index table_points = 0;
   Varied varied = {};
+  /// For a transient of which only the far wall is read: the time that light takes to cross. The
+  /// inversion counts its lags from then, and all its other results are of no use.
+  double crossing = 0;
 };
 
 /// Where each result lies in the list that a solve gives. All are linear in the drives, and all but

@@ -1,0 +1,26 @@
+# The extension micromacro._core. setup.py runs this; the C++ project does not.
+cmake_minimum_required(VERSION 3.21)
+project(micromacro_python LANGUAGES CXX)
+
+set(CMAKE_BUILD_TYPE Release)
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+add_subdirectory(${MICROMACRO_SOURCE_DIR} library)
+if(NOT TARGET micromacro::groups)
+  message(FATAL_ERROR "micromacro's Python package needs Spectra, which is libspectra-dev in Debian")
+endif()
+
+find_package(Python REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 REQUIRED CONFIG)
+# As an object, so that it is compiled beside the library and not after it.
+add_library(bindings OBJECT bindings/module.cpp)
+set_target_properties(bindings PROPERTIES POSITION_INDEPENDENT_CODE ON OPTIMIZE_DEPENDENCIES ON)
+target_link_libraries(bindings PUBLIC micromacro::compiled micromacro::groups pybind11::module)
+if(TARGET micromacro::hdf5)
+  target_link_libraries(bindings PUBLIC micromacro::hdf5)
+  target_compile_definitions(bindings PRIVATE MICROMACRO_HAS_HDF5)
+endif()
+pybind11_add_module(_core NO_EXTRAS $<TARGET_OBJECTS:bindings>)
+target_link_libraries(_core PRIVATE bindings)
+micromacro_link_compiled_first(_core)
