@@ -58,7 +58,7 @@ TEST_CASE("Bad groups are refused by name", "[unit]") {
   CHECK_THAT(why([](P& p, M&) {
                p.stack.layers = {{0.3}, {0.7}};
              }),
-             mentions("no edge on the interface at x = 0.3"));
+             mentions("no edge at x = 0.3"));
   const P good = endless(delayed_fuel(10));
   CHECK_THAT(refusal([&] {
                return groups::make_solver({2, strategy3}, good);

@@ -32,7 +32,7 @@ inline Sensitivity sensitivity_of(const Answer& answer, const std::array<double,
   const Levels& levels = *answer.levels;
   const Jacobian& newest = *answer.outputs.jacobian;
   const int lit = incoming[0] == 0 ? 1 : 0;
-  const double per_light = factor / (incoming[0] + incoming[1]);
+  const double per_light = answer.reflectance ? factor / incoming.begin()[lit] : 0;
   Sensitivity found{{}, {}, {}, {}, answer.responses};
   for (int side = 0; side < 2; ++side) {
     const auto curve = [&](Index points, auto&& of) {

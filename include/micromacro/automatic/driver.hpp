@@ -25,7 +25,7 @@ struct Monitor {
   std::function<void(S&, const Outputs&)> on_end = {};
   /// With the answer so far, after each level from the second on.
   std::function<void(const Answer&)> on_estimate = {};
-  /// Is asked after each step, and before each steady solve.
+  /// Is asked after each step, before each steady solve, and between frequencies.
   std::function<bool()> should_stop = {};
   /// An inversion has no solver, and so calls none of the four members that watch one. If any is
   /// set, a transient goes to the time loop, unless this allows an inversion first.

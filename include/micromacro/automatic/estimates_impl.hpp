@@ -78,14 +78,12 @@ inline Field distribution_at(const Solution& solution, double v) {
     if (offset(q) == 0) return solution.distribution(q);
     if (velocities.nodes()[q] * v >= 0 && velocities.weights()[q] > 0) nearest.push_back(q);
   }
-  while (nearest.size() > 4)
-    nearest.erase(offset(nearest[2]) < 0 ? nearest.begin() : nearest.end() - 1);
+  keep_nearest(nearest, 4, offset);
+  const auto node = [&](Index n) { return offset(nearest.begin()[n]); };
   Eigen::MatrixXd modes = 0 * data_of(solution).density.coefficients();
-  for (const Index q : nearest) {
-    double weight = 1;
-    for (const Index p : nearest) weight *= p == q ? 1 : offset(p) / (offset(p) - offset(q));
-    modes += weight * solution.distribution(q).coefficients();
-  }
+  for (Index n = 0; const Index q : nearest)
+    modes += lagrange_weight(n++, std::ssize(nearest), 0, node) *
+             solution.distribution(q).coefficients();
   return {solution.mesh(), modes};
 }
 

@@ -189,12 +189,7 @@ class ExactLayers final : public LayerSequence {
     // Beyond a million periods in one crossing, rounding would show in the phase.
     for (const double frequency : goal.frequencies)
       require_between("a frequency", frequency, 0, 1e6 / slab_.crossing());
-    const auto is_other = [&](const Drive& drive) {
-      return !drive.is_light() || drive.place != slab_.drives[0].place ||
-             drive.schedule.boxes.empty();
-    };
-    if (!slab_.has_free_signal &&
-        (slab_.drives.empty() || std::ranges::any_of(slab_.drives, is_other))) {
+    if (!slab_.has_free_signal && !slab_.is_lit_from_one_side()) {
       refuse(
           {"frequencies are not allowed unless light falls on one wall alone, with no source and ",
            "no initial data: they give its reflectance and its transmittance"});

@@ -7,11 +7,6 @@
 namespace micromacro {
 namespace detail {
 
-[[noreturn]] inline void refuse_switch(double time) {
-  refuse({"a steady state is not allowed with data that switch at t = ", time,
-          ": give output times, or leave the data on"});
-}
-
 /// Ever finer solves of one problem, as a Refinement sees them: on meshes, or by exact layers.
 class Sequence {
  public:

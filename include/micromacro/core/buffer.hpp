@@ -117,4 +117,10 @@ class Buffer : public VectorOf<T> {
   const T& operator[](Index i) const { return this->data()[i]; }
 };
 
+/// to += factor from, where entries that either lacks count as zeros.
+inline void add_multiple(std::vector<double>& to, double factor, const std::vector<double>& from) {
+  if (to.size() < from.size()) to.resize(from.size());
+  for (std::size_t i = 0; i < from.size(); ++i) to[i] += factor * from[i];
+}
+
 }  // namespace micromacro::detail

@@ -13,11 +13,6 @@ inline Columns zero_columns(Index rows, Index columns) {
   return matrix;
 }
 
-/// to += factor from
-inline void add_multiple(Buffer<double>& to, double factor, const Buffer<double>& from) {
-  for (Index i = 0; i < to.count(); ++i) to[i] += factor * from[i];
-}
-
 /// Makes a symmetric matrix diagonal by Jacobi's rotations, and returns its eigenvectors. Eigen's
 /// solver would add seconds to the compilation of every file that includes the library.
 inline Columns diagonalise(Columns& a) {

@@ -100,9 +100,7 @@ class Discretisation {
     return problem.velocities.ascending(mirrored_ ? ordinates - 1 - k : k);
   }
 
-  [[nodiscard]] const Boundary& boundary(int s) const {
-    return side(s) == 0 ? problem.left : problem.right;
-  }
+  [[nodiscard]] const Boundary& boundary(int s) const { return wall_of(problem, side(s)); }
   [[nodiscard]] bool is(int s, Boundary::Kind kind) const { return boundary(s).kind == kind; }
   [[nodiscard]] bool is_periodic() const { return is(0, Boundary::Kind::periodic); }
   [[nodiscard]] bool is_open(int s) const { return is(s, Boundary::Kind::open); }

@@ -27,9 +27,7 @@ class Instrument {
     require_numbers();
     const LayeredSlab slab(stack, {});
     lit_ = slab.drives.empty() ? 0 : static_cast<int>(slab.drives[0].place);
-    const auto is_other = [&](const Drive& one) { return !one.is_light() || one.place != lit_; };
-    if (!slab.has_free_signal &&
-        (slab.drives.empty() || std::ranges::any_of(slab.drives, is_other))) {
+    if (!slab.has_free_signal && !slab.is_lit_from_one_side()) {
       refuse({"a fit is not allowed unless light falls on one wall alone, with no source and no ",
               "initial data: it is of a reflectance or a transmittance"});
     }

@@ -25,10 +25,8 @@ class GroupRun {
 
   Solution steady_state() {
     require_constant(slab_.problem);
-    if (const std::vector<double> times = switches_in(slab_.problem); !times.empty()) {
-      refuse({"a steady state is not allowed with data that switch at t = ", times[0],
-              ": solve in time, or leave the data on"});
-    }
+    if (const std::vector<double> times = switches_in(slab_.problem); !times.empty())
+      refuse_switch(times[0]);
     require_losses("steady state");
     if (const double k = physics_->families > 0 ? finder_.k().value : 0; k > 1 - margin) {
       refuse({"there is no steady state, since the slab is ", k > 1 + margin ? "super" : "",

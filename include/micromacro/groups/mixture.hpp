@@ -22,12 +22,6 @@ struct Share {
   double density;
 };
 
-/// sum += factor part, where a list that is empty counts as zeros.
-inline void add_scaled(std::vector<double>& sum, double factor, const std::vector<double>& part) {
-  sum.resize(std::max(sum.size(), part.size()));
-  for (std::size_t e = 0; e < part.size(); ++e) sum[e] += factor * part[e];
-}
-
 /// Yields are one if their neutrons come as late, and into the same groups.
 inline void add_yield(const groups::Yield& yield, double density, Index count,
                       std::vector<groups::Yield>& all) {
@@ -37,7 +31,7 @@ inline void add_yield(const groups::Yield& yield, double density, Index count,
     return known.decay == yield.decay && is_same_spectrum(known.spectrum, shares);
   });
   if (same == all.end()) same = all.insert(same, {{}, shares, yield.decay});
-  add_scaled(same->nu_fission, density, yield.nu_fission);
+  add_multiple(same->nu_fission, density, yield.nu_fission);
 }
 
 /// Those of the particles that collide in the mixture: 1 / c is a mean, weighted by Sigma_t.
@@ -72,13 +66,13 @@ inline groups::Material mixed(const std::vector<Share>& parts, Index count) {
     if (sum.energies.empty()) sum.energies = material->energies;
     sum.lacks_decay_rates |= material->lacks_decay_rates;
     if (density == 0) continue;
-    add_scaled(sum.total, density, material->total);
-    add_scaled(sum.fission, density, material->fission);
-    add_scaled(sum.imbalance, density, material->imbalance);
+    add_multiple(sum.total, density, material->total);
+    add_multiple(sum.fission, density, material->fission);
+    add_multiple(sum.imbalance, density, material->imbalance);
     for (std::size_t l = 0; l < material->transfer.size(); ++l) {
       if (l == sum.transfer.size()) sum.transfer.emplace_back(zeros.size(), zeros);
       for (std::size_t from = 0; from < zeros.size(); ++from)
-        add_scaled(sum.transfer[l][from], density, material->transfer[l][from]);
+        add_multiple(sum.transfer[l][from], density, material->transfer[l][from]);
     }
   }
   if (!knows_fission) sum.fission.clear();

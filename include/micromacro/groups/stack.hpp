@@ -125,10 +125,14 @@ inline groups::Stack at_time(groups::Stack stack, double t) {
 inline const groups::Stack& validated(const groups::Stack& stack) {
   const Index count = stack.groups();
   GroupStructure structure;
+  const auto prefix_of = [&](std::size_t i) {
+    const std::string& name = stack.layers[i].name;
+    return name.empty() ? text({"layers[", i, "]."}) : name + ": ";
+  };
   const auto for_each_material = [&](auto&& visit) {
     for (std::size_t i = 0; i < stack.layers.size(); ++i) {
       const groups::Layer& layer = stack.layers[i];
-      const std::string name = layer.name.empty() ? text({"layers[", i, "]."}) : layer.name + ": ";
+      const std::string name = prefix_of(i);
       visit(layer.material, name + "material");
       for (std::size_t n = 0; n < layer.changes.size(); ++n)
         visit(layer.changes[n].material, text({name, "changes[", n, "].material"}));
@@ -144,10 +148,8 @@ inline const groups::Stack& validated(const groups::Stack& stack) {
             "barns: give it a density in atoms/(b cm), by with_density() or mixture()"});
   });
   for (std::size_t i = 0; i < stack.layers.size(); ++i) {
-    const groups::Layer& layer = stack.layers[i];
-    const std::string name = layer.name.empty() ? text({"layers[", i, "]."}) : layer.name + ": ";
-    require_in_order(layer.changes, name);
-    require_spectrum(name + "spectrum", layer.spectrum, count);
+    require_in_order(stack.layers[i].changes, prefix_of(i));
+    require_spectrum(prefix_of(i) + "spectrum", stack.layers[i].spectrum, count);
   }
   require_spectrum("left_spectrum", stack.left_spectrum, count);
   require_spectrum("right_spectrum", stack.right_spectrum, count);

@@ -50,14 +50,11 @@ class Zones : public Buffer<Zone> {
     for (std::size_t i = 0; i < stack.layers.size(); ++i) {
       const groups::Layer& layer = stack.layers[i];
       if (x[i] == x[i + 1]) continue;
-      if (mesh.edge_at(x[i + 1]) <= mesh.edge_at(x[i])) {
-        refuse({"the mesh has no edge on the interface at x = ", x[i + 1],
-                ": with groups it needs one on each. mesh.fitted_to({...}) adds them"});
-      }
+      const Index first = mesh.edge_at(x[i]);
+      const Index end = required_edge(mesh, x[i + 1], "a problem in groups", first + 1);
       push_back({SplitMaterial(layer.material, groups, carried, stack.fission_scale, held,
                                !layer.changes.empty()),
-                 mesh.edge_at(x[i]), mesh.edge_at(x[i + 1]) - mesh.edge_at(x[i]),
-                 shares_of(layer.spectrum, groups),
+                 first, end - first, shares_of(layer.spectrum, groups),
                  layer.name.empty() ? text({"layers[", i, "]"}) : layer.name, i,
                  layer.material.imbalance, !layer.material.fission.empty()});
       if (back().wanted_moments <= carried) continue;

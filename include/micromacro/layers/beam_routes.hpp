@@ -206,7 +206,6 @@ class BeamRoutes {
       Waiting& next = waiting[{std::llround(0x1p44 * before.pass.delay / horizon), 2 * k + from}];
       next.pass = {before.pass.delay, next.pass.shares + share * before.pass.shares};
       next.echo += echo;
-      next.crossings.resize(before.crossings.size());
       add_multiple(next.crossings, share, before.crossings);
     };
     start(side * (legs_.count() - 1), side,

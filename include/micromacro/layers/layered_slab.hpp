@@ -86,6 +86,13 @@ struct LayeredSlab {
     });
   }
 
+  /// Whether light falls on one wall, and nothing else brings particles.
+  [[nodiscard]] bool is_lit_from_one_side() const {
+    return !drives.empty() && std::ranges::all_of(drives, [&](const Drive& drive) {
+      return drive.is_light() && drive.place == drives[0].place && !drive.schedule.boxes.empty();
+    });
+  }
+
   [[nodiscard]] bool loses_particles() const {
     const auto leaks = [](const Surface& surface) { return surface.albedo + surface.specular < 1; };
     return leaks(surfaces[0]) || leaks(surfaces[1]) ||

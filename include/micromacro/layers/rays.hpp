@@ -1,5 +1,6 @@
 #pragma once
 
+#include "micromacro/core/lagrange.hpp"
 #include "micromacro/layers/layered_slab.hpp"
 #include "micromacro/velocity/collision.hpp"
 
@@ -154,12 +155,10 @@ class Rays {
           (nearest.empty() || rays[j].index == rays[nearest[0].first].index))
         nearest.push_back({j, radiance(medium, j)});
     }
-    while (nearest.size() > 4)
-      nearest.erase(offset(nearest[2].first) < 0 ? nearest.begin() : nearest.end() - 1);
-    for (auto& [j, weight] : nearest) {
-      for (const auto& other : nearest)
-        weight *= other.first == j ? 1 : offset(other.first) / (offset(other.first) - offset(j));
-    }
+    keep_nearest(nearest, 4, [&](const auto& ray) { return offset(ray.first); });
+    const auto node = [&](Index n) { return offset(nearest[n].first); };
+    for (Index n = 0; n < nearest.count(); ++n)
+      nearest[n].second *= lagrange_weight(n, nearest.count(), 0, node);
     return nearest;
   }
 

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "micromacro/core/lagrange.hpp"
 #include "micromacro/model/solution_data.hpp"
 
 // The results that tell directions apart.
@@ -100,16 +101,11 @@ inline double reaching_at(const SolutionData& data, int side, double cosine) {
     if (outer > 0 && !only_observes && (points.empty() || points.back().offset != point.offset))
       points.push_back(point);
   }
-  // Three on each side, where there are so many.
-  while (points.size() > 6) points.erase(points[3].offset < 0 ? points.begin() : points.end() - 1);
+  keep_nearest(points, 6, [](const Point& point) { return point.offset; });
+  const auto offset = [&](Index n) { return points.begin()[n].offset; };
   double f = uncollided;
-  for (const Point& point : points) {
-    double term = point.f;
-    for (const Point& other : points) {
-      if (&other != &point) term *= other.offset / (other.offset - point.offset);
-    }
-    f += term;
-  }
+  for (Index n = 0; n < std::ssize(points); ++n)
+    f += lagrange_weight(n, std::ssize(points), 0, offset) * points.begin()[n].f;
   return f;
 }
 

@@ -79,7 +79,7 @@ struct Options {
   bool implicit_absorption = false;
   /// Takes rho on a face from the right and <v g> from the left.
   bool mirrored_fluxes = false;
-  /// The most threads. FixedArray problems, and builds without OpenMP, use one.
+  /// The most threads. Small problems, and builds without OpenMP, use one.
   int threads = 1;
   /// The most steps that one call may take.
   std::int64_t step_budget = 100'000'000;

@@ -133,6 +133,11 @@ inline void require_unchanging(const Problem& problem) {
   refuse({"a steady state is not allowed with ", with, ": give output times"});
 }
 
+[[noreturn]] inline void refuse_switch(double time) {
+  refuse({"a steady state is not allowed with data that switch at t = ", time,
+          ": give output times, or leave the data on"});
+}
+
 /// For a steady state.
 MICROMACRO_COLD void require_constant(const Problem& problem) {
   if (problem.changes) refuse_steady("materials that change");

@@ -173,4 +173,14 @@ class Mesh {
   std::shared_ptr<const Data> data_;
 };
 
+namespace detail {
+
+/// The index of the edge on the interface at x, which must be `least` or later.
+inline Index required_edge(const Mesh& mesh, double x, const char* needed_by, Index least = 0) {
+  if (const Index edge = mesh.edge_at(x); edge >= least) return edge;
+  refuse({"the mesh has no edge at x = ", x, ", where the data change, and ", needed_by,
+          " needs one: use mesh.fitted_to({...})"});
+}
+
+}  // namespace detail
 }  // namespace micromacro

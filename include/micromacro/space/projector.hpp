@@ -1,5 +1,6 @@
 #pragma once
 
+#include "micromacro/core/lagrange.hpp"
 #include "micromacro/space/basis.hpp"
 
 namespace micromacro::detail {
@@ -126,13 +127,9 @@ class Projector {
     static const Samples usual = gauss_samples(accurate);
     plain_ = points == accurate ? usual : gauss_samples(points);
     centre_.points.push_back({0, 1, 0, {}});
-    for (Index p = 0; p < accurate; ++p) {
-      to_end_[p] = 1;
-      for (const Samples::Point& other : usual.points) {
-        if (other.y != usual.points[p].y)
-          to_end_[p] *= (1 - other.y) / (usual.points[p].y - other.y);
-      }
-    }
+    for (Index p = 0; p < accurate; ++p)
+      to_end_[p] =
+          lagrange_weight<Index>(p, accurate, 1, [](Index n) { return usual.points[n].y; });
   }
 
   /// The result holds until the next call.

@@ -87,8 +87,7 @@ class Extrapolation {
     double spread = 1;
     double noise = 1;
     for (int k = 0; k < count; ++k) {
-      weights[k] = 1;
-      for (int j = 0; j < count; ++j) weights[k] *= j == k ? 1 : ages[j] / (ages[j] - ages[k]);
+      weights[k] = lagrange_weight(k, count, 0, [&](int j) { return ages[j]; });
       spread *= ages[k] / (k + 1);
       noise += std::abs(weights[k]);
     }

@@ -94,8 +94,7 @@ inline void open_accounts(const Discretisation& slab, std::span<const DiscreteSt
     for (const auto& [y, weight] : gauss_rule(3)) {
       const double t = time(old) * (1 + y) / 2;
       for (Index k = 0; k < count; ++k) {
-        double share = weight * time(old);
-        for (Index j = 0; j < count; ++j) share *= j == k ? 1 : (t - time(j)) / (time(k) - time(j));
+        const double share = weight * time(old) * lagrange_weight(k, count, t, time);
         add_rates(slab, levels[k], emissions[k], share, level);
       }
     }

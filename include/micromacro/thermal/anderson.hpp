@@ -15,7 +15,7 @@ class Anderson {
   /// Takes an iterate and its image, and returns the next iterate.
   [[nodiscard]] Buffer<double> next(const Buffer<double>& x, const Buffer<double>& g) {
     Pair now{g, g};
-    subtract(now.f, 1, x);
+    add_multiple(now.f, -1, x);
     if (!last_.f.empty()) add_change(now);
     last_ = now;
     for (const Pair& change : changes_) remove(now, change);
@@ -30,19 +30,16 @@ class Anderson {
   static double dot(const Buffer<double>& a, const Buffer<double>& b) {
     return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
   }
-  static void subtract(Buffer<double>& from, double factor, const Buffer<double>& other) {
-    for (Index i = 0; i < from.count(); ++i) from[i] -= factor * other[i];
-  }
   /// Makes the f of a pair orthogonal to that of another.
   static void remove(Pair& from, const Pair& other) {
     const double factor = dot(from.f, other.f) / dot(other.f, other.f);
-    subtract(from.f, factor, other.f);
-    subtract(from.g, factor, other.g);
+    add_multiple(from.f, -factor, other.f);
+    add_multiple(from.g, -factor, other.g);
   }
 
   void add_change(Pair change) {
-    subtract(change.f, 1, last_.f);
-    subtract(change.g, 1, last_.g);
+    add_multiple(change.f, -1, last_.f);
+    add_multiple(change.g, -1, last_.g);
     const double whole = dot(change.f, change.f);
     for (const Pair& earlier : changes_) remove(change, earlier);
     // What is left of one that the others nearly span is noise. The bound is not critical.

@@ -160,11 +160,7 @@ class ThermalPhysics final : public Physics {
     for (std::size_t i = 0; i < stack.layers.size(); ++i) {
       require_width(edges, i, stack.layers[i]);
       if (edges[i] == edges[i + 1]) continue;
-      const Index end = mesh.edge_at(edges[i + 1]);
-      if (end <= j) {
-        refuse({"the mesh has no edge at x = ", edges[i + 1], ", where layers[", i,
-                "] ends: use mesh.fitted_to({...})"});
-      }
+      const Index end = required_edge(mesh, edges[i + 1], "thermal radiation", j + 1);
       for (; j < end; ++j) {
         // A function that jumps on a face has its own cell's value there.
         const double inset = std::min(mesh.rounding(), mesh.width(j) / 16);

@@ -16,8 +16,7 @@ inline TableRow bdf_row(int levels, const FixedArray<double, most_terms>& ages) 
   for (int k = 0; k < levels; ++k) rate += 1 / ages[k];
   row.c = 1 / rate;
   for (int k = 0; k < levels; ++k) {
-    double lagrange = 1;
-    for (int j = 0; j < levels; ++j) lagrange *= j == k ? 1 : ages[j] / (ages[j] - ages[k]);
+    const double lagrange = lagrange_weight(k, levels, 0, [&](int j) { return ages[j]; });
     row.terms[k] = {k, row.c * lagrange / ages[k], row.c * lagrange};
   }
   row.conserve();

@@ -2,6 +2,7 @@
 
 #include "micromacro/core/complex_lanes.hpp"
 #include "micromacro/core/fixed_array.hpp"
+#include "micromacro/core/lagrange.hpp"
 
 namespace micromacro::detail {
 
@@ -30,10 +31,7 @@ struct Collocation {
 
   /// The polynomial that is 1 at one node and 0 at the others, at a share of the span.
   [[nodiscard]] double lagrange(int node, double share) const {
-    double value = 1;
-    for (int m = 0; m < node_count; ++m)
-      value *= m == node ? 1 : (share - nodes[m]) / (nodes[node] - nodes[m]);
-    return value;
+    return lagrange_weight(node, node_count, share, [&](int m) { return nodes[m]; });
   }
 
   /// That of a node in the integral over the span.

@@ -110,11 +110,8 @@ class Beams final : public Uncollided {
 
   static BeamPath changing_path(const Discretisation& slab, int side) {
     const Mesh& mesh = slab.problem.mesh;
-    for (const double x : interfaces_in(slab.problem)) {
-      if (mesh.edge_at(x) >= 0) continue;
-      refuse({"the mesh has no edge on the interface at x = ", x, ": a beam in materials that ",
-              "change needs one on each. mesh.fitted_to({...}) adds them"});
-    }
+    for (const double x : interfaces_in(slab.problem))
+      required_edge(mesh, x, "a beam in materials that change");
     const std::vector<double> times = slab.problem.changes.extremes();
     Buffer<Buffer<ChangingOpacity::Rates>> rates;
     for (const double t : times) {

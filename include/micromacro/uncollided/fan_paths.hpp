@@ -27,11 +27,7 @@ class FanPaths final : public FanField {
         surfaces{surface_of(slab.problem.left), surface_of(slab.problem.right)},
         order_(slab.order),
         speed_(1 / slab.problem.epsilon) {
-    for (const double x : landmarks_in(slab.problem)) {
-      if (mesh.edge_at(x) >= 0) continue;
-      refuse({"exact_uncollided is not allowed on a mesh with no edge at x = ", x,
-              ", where the data change: use mesh.fitted_to({...})"});
-    }
+    for (const double x : landmarks_in(slab.problem)) required_edge(mesh, x, "exact_uncollided");
     for (Index j = 0; j < mesh.cells(); ++j) {
       cells.push_back({slab.phases.of(j).total * slab.scattering.mean[j] * speed_,
                        slab.absorption.mean[j] / speed_});
