@@ -1,5 +1,4 @@
-// Prints the seconds that one call on the 50-layer atmosphere takes, for
-// examples/python/benchmark.py.
+// Prints the seconds that one call on the 50-layer atmosphere takes, for from_python.py.
 #include <cstdio>
 
 #include <micromacro/automatic/one_group.hpp>
@@ -15,4 +14,5 @@ int main() {
   const support::Stopwatch watch;
   for (int n = 0; n < calls; ++n) micromacro::solve(air, goal);
   std::printf("%g\n", watch.seconds() / calls);
+  return 0;
 }

@@ -58,7 +58,7 @@ TEST_CASE("A fit of R and T between slides finds what iad finds", "[accuracy]") 
   const mm::Fit fit = mm::fit(
       between_slides(sample(start * row.absorption, row.scattering / start, row.g, 1, row.index)),
       {{1, absorption}, {1, scattering}}, spheres(row.reflectance, row.transmittance));
-  CHECK(warnings_of(fit).empty());
+  CHECK_THAT(warnings_of(fit), Catch::Matchers::Equals(""));
   CHECK_THAT(fit.parameters[0].value, WithinRel(row.absorption, 1e-3));
   CHECK_THAT(fit.stack.layers[1].scattering, WithinRel(row.scattering, 1e-3));
 }
@@ -80,7 +80,7 @@ TEST_CASE("The intervals of fits to Monte Carlo curves hold the truth", "[accura
         sample(n % 2 == 0 ? 0.06 : 0.02 / 3, n % 4 < 2 ? 15 : 5.0 / 3, 0.8, 6, 1.4);
     const mm::Fit fit = mm::fit(start, {{0, absorption}, {0, reduced_scattering}}, {curve});
     CHECK(fit.has_converged);
-    CHECK(warnings_of(fit) == "");
+    CHECK_THAT(warnings_of(fit), Catch::Matchers::Equals(""));
     for (std::size_t i = 0; i < truth.size(); ++i) {
       const double off = (fit.parameters[i].value - truth.at(i)) / fit.parameters[i].error;
       CAPTURE(fit.parameters[i].name, fit.parameters[i].value, fit.parameters[i].error);
@@ -179,7 +179,7 @@ TEST_CASE("Amplitudes and lags give back a hidden layer, a delay and a gain", "[
       start,
       {{0, absorption}, {0, thickness}, {1, absorption}, {1, reduced_scattering}, {1, anisotropy}},
       data);
-  CHECK(warnings_of(fit) == "");
+  CHECK_THAT(warnings_of(fit), Catch::Matchers::Equals(""));
   for (std::size_t i = 0; const double value : {0.03, 2.0, 0.01, 0.8, 0.8, 3.0, 15.0}) {
     CAPTURE(fit.parameters[i].name);
     CHECK_THAT(fit.parameters[i].value, WithinAbs(value, fit.parameters[i].error / 2));
@@ -202,7 +202,7 @@ TEST_CASE("A fit keeps its bounds, and says when it stops on one", "[unit]") {
   // It leaves a bound that it starts on, and comes to rest on 0 if more leaves than enters.
   const mm::Fit freed =
       mm::fit(sample(0, 1, 0.5, 1, 1), {{0, absorption}, {0, scattering, 1}}, data);
-  CHECK(warnings_of(freed) == "");
+  CHECK_THAT(warnings_of(freed), Catch::Matchers::Equals(""));
   CHECK_THAT(freed.parameters[0].value, WithinRel(0.2, 1e-5));
   const mm::Fit bright =
       mm::fit(sample(0.1, 1, 0.5, 1, 1), {{0, absorption}, {0, scattering}}, spheres(0.301, 0.7));

@@ -14,7 +14,7 @@ function(micromacro_test_flags name)
   if(test_ONE_GROUP_ONLY)
     target_compile_definitions(${program} PRIVATE ONE_GROUP_ONLY)
   else()
-    target_sources(${program} PRIVATE groups_and_heat.cpp)
+    target_sources(${program} PRIVATE fits.cpp groups_and_heat.cpp)
     target_include_directories(${program} PRIVATE ${PROJECT_SOURCE_DIR}/examples)
     target_link_libraries(${program} PRIVATE $<TARGET_NAME_IF_EXISTS:micromacro::groups>
                           $<TARGET_NAME_IF_EXISTS:micromacro::hdf5>)

@@ -34,3 +34,4 @@ void expect_error(const std::string& what, const auto& action) {
 
 void check_one_group();
 void check_groups_and_heat();
+void check_fits();

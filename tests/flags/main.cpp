@@ -14,6 +14,7 @@ int main([[maybe_unused]] int argc, char** /*argv*/) try {
   check_one_group();
 #ifndef ONE_GROUP_ONLY
   check_groups_and_heat();
+  check_fits();
 #endif
   return 0;
 } catch (const std::exception& error) {

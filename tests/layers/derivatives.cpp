@@ -234,6 +234,26 @@ TEST_CASE("Derivatives keep their digits behind a shield and in a thick scattere
              WithinRel(-2.0, 1e-9));
 }
 
+TEST_CASE("Derivatives that rounding has swamped say so in their errors", "[unit]") {
+  const double tau = GENERATE(1e6, 1e7, 1e8, 1e10, 1e12, 1e14);
+  const double g = GENERATE(0.0, 0.9);
+  const double epsilon = GENERATE(1.0, 1e-3);
+  CAPTURE(tau, g, epsilon);
+  const mm::Layer layer{
+      .thickness = 5, .scattering = epsilon * tau / 5, .phase = mm::henyey_greenstein(g)};
+  const mm::LayerDerivatives found =
+      mm::derivatives({.layers = {layer}, .left = mm::inflow(1.0), .epsilon = epsilon}).layers[0];
+  // T = 1 - R = 4 / (3 ((1 - g) tau + 1.42)), so this is its derivative in ln tau.
+  const double slope = -4 * (1 - g) * tau / (3 * std::pow((1 - g) * tau + 1.42, 2));
+  for (const mm::Property property : {scattering, anisotropy, thickness}) {
+    const double exact = (property == anisotropy ? -slope : slope) / unit_of(layer, property);
+    const mm::Estimate r = *of(found, property).reflectance, t = *of(found, property).transmittance;
+    CHECK_THAT(t.value, WithinAbs(exact, t.error));
+    CHECK_THAT(r.value, WithinAbs(-exact, r.error));
+    if (tau == 1e6) CHECK(t.error < 0.01 * std::abs(exact));
+  }
+}
+
 TEST_CASE("The mean time of a pulse is the derivative of ln R in the absorption", "[accuracy]") {
   // The curve is found by inversion, and the derivative from the steady state.
   mm::Stack stack{.layers = {{4, 5, 0.2, 0, 0, {}, "", mm::henyey_greenstein(0.7)}},

@@ -184,7 +184,11 @@ void read_coefficient(From given, T& value, const char* allowed) {
     value = T(from<double>(given));
     return;
   }
-  if (((py::isinstance<Native>(given) && (value = T(bound<Native>(given)), true)) || ...)) return;
+  [[maybe_unused]] const auto take = [&](const auto& native) {
+    value = T(native);
+    return true;
+  };
+  if (((py::isinstance<Native>(given) && take(bound<Native>(given))) || ...)) return;
   // A table is a function of t, and must not pass for one of x.
   const int count =
       py::isinstance<mm::Tabulated>(given) ? 0 : named("_functions.arity")(given).cast<int>();

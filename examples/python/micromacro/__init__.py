@@ -6,7 +6,12 @@
 
 The names are those of the C++ library, which does all the work. The manual's page is docs/python.md.
 """
-from . import _core, _functions, _plots, _text, groups, thermal  # noqa: F401 (the extension calls them by name)
+try:
+    import micromacro._core as _core
+except ModuleNotFoundError as missing:
+    raise ImportError(f"{__path__[0]} holds the sources of micromacro, and not the built package. "
+                      "Install it with pip, and start Python in another folder") from missing
+from . import _functions, _plots, _text, groups, thermal  # noqa: F401 (the extension calls them by name)
 from ._core import (Answer, Field, FileError, InvalidInput, Mesh, Outputs, Phase, Piecewise, Quadrature, Sensitivity,
                     Solution, SolveFailure, Solver, Tabulated, convergence_study, curve_of, double_gauss, estimate_of,
                     gauss_legendre, grazing_gauss, henyey_greenstein, l1_error, legendre_moments, rayleigh,

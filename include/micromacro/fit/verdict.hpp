@@ -1,6 +1,6 @@
 #pragma once
 
-#include "micromacro/fit/fit.hpp"
+#include "micromacro/fit/result.hpp"
 
 // What speaks against a fit. The thresholds are round figures; docs/fitting.md states them.
 namespace micromacro::detail {

@@ -1,9 +1,10 @@
-"""Usage: benchmark.py PROGRAM
+"""Usage: from_python.py PROGRAM
 
 Times the 50-layer atmosphere from Python, on one thread and on two, beside the same call in C++. PROGRAM is
-build/quickstart/bin/atmosphere, which `cmake/quickstart.sh benchmark` builds.
+build/quickstart/bin/atmosphere, which `cmake/quickstart.sh benchmark` builds. Then it times two fits.
 """
 import concurrent.futures
+import pathlib
 import subprocess
 import sys
 import timeit
@@ -32,7 +33,7 @@ def seconds_in_cpp(program: str) -> float:
     return float(subprocess.run([program], check=True, capture_output=True).stdout)
 
 
-def main() -> None:
+def time_atmosphere(program: str) -> None:
     stack, depths, calls = atmosphere(), numpy.arange(51.0), 500
 
     def solve_many(_: object = None) -> None:
@@ -40,7 +41,7 @@ def main() -> None:
             mm.solve(stack, profiles=False, depths=depths).flows
 
     with concurrent.futures.ThreadPoolExecutor(2) as pool:
-        rounds = [(seconds_in_cpp(sys.argv[1]), timeit.timeit(solve_many, number=1) / calls,
+        rounds = [(seconds_in_cpp(program), timeit.timeit(solve_many, number=1) / calls,
                    timeit.timeit(lambda: list(pool.map(solve_many, range(2))), number=1) / calls / 2)
                   for _ in range(9)]
     cpp, one, two = numpy.median(rounds, axis=0)
@@ -48,5 +49,27 @@ def main() -> None:
     print(f"one thread / two = {one / two:.2f}")
 
 
+def time_fit(name: str, layers: list[mm.Layer], measurements: list[mm.Measurement]) -> None:
+    """The unknowns are those of the layer in the middle."""
+    stack = mm.Stack(layers, left=mm.beam(1.0), speed=0.2998)
+    unknowns = [mm.Unknown(len(layers) // 2, "absorption"), mm.Unknown(len(layers) // 2, "reduced_scattering")]
+    seconds = numpy.median(timeit.repeat(lambda: mm.fit(stack, unknowns, measurements), number=1, repeat=9))
+    print(f"{name}: {1e3 * seconds:.1f} ms, in {mm.fit(stack, unknowns, measurements).evaluations} evaluations")
+
+
+def time_fits() -> None:
+    """Those of docs/fitting.md."""
+    folder = pathlib.Path(__file__).resolve().parents[1] / "slab/cases/measurements"
+    times, counts = mm.read_columns(folder / "counts.csv", 2)
+    time_fit("a curve of 200 channels", [mm.Layer(10, 1.5, 0.036, phase=mm.henyey_greenstein(0.8), index=1.4)],
+             [mm.Measurement("transmittance", times=times, values=counts, are_counts=True,
+                             response=mm.read_table(folder / "response.csv"), free_scale=True, free_shift=True)])
+    slide = mm.Layer(1, index=1.5)
+    time_fit("R and T between slides", [slide, mm.Layer(1, 1, 1, phase=mm.henyey_greenstein(0.75), index=1.33), slide],
+             [mm.Measurement("reflectance", values=[0.2], errors=[0.002]),
+              mm.Measurement("transmittance", values=[0.4], errors=[0.002])])
+
+
 if __name__ == "__main__":
-    main()
+    time_atmosphere(sys.argv[1])
+    time_fits()
