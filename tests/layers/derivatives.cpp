@@ -50,7 +50,8 @@ mm::Stack moved(mm::Stack stack, std::size_t i, mm::Property property, double st
 }
 
 /// Central differences of solve(), extrapolated from two steps. A solve is smooth only while it
-/// keeps its rays and its doublings, so of three such pairs, that which agrees best is taken.
+/// keeps its rays and its doublings, so of several such pairs, each result takes that which agrees
+/// best.
 std::vector<double> differences(const mm::Stack& stack, const mm::Goal& goal, std::size_t i,
                                 mm::Property property) {
   const auto central = [&](double step) {
@@ -62,14 +63,15 @@ std::vector<double> differences(const mm::Stack& stack, const mm::Goal& goal, st
       slopes[n] = (up.begin()[n].value - down.begin()[n].value) / (2 * step);
     return slopes;
   };
-  Eigen::ArrayXd best;
-  double least = HUGE_VAL;
-  for (const double share : {1e-3, 3e-4, 1e-4}) {
+  Eigen::ArrayXd best, least;
+  for (const double share : {1e-3, 3e-4, 1e-4, 3e-5}) {
     const double step = share * unit_of(stack.layers[i], property);
     const Eigen::ArrayXd coarse = central(step), fine = central(step / 2);
-    const double doubt = ((fine - coarse).abs() / (fine.abs() + 1e-300)).maxCoeff();
-    if (doubt < least) std::tie(best, least) = std::tuple((4 * fine - coarse) / 3, doubt);
-    if (least < 1e-5) break;
+    const Eigen::ArrayXd doubt = (fine - coarse).abs(), slopes = (4 * fine - coarse) / 3;
+    if (best.size() == 0) std::tie(best, least) = std::tie(slopes, doubt);
+    best = (doubt < least).select(slopes, best);
+    least = least.min(doubt);
+    if ((least <= 1e-6 * best.abs()).all()) break;
   }
   return {best.begin(), best.end()};
 }
@@ -223,6 +225,10 @@ TEST_CASE("Derivatives keep their digits behind a shield and in a thick scattere
   CHECK(shield.answer.transmittance->value < 1e-100);
   CHECK_THAT(shield.layers[0].thickness.transmittance->value / shield.answer.transmittance->value,
              WithinRel(-1 / 1.044382033760833, 1e-6));
+  // An echo from a mirror behind a filter has crossed it twice.
+  const mm::Derivatives echo = mm::derivatives(
+      {.layers = {{20, 0, 1}}, .left = mm::beam(1.0, 0.5), .right = mm::reflective()}, goal);
+  CHECK_THAT(echo.layers[0].absorption.reflectance->value, WithinRel(-80 * std::exp(-80), 1e-10));
   // T = 4 / (3 (tau + 2 q)) with Hopf's q, and the mean path of diffuse light is twice the
   // thickness.
   const double tau = 1e4;

@@ -65,7 +65,10 @@ class Adjoint {
     for (Index beam = n_ - 1; beam >= layer.rays->first_beam; --beam) undo_correction(layer, beam);
     for (int scale = 0; scale < layer.doublings; ++scale) undo_doubling(layer.halves_at(scale));
     undo_start(layer);
-    contract(layer, std::ldexp(1.0, -layer.doublings));
+    const double width = std::ldexp(1.0, -layer.doublings);
+    for (Index j = 0; j < n_; ++j)
+      by_depth += width * layer.medium->secant[j] * (parts_[even](j, j) + parts_[odd](j, j));
+    contract(layer, width);
   }
 
   /// dy for that change in the scattering, over a unit thickness.
@@ -219,6 +222,8 @@ class Adjoint {
         }
         parts_[even].set(i, j, -0.5 * (against + along));
         parts_[odd].set(i, j, -0.5 * (against - along));
+        // The sum of those two would lose the digits of an echo behind a dark layer.
+        if (i == j) by_depth -= medium.secant[j] * against;
       }
     }
   }
@@ -226,8 +231,6 @@ class Adjoint {
   /// q and p are width (depth / mu - sum_l strength_l B_l B_l^T), over the even and the odd l.
   void contract(const Response<Scalar>& layer, double width) {
     const Medium& medium = *layer.medium;
-    for (Index j = 0; j < n_; ++j)
-      by_depth += width * medium.secant[j] * (parts_[even](j, j) + parts_[odd](j, j));
     const Index moments = by_moment_.count();
     const View basis = products_[even], image = products_[odd];
     for (const Parity parity : {even, odd}) {
