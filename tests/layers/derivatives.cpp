@@ -49,9 +49,9 @@ mm::Stack moved(mm::Stack stack, std::size_t i, mm::Property property, double st
   return stack;
 }
 
-/// Central differences of solve(), extrapolated from two steps. A solve is smooth only while it
-/// keeps its rays and its doublings, so of several such pairs, each result takes that which agrees
-/// best.
+/// Central differences of solve(), extrapolated as their step is halved, as in Ridders' method. A
+/// solve is smooth only while it keeps its rays and its doublings, so each result takes the value
+/// that agrees best with the one before it.
 std::vector<double> differences(const mm::Stack& stack, const mm::Goal& goal, std::size_t i,
                                 mm::Property property) {
   const auto central = [&](double step) {
@@ -63,15 +63,18 @@ std::vector<double> differences(const mm::Stack& stack, const mm::Goal& goal, st
       slopes[n] = (up.begin()[n].value - down.begin()[n].value) / (2 * step);
     return slopes;
   };
-  Eigen::ArrayXd best, least;
-  for (const double share : {1e-3, 3e-4, 1e-4, 3e-5}) {
-    const double step = share * unit_of(stack.layers[i], property);
-    const Eigen::ArrayXd coarse = central(step), fine = central(step / 2);
-    const Eigen::ArrayXd doubt = (fine - coarse).abs(), slopes = (4 * fine - coarse) / 3;
-    if (best.size() == 0) std::tie(best, least) = std::tie(slopes, doubt);
-    best = (doubt < least).select(slopes, best);
-    least = least.min(doubt);
-    if ((least <= 1e-6 * best.abs()).all()) break;
+  double step = 4e-3 * unit_of(stack.layers[i], property);
+  Eigen::ArrayXd coarse = central(step), before, best = coarse;
+  Eigen::ArrayXd least = Eigen::ArrayXd::Constant(coarse.size(), HUGE_VAL);
+  for (int n = 0; n < 7 && !(least <= 1e-7 * best.abs()).all(); ++n) {
+    const Eigen::ArrayXd fine = central(step /= 2), slopes = (4 * fine - coarse) / 3;
+    if (n > 0) {
+      // Rounding doubles with each halving, and two noisy values may agree by chance.
+      const Eigen::ArrayXd doubt = std::ldexp(1.0, n) * (slopes - before).abs();
+      best = (doubt < least).select(slopes, best);
+      least = least.min(doubt);
+    }
+    std::tie(coarse, before) = std::tie(fine, slopes);
   }
   return {best.begin(), best.end()};
 }
