@@ -55,10 +55,11 @@ TEST_CASE("Bad groups are refused by name", "[unit]") {
                p.stack.layers.push_back({1, groups::one_group(1, 1)});
              }),
              mentions("has 1 groups, and layers[0].material has 2"));
-  CHECK_THAT(why([](P& p, M&) {
-               p.stack.layers = {{0.3}, {0.7}};
-             }),
-             mentions("no edge at x = 0.3"));
+  CHECK_THAT(
+      why([](P& p, M&) {
+        p.stack.layers = {{0.3}, {0.7}};
+      }),
+      mentions("no edge at x = 0.3, where the data change, and a problem in groups needs one"));
   const P good = endless(delayed_fuel(10));
   CHECK_THAT(refusal([&] {
                return groups::make_solver({2, strategy3}, good);

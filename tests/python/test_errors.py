@@ -22,6 +22,11 @@ MESH = mm.Mesh.uniform(0, 1, 100)
     (lambda: mm.solve(mm.Stack([mm.Layer(1, phase=0.9)])), TypeError, "it must be a Phase"),
     (lambda: mm.solve(STACK, acuracy=1e-3), TypeError, "acuracy"),
     (lambda: mm.solve(STACK, profiles="no"), TypeError, "True or False"),
+    (lambda: mm.solve(STACK, profiles=1), TypeError, "True or False"),
+    (lambda: mm.solve(STACK, options=mm.Options(threads=1.0)), TypeError, "a whole number"),
+    (lambda: mm.solve(STACK, options=mm.Options(threads=numpy.array(1.5))), TypeError, "a whole number"),
+    (lambda: mm.solve(STACK, options=mm.Options(threads=2**40)), TypeError, "a whole number"),
+    (lambda: mm.solve(STACK, options=mm.Options(step_budget=2**70)), TypeError, "a whole number"),
     (lambda: mm.solve(STACK, times=None), TypeError, "a list of real numbers"),
     (lambda: mm.solve(STACK, times=[1j]), TypeError, "a list of real numbers"),
     (lambda: mm.solve(STACK, times=numpy.ma.array([1, 2], mask=[0, 1])), TypeError, "a list of real numbers"),
@@ -95,3 +100,9 @@ def test_a_solver_goes_on_after_it_is_stopped_and_keeps_other_threads_out():
     worker.join()
     solver.advance_to(1e-5)
     assert solver.time() == 1e-5
+
+
+def test_numpy_has_booleans_and_whole_numbers_too():
+    ours = mm.solve(STACK, profiles=numpy.bool_(False), options=mm.Options(threads=numpy.int32(1)))
+    assert ours.reflectance.value == mm.solve(STACK, profiles=False).reflectance.value
+    assert ours.reflectance.value != mm.solve(STACK, profiles=numpy.bool_(True)).reflectance.value

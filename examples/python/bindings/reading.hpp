@@ -6,6 +6,7 @@
 
 #include <string>
 #include <unordered_map>
+#include <utility>
 #include <vector>
 
 #include <micromacro/micromacro.hpp>
@@ -65,12 +66,23 @@ inline void read(From given, double& value) {
   if (value == -1 && PyErr_Occurred() != nullptr) throw WrongType(given, "a number");
 }
 
+inline void read(From given, bool& value) {
+  if (!py::isinstance<py::bool_>(given) &&
+      !py::isinstance(given, py::module_::import("numpy").attr("bool_")))
+    throw WrongType(given, "True or False");
+  value = given.cast<bool>();
+}
+
+/// It takes what Python takes as an index, and so no float.
 template <std::integral T>
 void read(From given, T& value) {
-  py::detail::make_caster<T> caster;
-  if (!caster.load(given, false))
-    throw WrongType(given, std::same_as<T, bool> ? "True or False" : "a whole number");
-  value = static_cast<T>(caster);
+  const auto whole = py::reinterpret_steal<py::object>(PyNumber_Index(given.ptr()));
+  const long long number = whole ? PyLong_AsLongLong(whole.ptr()) : 0;
+  if (PyErr_Occurred() != nullptr || !std::in_range<T>(number)) {
+    PyErr_Clear();
+    throw WrongType(given, "a whole number");
+  }
+  value = static_cast<T>(number);
 }
 
 inline void read(From given, std::string& value) {

@@ -31,11 +31,11 @@ class DerivativeErrors {
     cancelled_ = (8 * round_off * scatters + levels.rounding * absorbs) / (d * epsilon);
     const double depth = scattering + absorption;
     if (is_transient && property == Property::thickness) {
-      // It moves the front on each ray.
+      // A thicker layer delays the front on each ray, and fronts converge slowly.
       inherited_ = 1 / d;
     } else if (depth > 0 && depth < 0.1) {
-      // No ray may be flat enough to collide in it. That changes its effect by a few times its
-      // depth, and could be all the error of the result.
+      // Every level may miss the grazing rays that collide in so thin a layer. They are a share of
+      // its effect that is a few times its depth, and could be all the error of the result.
       inherited_ = (scatters + absorbs) / depth;
       most_share_ = 4 * depth;
     }

@@ -35,16 +35,17 @@ inline Sensitivity sensitivity_of(const Answer& answer, const DerivativeErrors& 
                                                                  total.error * std::abs(per_light)};
     }
     if (newest.harmonics.empty()) continue;
-    using Response = FrequencyResponse;
-    const auto value = side == lit ? &Response::reflectance : &Response::transmittance;
-    const auto error = side == lit ? &Response::reflectance_error : &Response::transmittance_error;
+    const auto value =
+        side == lit ? &FrequencyResponse::reflectance : &FrequencyResponse::transmittance;
+    const auto error = side == lit ? &FrequencyResponse::reflectance_error
+                                   : &FrequencyResponse::transmittance_error;
     const auto of = [&](const Jacobian& run, Index n, Index k) {
       return per_light * run.harmonics[n][k][side];
     };
     std::vector<double> own(answer.responses.size());
     std::ranges::transform(answer.responses, own.begin(), error);
     for (Index n = 0; const double radius : errors.along(own, of)) {
-      Response& one = found.responses.begin()[n];
+      FrequencyResponse& one = found.responses.begin()[n];
       one.*value = factor * of(newest, n++, errors.column);
       one.*error = factor * radius;
     }
